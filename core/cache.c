@@ -1,0 +1,185 @@
+/* Matchers by digest and flags: a hash table whose entries also form a list in order of use. */
+#include <pthread.h>
+
+#include "compile/matcher.h"
+#include "hash.h"
+
+/* A matcher takes over 1 KiB, so with one bucket per 4 KiB of capacity chains stay short. */
+enum { BYTES_PER_BUCKET = 4096, MAX_BUCKETS = 1 << 22 };
+
+struct cache_key {
+    uint8_t digest[KMP_DIGEST_SIZE];
+    unsigned flags;
+};
+
+struct entry {
+    struct cache_key key;
+    kmp_matcher *matcher; /* NULL while it is being compiled */
+    struct entry *chain, *newer, *older;
+};
+
+struct kmp_cache {
+    pthread_mutex_t lock;
+    pthread_cond_t compiled;
+    uint8_t secret[HASH_KEY_SIZE];
+    uint64_t max_bytes;
+    uint64_t figures[KMP_CACHE_BYTES + 1];
+    struct entry ring; /* ring.newer is the oldest entry, ring.older the newest */
+    size_t bucket_mask;
+    struct entry *buckets[];
+};
+
+kmp_cache *kmp_cache_new(uint64_t max_bytes) {
+    size_t buckets = power_of_two_above(min_u64(max_bytes / BYTES_PER_BUCKET, MAX_BUCKETS - 1));
+    kmp_cache *cache = calloc(1, sizeof *cache + buckets * sizeof(struct entry *));
+    if (!cache || !hash_random_key(cache->secret)) {
+        free(cache);
+        return NULL;
+    }
+    cache->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    cache->compiled = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    cache->max_bytes = max_bytes;
+    cache->bucket_mask = buckets - 1;
+    cache->ring.newer = cache->ring.older = &cache->ring;
+    return cache;
+}
+
+static void free_entries(struct entry *entry) {
+    while (entry) {
+        struct entry *next = entry->chain;
+        kmp_matcher_release(entry->matcher);
+        free(entry);
+        entry = next;
+    }
+}
+
+void kmp_cache_free(kmp_cache *cache) {
+    if (!cache)
+        return;
+    for (size_t i = 0; i <= cache->bucket_mask; i++)
+        free_entries(cache->buckets[i]);
+    pthread_cond_destroy(&cache->compiled);
+    pthread_mutex_destroy(&cache->lock);
+    free(cache);
+}
+
+/* The link that points to the key's entry, or the NULL at the end of its chain. */
+static struct entry **link_to(kmp_cache *cache, const struct cache_key *key) {
+    uint64_t hash = hash_keyed(cache->secret, key, sizeof *key);
+    struct entry **link = &cache->buckets[hash & cache->bucket_mask];
+    while (*link && memcmp(&(*link)->key, key, sizeof *key) != 0)
+        link = &(*link)->chain;
+    return link;
+}
+
+static void leave_ring(struct entry *entry) {
+    entry->newer->older = entry->older;
+    entry->older->newer = entry->newer;
+}
+
+static void join_ring(kmp_cache *cache, struct entry *entry) {
+    entry->older = cache->ring.older;
+    entry->newer = &cache->ring;
+    entry->older->newer = entry->newer->older = entry;
+}
+
+static kmp_matcher *use(kmp_cache *cache, struct entry *entry) {
+    leave_ring(entry);
+    join_ring(cache, entry);
+    cache->figures[KMP_CACHE_HITS]++;
+    return matcher_retain(entry->matcher);
+}
+
+/* Entries go to `dropped`, to be freed once the lock is released. */
+static void drop(kmp_cache *cache, struct entry *entry, struct entry **dropped) {
+    *link_to(cache, &entry->key) = entry->chain;
+    entry->chain = *dropped;
+    *dropped = entry;
+}
+
+/* Matchers in use stay: evicting one would free nothing, and the bound would be a fiction. */
+static bool make_room(kmp_cache *cache, uint64_t bytes, struct entry **dropped) {
+    if (bytes > cache->max_bytes)
+        return false;
+    uint64_t *used = &cache->figures[KMP_CACHE_BYTES];
+    struct entry *entry = cache->ring.newer;
+    for (; *used > cache->max_bytes - bytes && entry != &cache->ring; entry = entry->newer) {
+        if (atomic_load(&entry->matcher->references) > 1)
+            continue;
+        *used -= entry->matcher->bytes;
+        cache->figures[KMP_CACHE_EVICTIONS]++;
+        leave_ring(entry);
+        drop(cache, entry, dropped);
+    }
+    return *used <= cache->max_bytes - bytes;
+}
+
+/* Ends a compilation, which failed if `matcher` is NULL. */
+static kmp_origin publish(kmp_cache *cache, struct entry *entry, kmp_matcher *matcher) {
+    struct entry *dropped = NULL;
+    pthread_mutex_lock(&cache->lock);
+    bool kept = matcher && make_room(cache, matcher->bytes, &dropped);
+    if (kept) {
+        entry->matcher = matcher_retain(matcher);
+        cache->figures[KMP_CACHE_BYTES] += matcher->bytes;
+        join_ring(cache, entry);
+    } else {
+        drop(cache, entry, &dropped);
+    }
+    pthread_cond_broadcast(&cache->compiled);
+    pthread_mutex_unlock(&cache->lock);
+    free_entries(dropped);
+    return kept ? KMP_ADDED : KMP_NOT_KEPT;
+}
+
+/* Gives the matcher, or else an empty entry that makes others wait while the caller compiles. */
+static struct entry *find_or_claim(kmp_cache *cache, const struct cache_key *key,
+                                   kmp_matcher **matcher) {
+    struct entry **link;
+    struct entry *claimed = NULL;
+    pthread_mutex_lock(&cache->lock);
+    while (*(link = link_to(cache, key)) && !(*link)->matcher)
+        pthread_cond_wait(&cache->compiled, &cache->lock);
+    if (*link) {
+        *matcher = use(cache, *link);
+    } else if ((claimed = calloc(1, sizeof *claimed))) {
+        claimed->key = *key;
+        *link = claimed;
+        cache->figures[KMP_CACHE_MISSES]++;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    return claimed;
+}
+
+kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
+                         kmp_admit_fn *admit, void *user, kmp_matcher **matcher,
+                         kmp_origin *origin) {
+    struct cache_key key = {.flags = flags};
+    kmp_list_digest(patterns, key.digest);
+    *matcher = NULL;
+    *origin = KMP_FOUND;
+    struct entry *claimed = find_or_claim(cache, &key, matcher);
+    if (!claimed)
+        return *matcher ? KMP_OK : KMP_ERR_MEMORY;
+    kmp_status status = kmp_compile(patterns, flags, admit, user, matcher);
+    *origin = publish(cache, claimed, *matcher);
+    return status;
+}
+
+kmp_matcher *kmp_cache_find(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                            unsigned flags) {
+    struct cache_key key = {.flags = flags};
+    memcpy(key.digest, digest, sizeof key.digest);
+    pthread_mutex_lock(&cache->lock);
+    struct entry *entry = *link_to(cache, &key);
+    kmp_matcher *matcher = entry && entry->matcher ? use(cache, entry) : NULL;
+    pthread_mutex_unlock(&cache->lock);
+    return matcher;
+}
+
+uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure) {
+    pthread_mutex_lock(&cache->lock);
+    uint64_t value = (size_t)figure < COUNT_OF(cache->figures) ? cache->figures[figure] : 0;
+    pthread_mutex_unlock(&cache->lock);
+    return value;
+}

@@ -1,0 +1,103 @@
+/* What both layouts share: the columns, the outputs, and the choice between them. */
+#include "compile/automaton.h"
+
+#include <sys/mman.h>
+
+#include "compile/commonness.h"
+#include "text/unicode.h"
+
+/* One pattern gets dense rows, which allow lanes, up to this table size. */
+#define MAX_DENSE_SINGLE (8 * MIB)
+#define HUGE_PAGE (2 * MIB)
+
+uint32_t *table_new(size_t entries) {
+    size_t bytes = entries * sizeof(uint32_t);
+    if (bytes < HUGE_PAGE)
+        return array_new(entries, sizeof(uint32_t));
+    /* Steps land all over a big table, and small pages would miss the TLB on most of them. */
+    void *table = NULL;
+    if (posix_memalign(&table, HUGE_PAGE, bytes) != 0)
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    (void)madvise(table, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+    return table;
+}
+
+void chain_pattern(struct automaton *automaton, uint32_t pattern, uint32_t length, uint32_t next) {
+    uint32_t total = 1 + (next == NO_PATTERN ? 0 : automaton->outputs[next].total);
+    automaton->outputs[pattern] = (struct output){length, next, total};
+    automaton->chain_order[automaton->chained++] = pattern;
+    automaton->longest_chain = (uint32_t)max_u64(automaton->longest_chain, total);
+    automaton->longest = (uint32_t)max_u64(automaton->longest, length);
+}
+
+/* Bytes that no key holds share column 0. Common bytes come first, to share cache lines. */
+static void assign_columns(struct automaton *automaton, const struct blueprint *plan) {
+    bool used[256] = {false};
+    for (const struct key *key = plan->keys; key < plan->keys + plan->count; key++)
+        for (uint32_t i = 0; i < key->size; i++)
+            used[key->bytes[i]] = true;
+
+    uint8_t order[256];
+    size_t count = 0;
+    for (unsigned byte = 0; byte < 256; byte++) {
+        if (!used[byte])
+            continue;
+        size_t at = count++;
+        for (; at > 0 && commonness(order[at - 1]) < commonness((uint8_t)byte); at--)
+            order[at] = order[at - 1];
+        order[at] = (uint8_t)byte;
+    }
+    automaton->columns = count < 256;
+    for (size_t i = 0; i < count; i++)
+        automaton->column_of[order[i]] = (uint8_t)automaton->columns++;
+}
+
+static void adapt_columns_to_text(struct automaton *automaton, unsigned flags) {
+    if (flags & KMP_IGNORE_CASE)
+        memcpy(automaton->column_of + 'A', automaton->column_of + 'a', 'z' - 'a' + 1);
+    if (flags & KMP_WHOLE_WORD) {
+        automaton->edge_column = automaton->column_of[WORD_EDGE];
+        automaton->column_of[WORD_EDGE] = 0;
+    }
+}
+
+static kmp_status trace_spine(struct automaton *automaton, const struct key *key) {
+    size_t length = min_u64(key->size, MAX_SPINE);
+    uint32_t *spine = automaton->spine = array_new(length + 1, sizeof *spine);
+    if (!spine)
+        return KMP_ERR_MEMORY;
+    spine[0] = ROOT;
+    for (size_t i = 0; i < length; i++)
+        spine[i + 1] = automaton_step(automaton, automaton->check != NULL, spine[i],
+                                      automaton->column_of[key->bytes[i]]);
+    return KMP_OK;
+}
+
+kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) {
+    automaton->outputs = array_new(plan->count, sizeof *automaton->outputs);
+    automaton->chain_order = array_new(plan->count, sizeof *automaton->chain_order);
+    if (!automaton->outputs || !automaton->chain_order)
+        return KMP_ERR_MEMORY;
+    assign_columns(automaton, plan);
+
+    bool single = plan->count == 1;
+    uint64_t row_bytes = (automaton->columns + PATTERN_COLUMN) * sizeof(uint32_t);
+    kmp_status status = single && plan->keys[0].size * row_bytes > MAX_DENSE_SINGLE
+                            ? build_packed(automaton, plan)
+                            : build_dense(automaton, plan);
+    if (status == KMP_OK && single && !(plan->flags & KMP_WHOLE_WORD))
+        status = trace_spine(automaton, &plan->keys[0]);
+    adapt_columns_to_text(automaton, plan->flags);
+    return status;
+}
+
+void automaton_free(struct automaton *automaton) {
+    free(automaton->table);
+    free(automaton->check);
+    free(automaton->live);
+    free(automaton->outputs);
+    free(automaton->chain_order);
+    free(automaton->spine);
+}

@@ -1,0 +1,112 @@
+/* A finite automaton with every transition resolved, in one of two layouts.
+ *
+ * A state is the index in `table` where its row begins, so a step is one addition and one load.
+ * States where a pattern ends are odd, and all others even.
+ *
+ * Dense:  a full row per state, with its live depth and its first pattern just before it.
+ * Packed: for one long pattern. Rows hold only their few real edges and interlock; `check` tells
+ *         whose edge a slot is. Any other byte leads where it does from the root.
+ */
+#ifndef KMP_AUTOMATON_H
+#define KMP_AUTOMATON_H
+
+#include "base.h"
+#include "kmp.h"
+
+#define NO_PATTERN UINT32_MAX
+
+enum {
+    ROOT = 2,
+    LIVE_COLUMN = 1,    /* slots before a dense row */
+    PATTERN_COLUMN = 2, /* only rows of odd states have this one */
+    WORD_EDGE = 0xFF,   /* in whole-word keys, stands where a word begins or ends */
+    MAX_SPINE = 1024
+};
+
+/* Patterns that end together form a chain, longest first and then by index. */
+struct output {
+    uint32_t length; /* in scanned bytes */
+    uint32_t next;
+    uint32_t total; /* of the chain from here on */
+};
+
+struct automaton {
+    uint32_t *table;
+    uint16_t *check; /* NULL in the dense layout */
+    uint32_t *live;  /* packed layout: the live depth of state s is live[s / 2] */
+    uint8_t column_of[256];
+    uint32_t columns;
+    uint32_t edge_column; /* for WORD_EDGE, which no byte of a text stands for */
+
+    struct output *outputs; /* one per pattern */
+    uint32_t *chain_order;  /* patterns, each after the next in its chain */
+    uint32_t chained;
+    uint32_t longest_chain;
+    uint32_t longest; /* the longest output length */
+
+    uint32_t *spine; /* with one pattern: the state after each of its first prefixes */
+};
+
+static inline bool state_matches(uint32_t state) {
+    return state & 1;
+}
+
+ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, bool packed,
+                                      uint32_t state, size_t column) {
+    /* A branch rather than a select: the first states have full rows, so it is rarely taken. */
+    if (packed && UNLIKELY(automaton->check[state + column] != column))
+        return automaton->table[ROOT + column];
+    const uint32_t *entries = automaton->table + column;
+    /* Keeps the compiler from moving the addition onto the chain that waits for the state. */
+    __asm__("" : "+r"(entries));
+    return entries[state];
+}
+
+/* How many of the last bytes could still begin a match. */
+ALWAYS_INLINE uint32_t automaton_live(const struct automaton *automaton, bool packed,
+                                      uint32_t state) {
+    return packed ? automaton->live[state / 2] : automaton->table[(size_t)state - LIVE_COLUMN];
+}
+
+/* The head of the chain of patterns that end in a matching state. */
+ALWAYS_INLINE uint32_t automaton_pattern(const struct automaton *automaton, bool packed,
+                                         uint32_t state) {
+    return packed ? 0 : automaton->table[(size_t)state - PATTERN_COLUMN];
+}
+
+/* A pattern as the automaton spells it. */
+struct key {
+    const uint8_t *bytes;
+    uint32_t size;
+    uint32_t pattern;
+};
+
+struct blueprint {
+    struct key *keys;
+    size_t count;
+    unsigned flags;
+    /* Called once by the builder, with the size of its tables, before it allocates them. */
+    kmp_admit_fn *admit;
+    void *user;
+};
+
+static inline bool is_leftmost(unsigned flags) {
+    return flags & (KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST);
+}
+
+/* How many bytes of text a symbol of a key stands for. */
+static inline uint32_t symbol_width(const struct blueprint *plan, uint8_t symbol) {
+    return !(plan->flags & KMP_WHOLE_WORD) || symbol != WORD_EDGE;
+}
+
+/* Reorders and may thin out plan->keys. */
+kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan);
+void automaton_free(struct automaton *automaton);
+
+/* For the two builders. */
+kmp_status build_dense(struct automaton *automaton, struct blueprint *plan);
+kmp_status build_packed(struct automaton *automaton, const struct blueprint *plan);
+uint32_t *table_new(size_t entries);
+void chain_pattern(struct automaton *automaton, uint32_t pattern, uint32_t length, uint32_t next);
+
+#endif

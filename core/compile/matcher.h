@@ -1,0 +1,40 @@
+/* A compiled list. Nothing but its reference count changes after kmp_compile. */
+#ifndef KMP_MATCHER_H
+#define KMP_MATCHER_H
+
+#include <stdatomic.h>
+
+#include "compile/spelling.h"
+
+struct kmp_matcher {
+    struct automaton automaton;
+    struct filter filter;
+    struct respelling respelling;
+    unsigned flags;
+    uint64_t bytes;
+    atomic_size_t references;
+
+    /* About the patterns as they were given. */
+    uint8_t digest[KMP_DIGEST_SIZE];
+    size_t pattern_count;
+    size_t longest_pattern;
+    bool all_ascii;
+    uint8_t *only_pattern; /* NULL for a list of several */
+};
+
+static inline kmp_matcher *matcher_retain(kmp_matcher *matcher) {
+    atomic_fetch_add(&matcher->references, 1);
+    return matcher;
+}
+
+/* Whether it matches whole characters, so that the text passes the character stage. */
+static inline bool matcher_reads_characters(const kmp_matcher *matcher) {
+    return matcher->flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD);
+}
+
+/* The most bytes of text that one match covers. The Kelvin sign takes three and folds to one. */
+static inline uint64_t matcher_widest_match(const kmp_matcher *matcher) {
+    return (uint64_t)matcher->automaton.longest * (matcher->respelling.has_triggers ? 3 : 1);
+}
+
+#endif

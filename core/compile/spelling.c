@@ -1,0 +1,97 @@
+#include "compile/spelling.h"
+
+#include "text/unicode.h"
+
+/* A one-letter word with its two edges is the most that a byte can become. */
+enum { MAX_GROWTH = 3 };
+
+/* Which characters the patterns hold, by their low bits. A false yes only costs a needless fold. */
+enum { SEEN_BITS = 1 << 16 };
+struct census {
+    struct respelling *respelling;
+    uint8_t seen[SEEN_BITS / 8];
+};
+
+typedef size_t spell_fn(const uint8_t *pattern, size_t size, uint8_t *out, struct census *census);
+
+static size_t write_characters(const uint8_t *pattern, size_t size, uint8_t *out,
+                               struct census *census) {
+    size_t written = 0;
+    for (size_t at = 0; at < size;) {
+        struct utf8_char next = utf8_decode(pattern + at, size - at);
+        if (next.code == UTF8_ILL_FORMED) {
+            census->respelling->escapes = true;
+            written += escape_stray_byte(pattern[at++], out + written);
+            continue;
+        }
+        uint32_t code = census->respelling->folds ? unicode_fold(next.code) : next.code;
+        census->seen[code % SEEN_BITS / 8] |= (uint8_t)(1U << code % 8);
+        written += utf8_encode(code, out + written);
+        at += next.size;
+    }
+    return written;
+}
+
+static size_t write_word_edges(const uint8_t *pattern, size_t size, uint8_t *out,
+                               struct census *census) {
+    (void)census;
+    size_t written = 0;
+    bool in_word = false;
+    for (size_t at = 0; at < size;) {
+        struct utf8_char next = utf8_decode(pattern + at, size - at);
+        if (unicode_is_word(next.code) != in_word) {
+            out[written++] = WORD_EDGE;
+            in_word = !in_word;
+        }
+        memcpy(out + written, pattern + at, next.size);
+        written += next.size;
+        at += next.size;
+    }
+    if (in_word)
+        out[written++] = WORD_EDGE;
+    return written;
+}
+
+static kmp_status spell_each(const kmp_list *patterns, spell_fn *spell, struct census *census,
+                             kmp_list *spelled) {
+    uint8_t *buffer = array_new(patterns->longest, MAX_GROWTH);
+    kmp_status status = buffer ? KMP_OK : KMP_ERR_MEMORY;
+    for (size_t i = 0; status == KMP_OK && i < patterns->count; i++) {
+        size_t size;
+        const uint8_t *pattern = kmp_list_get(patterns, i, &size);
+        status = kmp_list_add(spelled, buffer, spell(pattern, size, buffer, census));
+    }
+    free(buffer);
+    return status;
+}
+
+/* Only a character that folds to one in a pattern matters. The automaton folds ASCII itself. */
+static void choose_triggers(const struct census *census) {
+    struct respelling *respelling = census->respelling;
+    respelling->triggers.width = 2;
+    for (size_t i = 0; i < unicode_foldable_count; i++) {
+        uint32_t folded = unicode_fold(unicode_foldable[i]);
+        uint8_t bytes[UTF8_MAX];
+        if (!(census->seen[folded % SEEN_BITS / 8] >> folded % 8 & 1) ||
+            utf8_encode(unicode_foldable[i], bytes) == 1)
+            continue;
+        respelling->has_triggers = true;
+        unsigned bucket = (bytes[0] * 3U + (bytes[1] >> 4U)) % FILTER_BUCKETS;
+        nibble_filter_allow(&respelling->triggers, bucket, 0, bytes[0]);
+        nibble_filter_allow(&respelling->triggers, bucket, 1, bytes[1]);
+    }
+}
+
+kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *spelled,
+                            struct respelling *respelling) {
+    struct census census = {.respelling = respelling};
+    respelling->folds = flags & KMP_IGNORE_CASE;
+    kmp_status status = spell_each(patterns, write_characters, &census, spelled);
+    if (status == KMP_OK && respelling->folds)
+        choose_triggers(&census);
+    return status;
+}
+
+kmp_status spell_word_edges(const kmp_list *patterns, kmp_list *spelled) {
+    return spell_each(patterns, write_word_edges, NULL, spelled);
+}

@@ -1,0 +1,24 @@
+/* Respells patterns the way that the scanner will see the text. */
+#ifndef KMP_SPELLING_H
+#define KMP_SPELLING_H
+
+#include "compile/filter.h"
+#include "list.h"
+
+/* What the character stage must do to the text for these patterns. */
+struct respelling {
+    bool folds;
+    bool escapes;                  /* some pattern holds a stray byte, so the text's are escaped */
+    bool has_triggers;             /* whether any character beyond ASCII needs folding */
+    struct nibble_filter triggers; /* passes the first two bytes of each one that does */
+};
+
+/* Folds case and escapes stray bytes, as `flags` ask. */
+kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *spelled,
+                            struct respelling *respelling);
+
+/* Puts WORD_EDGE on both sides of every run of word characters. Whole-word search is then plain
+ * search in a text that is marked the same way, so every mode follows with no further rule. */
+kmp_status spell_word_edges(const kmp_list *patterns, kmp_list *spelled);
+
+#endif

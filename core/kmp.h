@@ -1,0 +1,187 @@
+/* libkmp: exact string matching over streams, in constant time per byte.
+ *
+ * Collect patterns in a kmp_list, compile it to a kmp_matcher, open a kmp_stream on that, feed the
+ * text in pieces of any size, and finish. The result never depends on where the pieces were cut.
+ *
+ * Matchers and caches may be shared by threads. A stream belongs to one thread at a time, and
+ * feeding it takes up to 256 KiB of stack. Functions that free accept NULL.
+ */
+#ifndef KMP_H
+#define KMP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
+#define KMP_VERSION "1.0.0"
+
+typedef enum {
+    KMP_OK = 0,
+    KMP_ERR_MEMORY,         /* an allocation failed */
+    KMP_ERR_ARGUMENT,       /* an empty list or pattern, a bad option, or a call out of order */
+    KMP_ERR_TOO_LARGE,      /* past what the library can index */
+    KMP_ERR_REFUSED,        /* the kmp_admit_fn said no */
+    KMP_ERR_STOPPED,        /* a callback returned false */
+    KMP_ERR_CURSOR_DAMAGED, /* not a cursor, or changed since it was saved */
+    KMP_ERR_CURSOR_FOREIGN, /* saved with other patterns or options */
+    KMP_ERR_CURSOR_VERSION  /* saved by a later release */
+} kmp_status;
+
+const char *kmp_status_text(kmp_status status);
+
+/* Writes, for each of the `size` prefixes, the length of its longest proper border. */
+void kmp_borders(const void *bytes, uint32_t size, uint32_t *borders);
+
+/* ---- Lists of byte strings ---- */
+
+typedef struct kmp_list kmp_list;
+
+#define KMP_DIGEST_SIZE 32
+
+kmp_list *kmp_list_new(void); /* NULL if out of memory */
+void kmp_list_free(kmp_list *list);
+kmp_status kmp_list_add(kmp_list *list, const void *bytes, size_t size); /* copies the bytes */
+size_t kmp_list_count(const kmp_list *list);
+/* The bytes stay valid until the list changes. NULL if there is no such entry. */
+const void *kmp_list_get(const kmp_list *list, size_t index, size_t *size);
+/* A collision-resistant name for the list's content, the same in every release. */
+void kmp_list_digest(const kmp_list *list, uint8_t digest[KMP_DIGEST_SIZE]);
+
+/* ---- Compiled patterns ---- */
+
+typedef struct kmp_matcher kmp_matcher;
+
+/* Without a LEFTMOST flag every occurrence is reported, ordered by end, start and index. */
+enum {
+    KMP_LEFTMOST_LONGEST = 1, /* no overlaps: the earliest start wins, then the longest */
+    KMP_LEFTMOST_FIRST = 2,   /* no overlaps: the earliest start wins, then the first listed */
+    KMP_IGNORE_CASE = 4,      /* Unicode simple case folding of UTF-8 */
+    KMP_WHOLE_WORD = 8        /* no occurrence that begins or ends inside a word */
+};
+
+/* Is told the automaton's size before that memory is taken, and may refuse it. */
+typedef bool kmp_admit_fn(void *user, uint64_t bytes);
+
+/* `admit` may be NULL. The matcher does not refer to the list afterwards. */
+kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
+                       kmp_matcher **matcher);
+void kmp_matcher_release(kmp_matcher *matcher);
+
+/* ---- A cache of matchers: bounded in bytes, least recently used out ---- */
+
+typedef struct kmp_cache kmp_cache;
+
+typedef enum {
+    KMP_CACHE_HITS,
+    KMP_CACHE_MISSES,
+    KMP_CACHE_EVICTIONS,
+    KMP_CACHE_BYTES
+} kmp_cache_figure;
+
+typedef enum {
+    KMP_FOUND,    /* it was there, or another thread was compiling it */
+    KMP_ADDED,    /* compiled by this call and kept */
+    KMP_NOT_KEPT, /* compiled by this call; matchers in use leave no room for it */
+} kmp_origin;
+
+kmp_cache *kmp_cache_new(uint64_t max_bytes); /* NULL if out of memory */
+void kmp_cache_free(kmp_cache *cache);        /* matchers handed out stay valid */
+/* kmp_compile through the cache. Release the matcher as usual. */
+kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
+                         kmp_admit_fn *admit, void *user, kmp_matcher **matcher,
+                         kmp_origin *origin);
+/* A matcher that is ready now, or NULL. Never compiles and never waits for a compilation. */
+kmp_matcher *kmp_cache_find(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                            unsigned flags);
+uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure);
+
+/* ---- Streams ---- */
+
+typedef struct kmp_stream kmp_stream;
+
+/* Half-open offsets from the start of the stream, and the pattern's index in its list. */
+typedef struct {
+    uint64_t start, end;
+    uint32_t pattern;
+} kmp_match;
+
+typedef struct {
+    uint64_t line, column; /* of the start, from 1; with KMP_LINES */
+    const char *text;      /* `before`, `length` and `after` bytes in a row; with KMP_CONTEXT */
+    size_t before, length, after;
+} kmp_place;
+
+/* Takes matches in order, several at a time. `places` runs beside `matches` with KMP_LINES or
+ * KMP_CONTEXT and is otherwise NULL. Both last until the call returns. False stops the stream. */
+typedef bool kmp_match_fn(void *user, const kmp_match *matches, const kmp_place *places,
+                          size_t count);
+typedef bool kmp_text_fn(void *user, const void *bytes, size_t size);
+
+/* A position counts what its prefix decodes to, with one U+FFFD per ill-formed piece. */
+typedef enum { KMP_UNIT_BYTE, KMP_UNIT_CHAR, KMP_UNIT_UTF16 } kmp_unit;
+
+typedef enum {
+    KMP_KERNEL_AUTO,
+    KMP_KERNEL_PORTABLE,
+    KMP_KERNEL_SSE,
+    KMP_KERNEL_AVX2,
+    KMP_KERNEL_AVX512,
+    KMP_KERNEL_NEON
+} kmp_kernel;
+
+#define KMP_MAX_CONTEXT 256
+
+typedef enum {
+    KMP_LIMIT,     /* deliver this many matches and only count the rest */
+    KMP_UNIT,      /* a kmp_unit for offsets and columns */
+    KMP_LINES,     /* 1: give line and column. Lines end at LF, CRLF or a lone CR */
+    KMP_CONTEXT,   /* give the matched text and this many characters on each side */
+    KMP_COUNTS,    /* 1: keep a total per pattern */
+    KMP_RESUMABLE, /* 1: allow kmp_stream_save and kmp_stream_restore */
+    KMP_KERNEL     /* a kmp_kernel; KMP_ERR_ARGUMENT if this CPU lacks it */
+} kmp_option;
+
+/* With a NULL callback the stream only counts. It holds its own reference to the matcher. */
+kmp_status kmp_stream_open(kmp_matcher *matcher, kmp_match_fn *on_matches, void *user,
+                           kmp_stream **stream);
+void kmp_stream_close(kmp_stream *stream);
+
+/* Options come before any text and before kmp_stream_restore. */
+kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value);
+/* Makes the stream pass its text to `on_text` with matches replaced, instead of listing them. It
+ * needs a LEFTMOST matcher. `replacements` has one entry, or one per pattern, and must outlive the
+ * stream. With `per_character` the entry is written once for each matched character. */
+kmp_status kmp_stream_replace(kmp_stream *stream, const kmp_list *replacements, bool per_character,
+                              kmp_text_fn *on_text);
+
+/* Reports all that the text so far decides. An error sticks: later calls return it too. */
+kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size);
+/* Ends the text and reports what was held back. */
+kmp_status kmp_stream_finish(kmp_stream *stream);
+
+/* Matches since the stream was opened, delivered or not. */
+uint64_t kmp_stream_count(const kmp_stream *stream);
+/* The same for each pattern. Needs KMP_COUNTS, and room for one total per pattern. */
+kmp_status kmp_stream_counts(const kmp_stream *stream, uint64_t *totals);
+/* The offset before which no unreported match can start. */
+uint64_t kmp_stream_settled(kmp_stream *stream);
+
+/* A cursor lets a fresh stream with the same patterns and options go on from here, in any process
+ * and any later release. It holds the unsettled text. The caller frees it with free(). */
+kmp_status kmp_stream_save(kmp_stream *stream, uint8_t **cursor, size_t *size);
+kmp_status kmp_stream_restore(kmp_stream *stream, const uint8_t *cursor, size_t size);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,106 @@
+/* Chooses, stretch by stretch, between skipping with the filter and sweeping with the automaton. */
+#include "scan/pass.h"
+
+enum {
+    FIRST_PROBES = 2,
+    FIRST_WARM_UP = 16,
+    /* A filter that fails rests, twice as long each time, so its trials cost a shrinking share. */
+    FIRST_REST = 32 * 1024,
+    LONGEST_REST = 2 * 1024 * 1024
+};
+
+void scanner_init(struct scanner *scanner, const kmp_matcher *matcher, hit_fn *on_hits,
+                  void *sink) {
+    *scanner = (struct scanner){.automaton = &matcher->automaton,
+                                .state = ROOT,
+                                .words = matcher->flags & KMP_WHOLE_WORD,
+                                .filter = &matcher->filter,
+                                .kernels = kernels_for(KMP_KERNEL_AUTO),
+                                .on_hits = on_hits,
+                                .sink = sink,
+                                .probes = FIRST_PROBES,
+                                .rest = FIRST_REST,
+                                .warm_up = FIRST_WARM_UP};
+}
+
+ALWAYS_INLINE void walk(struct pass *pass, unsigned style, size_t end) {
+    const struct automaton *automaton = pass->scanner->automaton;
+    uint32_t state = pass->state;
+    size_t at = pass->at;
+    while (at < end)
+        state = step(pass, automaton, style, state, &at);
+    pass->state = state;
+    pass->at = at;
+}
+
+void walk_to(struct pass *pass, size_t end) {
+    switch (walk_style(pass->scanner)) {
+    case 0:
+        walk(pass, 0, end);
+        break;
+    case WALK_PACKED:
+        walk(pass, WALK_PACKED, end);
+        break;
+    case WALK_WORDS:
+        walk(pass, WALK_WORDS, end);
+        break;
+    default:
+        walk(pass, WALK_PACKED | WALK_WORDS, end);
+    }
+}
+
+static bool filter_can_run(const struct pass *pass) {
+    const struct scanner *scanner = pass->scanner;
+    const struct filter *filter = scanner->filter;
+    return filter->kind != FILTER_NONE && pass->size - pass->at >= CHUNK + filter->reach &&
+           (filter->kind != FILTER_NIBBLES || scanner->kernels->has_shuffle);
+}
+
+static void rest_filter(struct scanner *scanner, uint64_t now) {
+    if (now - scanner->rest_until > scanner->rest)
+        scanner->rest = FIRST_REST;
+    scanner->rest_until = now + scanner->rest;
+    scanner->rest = min_u64(2 * scanner->rest, LONGEST_REST);
+}
+
+static void scan_piece(struct pass *pass) {
+    struct scanner *scanner = pass->scanner;
+    while (filter_can_run(pass)) {
+        uint64_t resting_to = minus_or_zero(scanner->rest_until, scanner->offset);
+        if (resting_to > pass->at)
+            sweep_to(pass, min_u64(resting_to, pass->size));
+        else if (skip_ahead(pass))
+            break;
+        else
+            rest_filter(scanner, scanner->offset + pass->at);
+    }
+    sweep_to(pass, pass->size);
+}
+
+static void begin_pass(struct pass *pass, struct scanner *scanner, const uint8_t *text,
+                       size_t size) {
+    pass->scanner = scanner;
+    pass->text = text;
+    pass->size = size;
+    pass->at = pass->hit_count = 0;
+    pass->state = scanner->state;
+}
+
+void scanner_feed(struct scanner *scanner, const uint8_t *text, size_t size) {
+    struct pass pass;
+    begin_pass(&pass, scanner, text, size);
+    scan_piece(&pass);
+    pass_flush(&pass);
+    scanner->state = pass.state;
+    scanner->offset += size;
+}
+
+void scanner_finish(struct scanner *scanner) {
+    struct pass pass;
+    begin_pass(&pass, scanner, NULL, 0);
+    if (scanner->words && scanner->in_word)
+        take_edge(&pass, scanner->automaton, walk_style(scanner), scanner->state,
+                  scanner->automaton->edge_column, 0);
+    pass_flush(&pass);
+    scanner->state = ROOT;
+}

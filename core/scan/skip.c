@@ -1,0 +1,178 @@
+/* Skip, then step: the filter names candidates, and the automaton follows each until it is decided.
+ * The automaton only moves forward, so no byte costs more than one step. */
+#include "scan/pass.h"
+
+/* Costs are in bytes of sweeping: the filter pays while it skips more than it spends. */
+enum {
+    CANDIDATE_COST = 24, /* mostly one mispredicted branch */
+    STEP_COST = 5,       /* a step that waits for the one before it */
+    SECOND_LOOK_COST = 4,
+    MAX_CREDIT = 32 * 1024,
+    OVERDRAFT = 2048,    /* one cluster of matches is no reason to give up */
+    PROBE_SPACING = 1024 /* false candidates closer than this cost more than two more probes */
+};
+
+struct follower {
+    struct pass *pass;
+    const struct automaton *automaton;
+    size_t at;
+    uint32_t state;
+    int64_t cost;
+};
+
+/* Negative if it lies in an earlier piece. */
+ALWAYS_INLINE ptrdiff_t live_start(const struct follower *follower, unsigned style) {
+    return (ptrdiff_t)follower->at -
+           automaton_live(follower->automaton, style & WALK_PACKED, follower->state);
+}
+
+/* Steps until nothing that starts at or before `start` can still match. */
+ALWAYS_INLINE void follow(struct follower *follower, unsigned style, ptrdiff_t start) {
+    while (live_start(follower, style) <= start && follower->at < follower->pass->size) {
+        follower->state =
+            step(follower->pass, follower->automaton, style, follower->state, &follower->at);
+        follower->cost += STEP_COST;
+    }
+}
+
+ALWAYS_INLINE void jump(struct follower *follower, unsigned style, size_t to) {
+    struct pass *pass = follower->pass;
+    if ((style & WALK_WORDS) && to < pass->size)
+        to = to + 1 - utf8_decode_last(pass->text, to + 1).size;
+    if ((style & WALK_WORDS) && to > follower->at)
+        pass->scanner->in_word = unicode_is_word(utf8_decode_last(pass->text, to).code);
+    follower->at = to;
+    follower->state = ROOT;
+}
+
+/* From the root, a single pattern's forward edges are its own bytes: take eight in one go. */
+ALWAYS_INLINE void run_along_spine(struct follower *follower, const struct probe_filter *probes) {
+    const uint8_t *text = follower->pass->text + follower->at;
+    size_t room = follower->pass->size - follower->at, depth = 0;
+    while (depth < probes->prefix_size && room - depth >= sizeof(uint64_t)) {
+        uint64_t bytes = load_u64(text + depth) | load_u64(probes->prefix_case_bits + depth);
+        uint64_t difference = bytes ^ load_u64(probes->prefix + depth);
+        if (difference) {
+            depth += (size_t)__builtin_ctzll(difference) / 8;
+            break;
+        }
+        depth += sizeof(uint64_t);
+    }
+    depth = min_u64(depth, probes->prefix_size);
+    follower->at += depth;
+    follower->state = follower->automaton->spine[depth];
+}
+
+/* False if the credit ran out before the last candidate. */
+ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
+                                     const struct search *search, int64_t credit) {
+    const struct probe_filter *probes = &follower->pass->scanner->filter->probes;
+    for (size_t i = 0; i < search->count; i++) {
+        size_t start = search->found[i];
+        if (start >= follower->at) {
+            jump(follower, style, start);
+            if (follower->automaton->spine)
+                run_along_spine(follower, probes);
+        }
+        follow(follower, style, (ptrdiff_t)start);
+        follower->cost += CANDIDATE_COST;
+        if (follower->cost > credit + (int64_t)start)
+            return false;
+    }
+    return true;
+}
+
+/* Runs one round of the filter, and returns what it cost beyond reading the text. */
+static int64_t find_candidates(const struct scanner *scanner, struct search *search) {
+    const struct filter *filter = scanner->filter;
+    if (filter->kind == FILTER_PROBES) {
+        unsigned probes = (unsigned)min_u64(scanner->probes, filter->probes.count);
+        scanner->kernels->find_probes(&filter->probes, probes, search);
+        return 0;
+    }
+    size_t first = search->next;
+    if (filter->kind == FILTER_NIBBLES)
+        scanner->kernels->find_nibbles(&filter->nibbles, search);
+    else
+        scanner->kernels->find_pairs(&filter->pairs, search);
+    size_t cost = search->count * SECOND_LOOK_COST;
+    scanner->kernels->check_prefixes(&filter->prefixes, search);
+    return (int64_t)(cost + (filter->kind == FILTER_PAIRS ? (search->next - first) / 2 : 0));
+}
+
+/* With probes that cover the whole pattern, there is nothing for the automaton to decide. Reports
+ * the rest of the matches that end after `reported`, and returns the first start not tried. */
+static size_t report_matches(struct pass *pass, struct search *search, size_t reported) {
+    uint32_t length = pass->scanner->automaton->longest;
+    search->next = max_u64(search->next, minus_or_zero(reported + 1, length));
+    while (search->next < search->end) {
+        find_candidates(pass->scanner, search);
+        struct hit *hits = pass_reserve(pass, search->count);
+        for (size_t i = 0, count = search->count; i < count; i++)
+            hits[i] = (struct hit){search->found[i] + length, 0};
+        pass->hit_count += search->count;
+    }
+    return search->end;
+}
+
+static bool has_more_probes(const struct scanner *scanner) {
+    return scanner->probes < scanner->filter->probes.count;
+}
+
+/* Follows one round of candidates and settles the account. False if the filter no longer pays. */
+ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct search *search) {
+    struct scanner *scanner = follower->pass->scanner;
+    size_t first = search->next;
+    follower->cost = find_candidates(scanner, search);
+    size_t covered = search->next - first;
+    if (has_more_probes(scanner) && search->count > 2 + covered / PROBE_SPACING) {
+        scanner->probes += 2;
+        search->next = first;
+        return true;
+    }
+    int64_t allowance = scanner->credit + OVERDRAFT - (int64_t)first;
+    bool pays = follow_candidates(follower, style, search, allowance);
+    if (pays && search->next > follower->at)
+        jump(follower, style, search->next);
+    int64_t credit = scanner->credit + (int64_t)covered - follower->cost;
+    pays = pays && credit >= -OVERDRAFT;
+    scanner->credit = !pays ? 0 : credit < MAX_CREDIT ? credit : MAX_CREDIT;
+    return pays;
+}
+
+ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
+    const struct scanner *scanner = pass->scanner;
+    struct follower follower = {pass, scanner->automaton, pass->at, pass->state, 0};
+    struct search search;
+    search.text = pass->text;
+    search.end = pass->size - scanner->filter->reach;
+    /* The filter knows nothing of starts before this point. */
+    follow(&follower, style, (ptrdiff_t)pass->at - 1);
+    search.next = follower.at < pass->size ? (size_t)live_start(&follower, style) : search.end;
+
+    bool pays = true;
+    while (pays && search.next < search.end) {
+        if (scanner->filter->probes.covers_pattern && !has_more_probes(scanner)) {
+            follower.at = report_matches(pass, &search, follower.at);
+            follower.state = ROOT;
+        } else {
+            pays = skip_round(&follower, style, &search);
+        }
+    }
+    pass->at = follower.at;
+    pass->state = follower.state;
+    return pays;
+}
+
+bool skip_ahead(struct pass *pass) {
+    switch (walk_style(pass->scanner)) {
+    case 0:
+        return skip(pass, 0);
+    case WALK_PACKED:
+        return skip(pass, WALK_PACKED);
+    case WALK_WORDS:
+        return skip(pass, WALK_WORDS);
+    default:
+        return skip(pass, WALK_PACKED | WALK_WORDS);
+    }
+}

@@ -1,0 +1,42 @@
+/* 64 bytes at a time with AVX-512. */
+#include <immintrin.h>
+#include <stdint.h>
+
+#define KERNELS kernels_avx512
+#define HAS_SHUFFLE true
+typedef __m512i vec;
+typedef __mmask64 truth;
+
+static inline vec vec_load(const uint8_t *bytes) {
+    return _mm512_loadu_si512(bytes);
+}
+
+static inline vec vec_splat(uint8_t byte) {
+    return _mm512_set1_epi8((char)byte);
+}
+
+static inline truth vec_equal(vec a, vec b) {
+    return _mm512_cmpeq_epi8_mask(a, b);
+}
+
+static inline truth vec_at_least(vec a, vec b) {
+    return _mm512_cmpge_epu8_mask(a, b);
+}
+
+static inline truth vec_high_bit(vec a) {
+    return _mm512_movepi8_mask(a);
+}
+
+static inline vec vec_table(const uint8_t table[16]) {
+    return _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)table));
+}
+
+static inline vec vec_lookup(vec table, vec index) {
+    return _mm512_shuffle_epi8(table, index);
+}
+
+static inline uint64_t truth_bits(truth a) {
+    return a;
+}
+
+#include "simd/kernels_generic.h"

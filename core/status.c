@@ -1,0 +1,25 @@
+#include "kmp.h"
+
+const char *kmp_status_text(kmp_status status) {
+    switch (status) {
+    case KMP_OK:
+        return "success";
+    case KMP_ERR_MEMORY:
+        return "out of memory";
+    case KMP_ERR_ARGUMENT:
+        return "an empty list or pattern, a bad option, or a call out of order";
+    case KMP_ERR_TOO_LARGE:
+        return "too large to index";
+    case KMP_ERR_REFUSED:
+        return "the automaton's size was refused";
+    case KMP_ERR_STOPPED:
+        return "stopped by a callback";
+    case KMP_ERR_CURSOR_DAMAGED:
+        return "the cursor is damaged";
+    case KMP_ERR_CURSOR_FOREIGN:
+        return "the cursor was made for other patterns or options";
+    case KMP_ERR_CURSOR_VERSION:
+        return "the cursor was made by a later release";
+    }
+    return "unknown status";
+}

@@ -1,0 +1,158 @@
+#include "stream/characters.h"
+
+#include "text/unicode.h"
+
+enum {
+    REWRITE_SIZE = 32 * 1024,
+    /* Besides a match and one rewritten block, the ring covers hits that wait for their context. */
+    RING_SLACK = 4 * UTF8_MAX * KMP_MAX_CONTEXT
+};
+
+/* One piece on its way through. Text is copied only from the first character that changes. */
+struct rewrite {
+    struct characters *characters;
+    const uint8_t *text;
+    size_t size;
+    size_t done; /* bytes of `text` that were scanned or are in `out` */
+    size_t filled;
+    uint8_t out[REWRITE_SIZE];
+};
+
+void characters_init(struct characters *characters, const kmp_matcher *matcher,
+                     const struct scanner *scanner, scan_fn *scan, void *sink) {
+    *characters = (struct characters){
+        .respelling = &matcher->respelling,
+        .scanner = scanner,
+        .scan = scan,
+        .sink = sink,
+        .ring_size = power_of_two_above(matcher->automaton.longest + REWRITE_SIZE + RING_SLACK)};
+}
+
+void characters_free(struct characters *characters) {
+    free(characters->ring);
+}
+
+/* From the scanned offset `at` on, the text is `change` bytes further ahead. */
+static bool record_shift(struct characters *characters, uint64_t at, int64_t change) {
+    if (!characters->ring)
+        characters->ring = array_new(characters->ring_size, sizeof *characters->ring);
+    if (!characters->ring)
+        return false;
+    uint64_t offset = max_u64(characters->last_shift, minus_or_zero(at, characters->ring_size));
+    for (; offset < at; offset++)
+        characters->ring[offset & (characters->ring_size - 1)] = (uint32_t)characters->delta;
+    characters->last_shift = at;
+    characters->delta += change;
+    return true;
+}
+
+static void flush(struct rewrite *rewrite) {
+    if (rewrite->filled)
+        rewrite->characters->scan(rewrite->characters->sink, rewrite->out, rewrite->filled);
+    rewrite->filled = 0;
+}
+
+/* Passes on the unchanged text up to `end`, and leaves room for one more character. */
+static void pass_unchanged(struct rewrite *rewrite, size_t end) {
+    const uint8_t *text = rewrite->text + rewrite->done;
+    size_t size = end - rewrite->done;
+    rewrite->done = end;
+    if (rewrite->filled + size + UTF8_MAX > REWRITE_SIZE)
+        flush(rewrite);
+    if (size && (rewrite->filled == 0 && (size > REWRITE_SIZE / 8 || end == rewrite->size))) {
+        rewrite->characters->scan(rewrite->characters->sink, text, size);
+        return;
+    }
+    memcpy(rewrite->out + rewrite->filled, text, size);
+    rewrite->filled += size;
+}
+
+/* Respells the character at `at`, if it needs that. Returns its size, or 0 if out of memory. */
+static size_t respell(struct rewrite *rewrite, size_t at) {
+    struct characters *characters = rewrite->characters;
+    struct utf8_char next = utf8_decode(rewrite->text + at, rewrite->size - at);
+    bool stray = next.code == UTF8_ILL_FORMED;
+    uint32_t folded = characters->respelling->folds ? unicode_fold(next.code) : next.code;
+    size_t size = stray ? 1 : next.size;
+    if (stray ? !characters->respelling->escapes : folded == next.code)
+        return size;
+
+    pass_unchanged(rewrite, at);
+    uint8_t *out = rewrite->out + rewrite->filled;
+    size_t written = stray ? escape_stray_byte(rewrite->text[at], out) : utf8_encode(folded, out);
+    rewrite->filled += written;
+    rewrite->done += size;
+    if (written != size && !record_shift(characters, characters->scanner->offset + rewrite->filled,
+                                         (int64_t)size - (int64_t)written))
+        return 0;
+    return size;
+}
+
+static bool respell_each(struct rewrite *rewrite) {
+    for (size_t at = 0, size; at < rewrite->size; at += size) {
+        size = rewrite->text[at] < 0x80 ? 1 : respell(rewrite, at);
+        if (size == 0)
+            return false;
+    }
+    return true;
+}
+
+/* Looks only where the trigger filter points, and runs that only near bytes beyond ASCII. */
+static bool respell_triggers(struct rewrite *rewrite) {
+    enum { STRETCH = 2048 };
+    const struct kernels *kernels = rewrite->characters->scanner->kernels;
+    size_t last = rewrite->size - 1;
+    struct search search;
+    search.text = rewrite->text;
+    for (search.next = 0; search.next < last;) {
+        search.next += kernels->skip_ascii(search.text + search.next, last - search.next);
+        search.end = min_u64(search.next + STRETCH, last);
+        kernels->find_nibbles(&rewrite->characters->respelling->triggers, &search);
+        for (size_t i = 0; i < search.count; i++)
+            if (search.text[search.found[i]] >= 0x80 && !respell(rewrite, search.found[i]))
+                return false;
+    }
+    return true;
+}
+
+static bool pass_whole(struct characters *characters, const uint8_t *text, size_t size) {
+    const struct respelling *respelling = characters->respelling;
+    struct rewrite rewrite;
+    rewrite.characters = characters;
+    rewrite.text = text;
+    rewrite.size = size;
+    rewrite.done = rewrite.filled = 0;
+    bool filterable = !respelling->escapes && size > CHUNK;
+    if ((respelling->escapes || respelling->has_triggers) &&
+        !(filterable ? respell_triggers(&rewrite) : respell_each(&rewrite)))
+        return false;
+    pass_unchanged(&rewrite, size);
+    flush(&rewrite);
+    return true;
+}
+
+bool characters_finish(struct characters *characters) {
+    size_t size = characters->held_size;
+    characters->held_size = 0;
+    return pass_whole(characters, characters->held, size);
+}
+
+bool characters_feed(struct characters *characters, const uint8_t *text, size_t size) {
+    while (characters->held_size && size) {
+        characters->held[characters->held_size] = *text;
+        if (utf8_decode(characters->held, characters->held_size + 1).size > characters->held_size) {
+            characters->held_size++;
+            text++, size--;
+            if (characters->held_size < utf8_announced(characters->held[0]))
+                continue;
+        }
+        if (!characters_finish(characters))
+            return false;
+    }
+    if (size == 0)
+        return true;
+    characters->held_size = utf8_unfinished(text, size);
+    size -= characters->held_size;
+    memcpy(characters->held, text + size, characters->held_size);
+    return pass_whole(characters, text, size);
+}

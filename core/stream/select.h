@@ -1,0 +1,41 @@
+/* The select stage: hits in, matches out. It holds back what later text may still change. */
+#ifndef KMP_SELECT_H
+#define KMP_SELECT_H
+
+#include "scan/scanner.h"
+
+/* May rewrite the matches in place. */
+typedef void deliver_fn(void *sink, kmp_match *matches, size_t count);
+/* Whether a match that ends at this scanned offset has all the text after it that it needs. */
+typedef bool ripe_fn(void *sink, uint64_t end);
+
+struct selector {
+    const struct automaton *automaton;
+    bool leftmost;
+    deliver_fn *deliver;
+    ripe_fn *is_ripe; /* NULL if matches need nothing after them */
+    void *sink;
+
+    uint64_t count;
+    uint64_t to_deliver; /* what is left of the limit */
+    uint64_t *tallies;   /* NULL, or hits by the head of their chain */
+    bool out_of_memory;
+
+    /* Waiting hits in text order, as their longest match. In the leftmost modes they do not
+     * overlap: they are the answer if the text ends here. */
+    kmp_match *waiting;
+    size_t first, end, capacity;
+};
+
+hit_fn selector_take;
+
+/* Reports the waiting hits that are final, given that nothing can start before `live_start`. */
+void selector_release(struct selector *selector, uint64_t live_start);
+
+/* The earliest start among waiting hits, or UINT64_MAX. Unless `exact`, a bound that takes O(1). */
+uint64_t selector_earliest(const struct selector *selector, bool exact);
+
+void selector_totals(const struct selector *selector, size_t patterns, uint64_t *totals);
+void selector_free(struct selector *selector);
+
+#endif

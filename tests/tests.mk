@@ -1,0 +1,131 @@
+# make test           the core, HTTP, docs, browser and packaging tests
+# make test-asan      the core and HTTP tests under AddressSanitizer and UBSan
+# make test-tsan      the concurrent tests under ThreadSanitizer
+# make test-cross     the property tests on NEON, and on an x86-64 without SSSE3, in qemu
+# make fuzz           each fuzz target for FUZZ_SECONDS
+# make lint           formatters, linters and type checkers; `make format` rewrites the C
+# make soak           a minute of mixed requests
+# make bench          the engine and service benchmarks; also bench-engine and bench-service
+
+PYTHON ?= /usr/bin/python3
+PYTEST = TEST_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider
+FUZZ_SECONDS ?= 5
+ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+WRAP_ALLOCATORS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
+
+objects_of = $(patsubst %.c,$(BUILD)/%.o,$(1))
+PROPERTY_OBJECTS := $(call objects_of,$(addprefix tests/core/,oracle.c scenario.c property.c))
+CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/core/test_*.c))
+FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
+$(BUILD)/tests/%.o: FILE_FLAGS = -Iserver -Itests
+
+.PHONY: test test-asan test-tsan test-cross fuzz lint format soak bench bench-engine bench-service \
+	core-tests daemons run-fuzzers
+
+test:
+	@$(NEED) build test
+	@$(SUBMAKE) -s all daemons core-tests
+	$(PYTEST) tests/http tests/usage
+
+test-asan:
+	@$(NEED) build test
+	@$(SUBMAKE) -s BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' daemons core-tests
+	TEST_SANITIZER=asan $(PYTEST) tests/http
+
+test-tsan:
+	@$(NEED) build test
+	@$(SUBMAKE) -s BUILD=$(BUILD)/tsan INSTRUMENT=-fsanitize=thread CFLAGS='-O1 -g' \
+		$(BUILD)/tsan/kmpd $(BUILD)/tsan/tests/core/test_cache
+	setarch -R $(BUILD)/tsan/tests/core/test_cache
+	TEST_SANITIZER=tsan $(PYTEST) tests/http/test_concurrency.py
+
+test-cross:
+	@$(NEED) build cross
+	@$(SUBMAKE) -s BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc $(BUILD)/arm64/tests/core/cross
+	@$(SUBMAKE) -s $(BUILD)/tests/core/cross
+	qemu-aarch64 $(BUILD)/arm64/tests/core/cross neon
+	qemu-x86_64 -cpu qemu64 $(BUILD)/tests/core/cross portable
+	qemu-x86_64 -cpu core2duo $(BUILD)/tests/core/cross sse
+
+daemons: $(BUILD)/kmpd $(BUILD)/tests/kmpd-faulty
+
+core-tests: $(CORE_TESTS)
+	@set -e; for program in $^; do UNICODE_DATA=$(UNICODE_DATA) $$program; done
+
+$(BUILD)/tests/core/test_%: $(BUILD)/tests/core/test_%.o $(BUILD)/tests/failing_allocator.o \
+		$(PROPERTY_OBJECTS) $(CORE_OBJECTS)
+	$(LINK) $(WRAP_ALLOCATORS) $^ $(CORE_LIBS) -lcmocka -o $@
+
+$(BUILD)/tests/core/cross: $(BUILD)/tests/core/cross.o $(PROPERTY_OBJECTS) \
+		$(filter-out %/hash.o %/cache.o,$(CORE_OBJECTS))
+	$(LINK) -static $^ -o $@
+
+$(BUILD)/tests/kmpd-faulty: $(BUILD)/tests/failing_allocator.o $(SERVER_OBJECTS) $(CORE_OBJECTS)
+	$(LINK) $(WRAP_ALLOCATORS) $^ $(SERVER_LIBS) -o $@
+
+fuzz:
+	@$(NEED) build fuzz
+	@$(SUBMAKE) -s BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g' \
+		INSTRUMENT='$(ASAN) -fsanitize=fuzzer-no-link' run-fuzzers
+
+run-fuzzers: $(FUZZERS:%=%.run)
+
+$(BUILD)/tests/fuzz/%.run: $(BUILD)/tests/fuzz/%
+	@mkdir -p $<.corpus
+	@$< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -dict=tests/fuzz/words.dict \
+		-artifact_prefix=$<. $<.corpus 2> $<.log || { tail -n 60 $<.log; exit 1; }
+	@echo "$*: $$(tail -n 1 $<.log)"
+
+$(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(PROPERTY_OBJECTS) \
+		$(filter-out %/main.o,$(SERVER_OBJECTS)) $(CORE_OBJECTS)
+	$(LINK) -fsanitize=fuzzer $^ $(SERVER_LIBS) -o $@
+
+C_FILES = $(shell find core server tests -name '*.[ch]')
+TIDY_FLAGS_neon := --target=aarch64-linux-gnu -isystem /usr/aarch64-linux-gnu/include
+
+format:
+	clang-format -i $(C_FILES)
+
+lint:
+	@$(NEED) build cross lint
+	clang-format --dry-run -Werror $(C_FILES)
+	@$(SUBMAKE) -s $(addsuffix .tidy,$(filter %.c,$(C_FILES)))
+	$(PYTHON) -m flake8 --max-line-length 100 tests
+	shellcheck .ci/run $(NEED) tests/*/*.sh
+	eslint --no-eslintrc -c .eslintrc.json server/web
+	tsc --allowJs --checkJs --noEmit --strict --target es2020 --lib es2020,dom,dom.iterable \
+		--types '' server/web/*.js
+	tidy -quiet -errors --drop-empty-elements no server/web/index.html
+
+%.c.tidy: %.c
+	clang-tidy --quiet $< -- $(LANGUAGE) -Iserver -Itests $(FLAGS_$(*F)) $(TIDY_FLAGS_$(*F)) \
+		2>/dev/null
+
+soak:
+	@$(NEED) build test
+	@$(SUBMAKE) -s all
+	$(PYTEST) -s tests/soak
+
+bench:
+	@$(MAKE) --no-print-directory bench-engine
+	@$(MAKE) --no-print-directory bench-service
+
+bench-engine:
+	@$(NEED) build bench
+	@$(SUBMAKE) -s $(BUILD)/tests/bench/engine $(BUILD)/texts
+	$(BUILD)/tests/bench/engine $(BUILD)/texts $(ARGS)
+
+bench-service:
+	@$(NEED) build bench
+	@$(SUBMAKE) -s all $(BUILD)/tests/bench/bare_server $(BUILD)/texts
+	$(PYTHON) -B tests/bench/service.py $(BUILD) $(ARGS)
+
+$(BUILD)/texts: tests/bench/make_texts.sh
+	$< $@
+
+$(BUILD)/tests/bench/engine: $(call objects_of,$(addprefix tests/bench/,engine.c race.c runners.c \
+		texts.c)) $(BUILD)/libkmp.a
+	$(LINK) $^ $(CORE_LIBS) -lhs -lm -o $@
+
+$(BUILD)/tests/bench/bare_server: $(BUILD)/tests/bench/bare_server.o
+	$(LINK) $^ -lmicrohttpd -o $@
