@@ -21,6 +21,7 @@ static kmp_status describe_patterns(kmp_matcher *matcher, const kmp_list *patter
             return KMP_ERR_ARGUMENT;
         for (size_t at = 0; at < size; at++)
             all_bits |= pattern[at];
+        matcher->has_nul |= memchr(pattern, 0, size) != NULL;
     }
     kmp_list_digest(patterns, matcher->digest);
     matcher->pattern_count = patterns->count;

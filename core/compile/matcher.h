@@ -18,7 +18,7 @@ struct kmp_matcher {
     uint8_t digest[KMP_DIGEST_SIZE];
     size_t pattern_count;
     size_t longest_pattern;
-    bool all_ascii;
+    bool all_ascii, has_nul;
     uint8_t *only_pattern; /* NULL for a list of several */
 };
 

@@ -115,7 +115,8 @@ static bool respell_triggers(struct rewrite *rewrite) {
     return true;
 }
 
-static bool pass_whole(struct characters *characters, const uint8_t *text, size_t size) {
+static bool pass_whole(void *user, const void *text, size_t size) {
+    struct characters *characters = user;
     const struct respelling *respelling = characters->respelling;
     struct rewrite rewrite;
     rewrite.characters = characters;
@@ -131,28 +132,10 @@ static bool pass_whole(struct characters *characters, const uint8_t *text, size_
     return true;
 }
 
-bool characters_finish(struct characters *characters) {
-    size_t size = characters->held_size;
-    characters->held_size = 0;
-    return pass_whole(characters, characters->held, size);
+bool characters_feed(struct characters *characters, const uint8_t *text, size_t size) {
+    return utf8_join(&characters->joiner, text, size, pass_whole, characters);
 }
 
-bool characters_feed(struct characters *characters, const uint8_t *text, size_t size) {
-    while (characters->held_size && size) {
-        characters->held[characters->held_size] = *text;
-        if (utf8_decode(characters->held, characters->held_size + 1).size > characters->held_size) {
-            characters->held_size++;
-            text++, size--;
-            if (characters->held_size < utf8_announced(characters->held[0]))
-                continue;
-        }
-        if (!characters_finish(characters))
-            return false;
-    }
-    if (size == 0)
-        return true;
-    characters->held_size = utf8_unfinished(text, size);
-    size -= characters->held_size;
-    memcpy(characters->held, text + size, characters->held_size);
-    return pass_whole(characters, text, size);
+bool characters_finish(struct characters *characters) {
+    return utf8_release(&characters->joiner, pass_whole, characters);
 }

@@ -14,8 +14,7 @@ struct characters {
     const struct scanner *scanner;
     scan_fn *scan;
     void *sink;
-    uint8_t held[UTF8_MAX]; /* an unfinished character */
-    size_t held_size;
+    struct utf8_joiner joiner;
 
     /* Scanned offsets from `last_shift` on are `delta` short of the text's own. For recent ones
      * before it, the ring has the low bits of their delta. */

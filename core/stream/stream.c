@@ -206,7 +206,7 @@ kmp_status kmp_stream_finish(kmp_stream *stream) {
         return status;
     stream->phase = STREAM_FINISHED;
     stream->is_bare = false;
-    if (stream->characters.held_size && !characters_finish(&stream->characters))
+    if (!characters_finish(&stream->characters))
         return fail(stream, KMP_ERR_MEMORY);
     scanner_finish(&stream->scanner);
     end_piece(stream);

@@ -3,6 +3,7 @@
 #define KMP_UTF8_H
 
 #include "base.h"
+#include "kmp.h"
 
 enum { UTF8_MAX = 4, UTF8_ILL_FORMED = 0x110000, REPLACEMENT_CHARACTER = 0xFFFD };
 
@@ -100,6 +101,39 @@ static inline bool utf8_is_valid(const uint8_t *text, size_t size) {
 /* The size of the UTF-8 byte-order mark that the text starts with, or 0. */
 static inline size_t utf8_mark_size(const uint8_t *text, size_t size) {
     return size >= 3 && memcmp(text, UTF8_MARK, 3) == 0 ? 3 : 0;
+}
+
+/* Recuts a stream of bytes so that no piece ends inside a character. */
+struct utf8_joiner {
+    uint8_t held[UTF8_MAX];
+    size_t size;
+};
+
+static inline bool utf8_release(struct utf8_joiner *joiner, kmp_text_fn *take, void *user) {
+    size_t size = joiner->size;
+    joiner->size = 0;
+    return size == 0 || take(user, joiner->held, size);
+}
+
+/* False if `take` returned false. */
+static inline bool utf8_join(struct utf8_joiner *joiner, const uint8_t *text, size_t size,
+                             kmp_text_fn *take, void *user) {
+    while (joiner->size && size) {
+        joiner->held[joiner->size] = *text;
+        if (utf8_decode(joiner->held, joiner->size + 1).size > joiner->size) {
+            text++, size--;
+            if (++joiner->size < utf8_announced(joiner->held[0]))
+                continue;
+        }
+        if (!utf8_release(joiner, take, user))
+            return false;
+    }
+    if (size == 0)
+        return true;
+    joiner->size = utf8_unfinished(text, size);
+    size -= joiner->size;
+    memcpy(joiner->held, text + size, joiner->size);
+    return size == 0 || take(user, text, size);
 }
 
 #endif

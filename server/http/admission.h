@@ -1,0 +1,19 @@
+/* All that is checked before a route sees a request. */
+#ifndef KMPD_ADMISSION_H
+#define KMPD_ADMISSION_H
+
+#include "http/request.h"
+
+/* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
+#define MAX_URL_SIZE (60 * KIB)
+
+struct admission {
+    enum route_label label;
+    char allowed[32]; /* the methods of the path */
+};
+
+/* Reads the headers and the query, and sets request->route. */
+bool admit(struct request *request, struct admission *admission, struct MHD_Connection *http,
+           const char *method, const char *version);
+
+#endif

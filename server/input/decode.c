@@ -1,0 +1,161 @@
+#include "input/decode.h"
+
+#include <ctype.h>
+#include <errno.h>
+
+#include "text/utf8.h"
+
+enum { LONGEST_MARK = 4, OUTPUT_SIZE = 64 * 1024, ICONV_BYTES = 48 * 1024 };
+
+bool is_utf8_name(struct bytes name) {
+    return bytes_equal_any_case(name, "utf-8") || bytes_equal_any_case(name, "utf8");
+}
+
+const char *marked_encoding(struct bytes text) {
+    static const struct {
+        const char *name, *mark;
+        size_t size;
+    } marks[] = {{"UTF-32LE", "\xFF\xFE\0\0", 4},
+                 {"UTF-32BE", "\0\0\xFE\xFF", 4},
+                 {"UTF-16LE", "\xFF\xFE", 2},
+                 {"UTF-16BE", "\xFE\xFF", 2},
+                 {"UTF-8", UTF8_MARK, 3}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (text.size >= marks[i].size && memcmp(text.data, marks[i].mark, marks[i].size) == 0)
+            return marks[i].name;
+    return NULL;
+}
+
+void decoder_free(struct decoder *decoder) {
+    if (decoder->is_open)
+        iconv_close(decoder->iconv);
+    decoder->is_open = false;
+}
+
+/* No slash gets through, since iconv would read //IGNORE as leave to drop bytes. */
+static bool is_plain_name(struct bytes name, size_t room) {
+    for (size_t i = 0; i < name.size; i++)
+        if (!isalnum(name.data[i]) && !(name.data[i] && strchr("-_.:", name.data[i])))
+            return false;
+    return name.size > 0 && name.size < room && isalnum(name.data[0]);
+}
+
+static bool choose_encoding(struct decoder *decoder, struct bytes name) {
+    decoder_free(decoder);
+    decoder->name[0] = '\0';
+    if (is_utf8_name(name) || bytes_equal_any_case(name, "binary"))
+        return true;
+    if (decoder->live)
+        return refuse(decoder->scope, PROBLEM_REQUEST,
+                      "With `more` or `cursor` the text must be UTF-8 or binary, and this is %s. "
+                      "Convert it, or pass encoding=binary.",
+                      show(name).text);
+    errno = EINVAL;
+    if (is_plain_name(name, sizeof decoder->name)) {
+        (void)snprintf(decoder->name, sizeof decoder->name, "%.*s", (int)name.size,
+                       (const char *)name.data);
+        decoder->iconv = iconv_open("UTF-8", decoder->name);
+        decoder->is_open = (intptr_t)decoder->iconv != -1;
+    }
+    if (decoder->is_open)
+        return scope_charge(decoder->scope, ICONV_BYTES);
+    return errno == EINVAL ? refuse(decoder->scope, PROBLEM_REQUEST,
+                                    "The encoding `%s` is unknown. Set `encoding` to auto, binary, "
+                                    "or a name from `iconv -l`.",
+                                    show(name).text)
+                           : refuse_out_of_memory(decoder->scope);
+}
+
+bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
+                  struct sink next) {
+    *decoder = (struct decoder){.scope = scope, .next = next, .live = decoding->live};
+    if (decoding->option.data ? !bytes_equal_any_case(decoding->option, "auto")
+                              : decoding->binary_by_default)
+        return !decoding->option.data || choose_encoding(decoder, decoding->option);
+    decoder->awaits_mark = !decoding->continued;
+    return decoding->charset.size == 0 || choose_encoding(decoder, decoding->charset);
+}
+
+static bool refuse_undecodable(struct decoder *decoder, const char *what) {
+    char line[48] = "";
+    if (decoder->output)
+        (void)snprintf(
+            line, sizeof line, ", in line %zu,",
+            last_line_number((struct bytes){decoder->output->data, decoder->output->size}));
+    return refuse(
+        decoder->scope, PROBLEM_REQUEST,
+        "The bytes at offset %lu%s %s %s. Name the right `encoding`, or pass encoding=binary.",
+        decoder->offset, line, what, decoder->name);
+}
+
+/* Converts up to an unfinished character, which stays in `in`. NULL flushes iconv's own state. */
+static bool convert(struct decoder *decoder, struct bytes *in) {
+    uint8_t out[OUTPUT_SIZE];
+    int error;
+    do {
+        char *from = in ? (char *)in->data : NULL, *to = (char *)out;
+        size_t left = in ? in->size : 0, room = sizeof out;
+        error =
+            iconv(decoder->iconv, in ? &from : NULL, &left, &to, &room) == (size_t)-1 ? errno : 0;
+        if (in) {
+            decoder->offset += in->size - left;
+            *in = bytes_after(*in, in->size - left);
+        }
+        size_t size = sizeof out - room, mark = decoder->has_output ? 0 : utf8_mark_size(out, size);
+        decoder->has_output |= size > 0;
+        if (!decoder->next.push(decoder->next.self, out + mark, size - mark))
+            return false;
+    } while (error == E2BIG);
+    return (error != EILSEQ && (!in || in->size < sizeof decoder->held)) ||
+           refuse_undecodable(decoder, "are not valid");
+}
+
+static bool convert_and_hold(struct decoder *decoder, struct bytes in) {
+    if (!convert(decoder, &in))
+        return false;
+    memmove(decoder->held, in.data, in.size);
+    decoder->held_size = in.size;
+    return true;
+}
+
+static bool pass_on(struct decoder *decoder, struct bytes in) {
+    if (!decoder->is_open)
+        return decoder->next.push(decoder->next.self, in.data, in.size);
+    for (; decoder->held_size && in.size; in = bytes_after(in, 1)) {
+        decoder->held[decoder->held_size] = in.data[0];
+        if (!convert_and_hold(decoder, (struct bytes){decoder->held, decoder->held_size + 1}))
+            return false;
+    }
+    return in.size == 0 || convert_and_hold(decoder, in);
+}
+
+/* A mark outranks a charset, which clients often add by habit. */
+static bool read_mark(struct decoder *decoder) {
+    uint8_t first[LONGEST_MARK];
+    struct bytes start = {memcpy(first, decoder->held, sizeof first), decoder->held_size};
+    const char *name = marked_encoding(start);
+    decoder->awaits_mark = false;
+    decoder->held_size = 0;
+    return (!name || choose_encoding(decoder, bytes_of(name))) && pass_on(decoder, start);
+}
+
+bool decoder_push(void *self, const void *bytes, size_t size) {
+    struct decoder *decoder = self;
+    struct bytes in = {bytes, size};
+    if (decoder->awaits_mark && !decoder->held_size && size >= LONGEST_MARK && !marked_encoding(in))
+        decoder->awaits_mark = false;
+    for (; decoder->awaits_mark && in.size; in = bytes_after(in, 1)) {
+        decoder->held[decoder->held_size++] = in.data[0];
+        if (decoder->held_size == LONGEST_MARK && !read_mark(decoder))
+            return false;
+    }
+    return in.size == 0 || pass_on(decoder, in);
+}
+
+bool decoder_finish(struct decoder *decoder) {
+    if (decoder->awaits_mark && !read_mark(decoder))
+        return false;
+    if (decoder->held_size)
+        return refuse_undecodable(decoder, "end inside a character of");
+    return !decoder->is_open || convert(decoder, NULL);
+}

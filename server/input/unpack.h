@@ -1,0 +1,16 @@
+/* The unpack stage: gzip or zstd in, plain bytes out. */
+#ifndef KMPD_UNPACK_H
+#define KMPD_UNPACK_H
+
+#include "scope.h"
+
+struct unpacker;
+
+/* Leaves `unpacker` NULL if the Content-Encoding asks for nothing. */
+bool unpacker_open(struct scope *scope, struct bytes coding, struct sink next,
+                   struct unpacker **unpacker);
+bool unpacker_push(struct unpacker *unpacker, struct bytes packed);
+bool unpacker_finish(const struct unpacker *unpacker);
+void unpacker_free(struct unpacker *unpacker);
+
+#endif

@@ -1,0 +1,212 @@
+/* POST /analyze */
+#include "routes/fields.h"
+#include "routes/routes.h"
+#include "routes/text_input.h"
+
+enum { WORK_PER_SYMBOL = 32 * 1024 }; /* the automaton's table is the square of the length */
+
+struct analyze_job {
+    struct request *request;
+    struct text_input input;
+    size_t blanks_seen;
+    struct buffer decoded;   /* the text of a JSON body */
+    uint64_t named, implied; /* bits by row of the field table; `all` implies those that apply */
+    struct analysis analysis;
+};
+
+static bool fits_limit(struct request *request, uint64_t size) {
+    uint64_t limit = request->service->settings.max_analyze;
+    return size <= limit || refuse(&request->scope, PROBLEM_TOO_LARGE,
+                                   "A text for /analyze may have %lu bytes, and this has more. "
+                                   "Send a part of it, or raise max-analyze.",
+                                   limit);
+}
+
+static bool collect_body(void *user, const void *bytes, size_t size) {
+    struct analyze_job *job = user;
+    struct request *request = job->request;
+    struct buffer *body = &request->body.collected;
+    if (body_form(request, &job->blanks_seen) != FORM_RAW)
+        return body_collect_piece(request, bytes, size);
+    return fits_limit(request, max_u64(request->headers.length, body->size + size)) &&
+           buffer_append(&request->scope, body, bytes, size,
+                         request->service->settings.max_analyze);
+}
+
+static bool collect_text(void *user, const void *bytes, size_t size) {
+    struct analyze_job *job = user;
+    return fits_limit(job->request, job->decoded.size + size) &&
+           buffer_append(&job->request->scope, &job->decoded, bytes, size,
+                         job->request->service->settings.max_analyze);
+}
+
+static bool name_field(struct analyze_job *job, struct bytes name) {
+    char known[400] = "all";
+    if (bytes_equal(name, "all"))
+        job->implied = UINT64_MAX;
+    if (bytes_equal(name, "all") || bytes_equal(name, "length") || bytes_equal(name, "unit"))
+        return true;
+    for (size_t i = 0; i < field_count; i++) {
+        if (bytes_equal(name, field_table[i].name)) {
+            job->named |= (uint64_t)1 << i;
+            return true;
+        }
+    }
+    for (size_t i = 0; i < field_count; i++)
+        append_name(known, sizeof known, field_table[i].name);
+    return refuse(&job->request->scope, PROBLEM_REQUEST,
+                  "`%s` is not one of the `fields`. They are: %s.", show(name).text, known);
+}
+
+static bool read_field_names(struct analyze_job *job) {
+    const kmp_list *names = job->request->options.of[OPT_FIELDS].list;
+    job->implied = 0;
+    for (size_t i = 0; !names && i < field_count; i++)
+        job->implied |= (uint64_t)(field_table[i].traits & FIELD_IS_DEFAULT) << i;
+    for (size_t i = 0; names && i < kmp_list_count(names); i++)
+        if (!name_field(job, list_entry(names, i)))
+            return false;
+    return true;
+}
+
+bool analyze_begin(struct request *request) {
+    struct analyze_job *job = request_state(request, sizeof *job);
+    if (!job)
+        return false;
+    const struct settings *settings = &request->service->settings;
+    struct decoding decoding = body_decoding(request);
+    bool is_base64 = options_use_base64(&request->options);
+    decoding.binary_by_default |= is_base64;
+    job->request = request;
+    job->input.encoding_was_in_query = decoding.option.data != NULL;
+    job->input.sniffer.wanted = warnings_wanted(&decoding, is_base64);
+    enum body_form form = body_form(request, &job->blanks_seen);
+    if (form == FORM_JSON)
+        return read_field_names(job) && body_collect(request, &decoding);
+    bool must_be_raw = form == FORM_RAW || request->headers.length > settings->max_body;
+    return read_field_names(job) &&
+           (!must_be_raw || fits_limit(request, request->headers.length)) &&
+           body_open(request, &decoding, (struct sink){collect_body, job});
+}
+
+/* What the request offers, as FIELD_NEEDS_ bits. */
+static bool read_patterns(struct analyze_job *job, unsigned *offered) {
+    struct options *options = &job->request->options;
+    enum option_id source;
+    if (!options_choose(options, OPT_PATTERN, OPT_PATTERNS_BASE64, false, &source))
+        return false;
+    if (source == OPTION_COUNT)
+        return true;
+    job->analysis.patterns = options->of[source].list;
+    bool is_list = source >= OPT_PATTERNS || kmp_list_count(job->analysis.patterns) > 1;
+    *offered |= is_list ? FIELD_NEEDS_PATTERNS : FIELD_NEEDS_PATTERN;
+    return true;
+}
+
+static bool refuse_field(struct scope *scope, const struct field *field, unsigned lacking) {
+    if (lacking & FIELD_NEEDS_SHORT_TEXT)
+        return refuse(
+            scope, PROBLEM_TOO_LARGE,
+            "The field `%s` takes a text of up to %d symbols. Shorten it, or leave the field out.",
+            field->name, MAX_AUTOMATON_SYMBOLS);
+    return refuse(scope, PROBLEM_REQUEST, "The field `%s` needs %s.", field->name,
+                  lacking & FIELD_NEEDS_PATTERN
+                      ? "exactly one `pattern`. Add it to the request"
+                      : "`patterns`. Give that list in JSON, or repeat `pattern` in the query");
+}
+
+/* Leaves the fields to write in `named`, and gathers their traits. */
+static bool choose_fields(struct analyze_job *job, unsigned offered, unsigned *traits) {
+    for (size_t i = 0; i < field_count; i++) {
+        unsigned lacking =
+            field_table[i].traits & ~(offered | FIELD_IS_DEFAULT | FIELD_NEEDS_BORDERS);
+        if (lacking && (job->named >> i & 1))
+            return refuse_field(&job->request->scope, &field_table[i], lacking);
+        job->named |= lacking ? 0 : job->implied & (uint64_t)1 << i;
+        *traits |= job->named >> i & 1 ? field_table[i].traits : 0;
+    }
+    return true;
+}
+
+static bool prepare_analysis(struct analyze_job *job, struct bytes text) {
+    struct scope *scope = &job->request->scope;
+    struct analysis *analysis = &job->analysis;
+    unsigned offered = 0, traits = 0;
+    analysis->answer = &job->request->reply.answer;
+    analysis->unit = (kmp_unit)job->request->options.of[OPT_UNIT].number;
+    if (!read_field_names(job) || !read_patterns(job, &offered) ||
+        !sequence_read(scope, text, analysis->unit, &analysis->text))
+        return false;
+    offered |= analysis->text.length <= MAX_AUTOMATON_SYMBOLS ? FIELD_NEEDS_SHORT_TEXT : 0U;
+    if (!choose_fields(job, offered, &traits) ||
+        ((traits & FIELD_NEEDS_BORDERS) && !sequence_add_borders(scope, &analysis->text)))
+        return false;
+    if ((traits & FIELD_NEEDS_PATTERN) &&
+        !sequence_of_pattern(scope, list_entry(analysis->patterns, 0), analysis->unit,
+                             &analysis->pattern))
+        return false;
+    analysis->scratch = scope_array(
+        scope, max_u64(analysis->text.length, analysis->pattern.length) + 1, sizeof(uint32_t));
+    return analysis->scratch != NULL;
+}
+
+static bool read_json_text(struct analyze_job *job, struct bytes *text) {
+    struct request *request = job->request;
+    struct decoder *decoder = &job->input.decoder;
+    struct decoding decoding;
+    if (!body_read_json(request) || !text_input_choose(request, &job->input, text, &decoding))
+        return false;
+    job->input.sniffer.wanted = warnings_wanted(&decoding, options_use_base64(&request->options)) &
+                                (WARN_COMPRESSED | WARN_UTF8_MARK);
+    bool decoded =
+        decoder_open(decoder, &request->scope, &decoding, (struct sink){collect_text, job}) &&
+        decoder_push(decoder, text->data, text->size) && decoder_finish(decoder);
+    *text = (struct bytes){job->decoded.data, job->decoded.size};
+    return decoded;
+}
+
+static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
+    struct sniffer *sniffer = &job->input.sniffer;
+    const kmp_list *patterns = job->analysis.patterns;
+    bool has_wide_pattern = false;
+    for (size_t i = 0; patterns && i < kmp_list_count(patterns); i++) {
+        struct bytes pattern = list_entry(patterns, i);
+        for (size_t at = 0; at < pattern.size; at++)
+            has_wide_pattern |= pattern.data[at] >= 0x80;
+    }
+    sniffer->wanted &= has_wide_pattern ? ~0U : ~(unsigned)WARN_NOT_UTF8;
+    sniffer_push(sniffer, text.data, text.size);
+    bool ends_line =
+        text.size && (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r');
+    return sniffer_warnings(sniffer, true) | (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
+}
+
+bool analyze_finish(struct request *request) {
+    struct analyze_job *job = request->state;
+    struct answer *answer = &request->reply.answer;
+    if (!body_finish(request) ||
+        !request_may_spend(request, request->body.collected.size * WORK_PER_SYMBOL))
+        return false;
+    struct bytes text = {request->body.collected.data, request->body.collected.size};
+    bool is_json = body_form(request, &job->blanks_seen) == FORM_JSON;
+    if (!(is_json ? read_json_text(job, &text) : fits_limit(request, text.size)) ||
+        !prepare_analysis(job, text))
+        return false;
+    answer->advice = "Ask for fewer `fields`";
+    answer_format(answer, "{\"length\":%u,\"unit\":\"%s\"", job->analysis.text.length,
+                  unit_names[job->analysis.unit]);
+    for (size_t i = 0; i < field_count && !request->scope.problem; i++)
+        if (job->named >> i & 1)
+            field_write(&field_table[i], &job->analysis);
+    reply_end_object(request, text_input_decoder(request, &job->input), find_warnings(job, text));
+    return true;
+}
+
+void analyze_release(void *state) {
+    struct analyze_job *job = state;
+    sequence_free(&job->analysis.text);
+    sequence_free(&job->analysis.pattern);
+    free(job->analysis.scratch);
+    free(job->decoded.data);
+    decoder_free(&job->input.decoder);
+}

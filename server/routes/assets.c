@@ -1,0 +1,38 @@
+/* The files of server/web, compiled into the binary. */
+#include "routes/routes.h"
+
+#define SCRIPT "text/javascript; charset=utf-8"
+
+/* Symbol, path, file and type. */
+#define ASSETS(X)                                                                                  \
+    X(page, "/", "index.html", "text/html; charset=utf-8")                                         \
+    X(openapi, "/openapi.json", "openapi.json", "application/json")                                \
+    X(style, "/web/style.css", "style.css", "text/css; charset=utf-8")                             \
+    X(app, "/web/app.js", "app.js", SCRIPT)
+
+#define EMBED(symbol, path, file, type)                                                            \
+    __asm__(".pushsection .rodata\nasset_" #symbol ":\n.incbin \"server/web/" file                 \
+            "\"\n.byte 0\n.popsection");                                                           \
+    extern const char asset_##symbol[];
+#define LIST(symbol, path, file, type) {path, type, asset_##symbol},
+
+ASSETS(EMBED)
+
+static const struct asset { const char *path, *type, *content; } assets[] = {ASSETS(LIST)};
+
+bool serve_asset(struct request *request) {
+    const struct asset *asset = assets;
+    while (strcmp(asset->path, request->path) != 0)
+        if (++asset == assets + COUNT_OF(assets))
+            return refuse(&request->scope, PROBLEM_NOT_FOUND,
+                          "There is no such file. The playground is at /.");
+    request->reply.type = asset->type;
+    request->reply.constant = bytes_of(asset->content);
+    reply_header(request, "Content-Security-Policy",
+                 "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+                 "connect-src 'self'; "
+                 "base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
+    reply_header(request, "X-Content-Type-Options", "nosniff");
+    reply_header(request, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache");
+    return true;
+}

@@ -1,0 +1,175 @@
+/* POST /match */
+#include "routes/routes.h"
+#include "routes/search.h"
+#include "routes/symbols.h"
+
+#define NDJSON_TYPE "application/x-ndjson"
+
+enum {
+    MATCH_ROOM = 64 + 5 * MAX_DIGITS,
+    WORK_PER_MATCH = 32,
+    WORK_PER_NUMBER = 256 /* of `borders` and `counts` */
+};
+
+struct match_job {
+    struct search_job search;
+    struct answer *answer;
+    bool is_ndjson, has_lines, has_context;
+    uint64_t listed;
+};
+
+static void write_context(struct answer *answer, const kmp_place *place) {
+    const uint8_t *text = (const uint8_t *)place->text;
+    json_field(answer, "before");
+    json_string(answer, (struct bytes){text, place->before});
+    json_field(answer, "text");
+    json_string(answer, (struct bytes){text + place->before, place->length});
+    json_field(answer, "after");
+    json_string(answer, (struct bytes){text + place->before + place->length, place->after});
+}
+
+static bool write_match(struct match_job *job, const kmp_match *match, const kmp_place *place) {
+    uint8_t *out = answer_reserve(job->answer, MATCH_ROOM);
+    if (!out)
+        return false;
+    *out = ',';
+    out += job->listed++ && !job->is_ndjson;
+    out = put_number(PUT(out, "{\"start\":"), match->start);
+    out = put_number(PUT(out, ",\"end\":"), match->end);
+    out = put_number(PUT(out, ",\"pattern\":"), match->pattern);
+    if (place && job->has_lines) {
+        out = put_number(PUT(out, ",\"line\":"), place->line);
+        out = put_number(PUT(out, ",\"column\":"), place->column);
+    }
+    if (place && job->has_context) {
+        answer_advance(job->answer, out);
+        write_context(job->answer, place);
+        if (!(out = answer_reserve(job->answer, 2)))
+            return false;
+    }
+    answer_advance(job->answer, PUT(out, "}\n") - !job->is_ndjson);
+    return true;
+}
+
+static bool write_matches(void *job, const kmp_match *matches, const kmp_place *places,
+                          size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!write_match(job, &matches[i], places ? &places[i] : NULL))
+            return false;
+    return true;
+}
+
+static bool wants_borders(const struct search_job *search) {
+    const struct option *borders = &search->request->options.of[OPT_BORDERS];
+    return search->compiled.matcher->only_pattern && (!borders->given || borders->number);
+}
+
+static void estimate_work(struct search_job *search) {
+    const struct option *of = search->request->options.of;
+    const kmp_matcher *matcher = search->compiled.matcher;
+    uint64_t per_match = WORK_PER_MATCH;
+    if (of[OPT_CONTEXT].given)
+        per_match += 8 * (2 * of[OPT_CONTEXT].number + matcher->longest_pattern);
+    bool lists_little = of[OPT_LIMIT].given && of[OPT_LIMIT].number <= MIB / per_match;
+    search->work_per_byte =
+        lists_little ? WORK_PER_MATCH : min_u64(per_match * matcher->automaton.longest_chain, GIB);
+    search->work_at_end =
+        WORK_PER_NUMBER * ((wants_borders(search) ? matcher->longest_pattern : 0) +
+                           (of[OPT_COUNTS].number ? matcher->pattern_count : 0));
+}
+
+static bool prepare(struct search_job *search) {
+    static const struct {
+        enum option_id id;
+        kmp_option option;
+    } passed_on[] = {{OPT_LIMIT, KMP_LIMIT},
+                     {OPT_UNIT, KMP_UNIT},
+                     {OPT_LINES, KMP_LINES},
+                     {OPT_CONTEXT, KMP_CONTEXT},
+                     {OPT_COUNTS, KMP_COUNTS}};
+    struct match_job *job = (struct match_job *)search;
+    struct request *request = search->request;
+    const struct option *of = request->options.of;
+    for (size_t i = 0; i < COUNT_OF(passed_on); i++)
+        if (of[passed_on[i].id].given &&
+            !scope_check(&request->scope, kmp_stream_set(search->stream, passed_on[i].option,
+                                                         of[passed_on[i].id].number)))
+            return false;
+    job->answer = &request->reply.answer;
+    job->answer->advice = "Set `limit` to list fewer matches (the count stays exact)";
+    job->has_lines = of[OPT_LINES].number;
+    job->has_context = of[OPT_CONTEXT].given;
+    job->is_ndjson = headers_accept(&request->headers, NDJSON_TYPE);
+    if (job->is_ndjson)
+        request->reply.type = NDJSON_TYPE;
+    estimate_work(search);
+    return true;
+}
+
+bool match_begin(struct request *request) {
+    static const struct search_kind kind = {
+        .state_size = sizeof(struct match_job), .on_matches = write_matches, .prepare = prepare};
+    return search_begin(request, &kind);
+}
+
+/* The count is known last but reads best first, so it goes into the answer's headroom. */
+static void write_count(const struct match_job *job, uint64_t count) {
+    uint8_t head[ANSWER_HEADROOM];
+    uint8_t *end = put_number(PUT(head, "{\"count\":"), count);
+    if (job->is_ndjson) {
+        answer_write(job->answer, head, (size_t)(end - head));
+        return;
+    }
+    answer_prepend(job->answer, head, (size_t)(PUT(end, ",\"matches\":[") - head));
+    answer_text(job->answer, "]");
+}
+
+static void write_borders(const struct match_job *job, kmp_unit unit) {
+    const kmp_matcher *matcher = job->search.compiled.matcher;
+    struct scope *scope = &job->search.request->scope;
+    struct sequence pattern;
+    if (sequence_of_pattern(scope, (struct bytes){matcher->only_pattern, matcher->longest_pattern},
+                            unit, &pattern)) {
+        json_number_field(job->answer, "period", analyze_period(&pattern));
+        json_field(job->answer, "borders");
+        json_numbers(job->answer, pattern.borders, pattern.length);
+    }
+    sequence_free(&pattern);
+}
+
+static void write_counts(const struct match_job *job) {
+    struct scope *scope = &job->search.request->scope;
+    size_t count = job->search.compiled.matcher->pattern_count;
+    uint64_t *totals = scope_array(scope, count, sizeof *totals);
+    if (totals && scope_check(scope, kmp_stream_counts(job->search.stream, totals))) {
+        answer_text(job->answer, ",\"counts\":[");
+        for (size_t i = 0; i < count; i++) {
+            json_number(job->answer, totals[i]);
+            answer_text(job->answer, i + 1 < count ? "," : "]");
+        }
+    }
+    free(totals);
+}
+
+bool match_finish(struct request *request) {
+    if (!search_finish(request))
+        return false;
+    const struct match_job *job = request->state;
+    const struct search_job *search = &job->search;
+    const struct option *of = request->options.of;
+    uint64_t count = kmp_stream_count(search->stream);
+    write_count(job, count);
+    answer_text(job->answer, count > job->listed ? ",\"truncated\":true" : ",\"truncated\":false");
+    json_number_field(job->answer, "bytes", search->bytes);
+    json_string_field(job->answer, "unit", unit_names[of[OPT_UNIT].number]);
+    if (wants_borders(search))
+        write_borders(job, (kmp_unit)of[OPT_UNIT].number);
+    if (of[OPT_COUNTS].number)
+        write_counts(job);
+    if (search->cursor) {
+        json_string_field(job->answer, "cursor", search->cursor);
+        json_number_field(job->answer, "settled", kmp_stream_settled(search->stream));
+    }
+    reply_end_object(request, text_input_decoder(request, &search->input), search->warnings);
+    return true;
+}

@@ -1,0 +1,163 @@
+#include "routes/search.h"
+
+#include "input/base64.h"
+#include "routes/routes.h"
+#include "stream/stream.h"
+
+/* It bounds a cursor, which holds up to three times this much text and must fit in a URL. */
+enum { MAX_LIVE_PATTERN = 4096 };
+
+static bool is_live(const struct options *options) {
+    return options->of[OPT_MORE].number || options->of[OPT_CURSOR].given;
+}
+
+static bool find_matcher(struct search_job *job) {
+    struct options *options = &job->request->options;
+    enum option_id source;
+    if (!options_choose(options, OPT_PATTERN, OPT_SET, true, &source) ||
+        (job->kind->check && !job->kind->check(job)))
+        return false;
+    unsigned flags = (options->of[OPT_MODE].given ? (unsigned)options->of[OPT_MODE].number
+                                                  : job->kind->default_mode) |
+                     (options->of[OPT_IGNORE_CASE].number ? KMP_IGNORE_CASE : 0U) |
+                     (options->of[OPT_WHOLE_WORD].number ? KMP_WHOLE_WORD : 0U);
+    return source == OPT_SET
+               ? compile_set(job->request, options->of[source].text, flags, &job->compiled)
+               : compile_list(job->request, options->of[source].list, flags, &job->compiled);
+}
+
+static bool restore_cursor(struct search_job *job, struct bytes token) {
+    struct scope *scope = &job->request->scope;
+    uint8_t *cursor = scope_array(scope, token.size, 3);
+    if (!cursor)
+        return false;
+    /* Only the one spelling that we give out counts, so that every changed character is noticed. */
+    uint8_t *respelled = cursor + token.size;
+    size_t size;
+    bool is_exact =
+        base64_decode(token, false, cursor, &size) &&
+        base64_encode((struct bytes){cursor, size}, BASE64_URL, respelled) == token.size && size &&
+        memcmp(respelled, token.data, token.size) == 0;
+    kmp_status status =
+        is_exact ? kmp_stream_restore(job->stream, cursor, size) : KMP_ERR_CURSOR_DAMAGED;
+    free(cursor);
+    return scope_check(scope, status);
+}
+
+static bool save_cursor(struct search_job *job) {
+    struct scope *scope = &job->request->scope;
+    uint8_t *cursor;
+    size_t size;
+    if (!scope_check(scope, kmp_stream_save(job->stream, &cursor, &size)))
+        return false;
+    job->cursor = scope_array(scope, base64_encoded_room(size) + 1, 1);
+    if (job->cursor)
+        job->cursor[base64_encode((struct bytes){cursor, size}, BASE64_URL,
+                                  (uint8_t *)job->cursor)] = '\0';
+    free(cursor);
+    return job->cursor != NULL;
+}
+
+static bool open_stream(struct search_job *job) {
+    struct request *request = job->request;
+    struct scope *scope = &request->scope;
+    const struct option *cursor = &request->options.of[OPT_CURSOR];
+    bool live = is_live(&request->options);
+    if (job->stream)
+        return true;
+    if (!find_matcher(job))
+        return false;
+    kmp_matcher *matcher = job->compiled.matcher;
+    if (live && matcher->longest_pattern > MAX_LIVE_PATTERN)
+        return refuse(scope, PROBLEM_TOO_LARGE,
+                      "With `more` or `cursor` a pattern may have %d bytes, and one has %zu. "
+                      "Shorten it, or send the text in one request.",
+                      MAX_LIVE_PATTERN, matcher->longest_pattern);
+    reply_header(request, "Kmpd-Cache", job->compiled.was_cached ? "hit" : "miss");
+    return scope_check(scope, kmp_stream_open(matcher, job->kind->on_matches, job, &job->stream)) &&
+           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, scope->settings->kernel)) &&
+           scope_check(scope, kmp_stream_set(job->stream, KMP_RESUMABLE, live)) &&
+           job->kind->prepare(job) && (!cursor->given || restore_cursor(job, cursor->text));
+}
+
+static bool feed(void *user, const void *bytes, size_t size) {
+    struct search_job *job = user;
+    struct scope *scope = &job->request->scope;
+    sniffer_push(&job->input.sniffer, bytes, size);
+    job->bytes += size;
+    job->request->service->metrics.scanned_bytes += size;
+    return scope_check(scope, kmp_stream_feed(job->stream, bytes, size)) &&
+           scope_track(scope, &job->stream_charge, stream_bytes(job->stream));
+}
+
+/* Completes `decoding`, and chooses the warnings to look for. */
+static void plan_reading(struct search_job *job, struct decoding *decoding) {
+    const kmp_matcher *matcher = job->compiled.matcher;
+    const struct options *options = &job->request->options;
+    decoding->binary_by_default |= search_is_base64(job);
+    decoding->live = is_live(options);
+    decoding->continued = options->of[OPT_CURSOR].given;
+    unsigned unwanted = (matcher->all_ascii ? WARN_NOT_UTF8 : 0U) |
+                        (matcher->has_nul ? WARN_UNMARKED_UTF16 : 0U) |
+                        (options->of[OPT_TEXT].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U);
+    job->input.sniffer.wanted = warnings_wanted(decoding, search_is_base64(job)) & ~unwanted;
+}
+
+bool search_begin(struct request *request, const struct search_kind *kind) {
+    struct search_job *job = request_state(request, kind->state_size);
+    if (!job)
+        return false;
+    struct decoding decoding = body_decoding(request);
+    job->request = request;
+    job->kind = kind;
+    job->is_json_form = !options_name_patterns(&request->options);
+    job->input.encoding_was_in_query = decoding.option.data != NULL;
+    if (job->is_json_form)
+        return body_collect(request, &decoding);
+    if (!open_stream(job))
+        return false;
+    plan_reading(job, &decoding);
+    if (bytes_equal_any_case(request->headers.media_type, "application/json") &&
+        !decoding_is_declared_binary(&decoding))
+        job->warnings = WARN_JSON_AS_TEXT;
+    request->body.work_per_byte = job->work_per_byte;
+    return body_open(request, &decoding, (struct sink){feed, job});
+}
+
+static bool feed_json_text(struct search_job *job) {
+    struct request *request = job->request;
+    struct decoder *decoder = &job->input.decoder;
+    struct decoding decoding;
+    struct bytes text;
+    if (!body_read_json(request) || !text_input_choose(request, &job->input, &text, &decoding) ||
+        !open_stream(job) || !request_may_spend(request, text.size * job->work_per_byte))
+        return false;
+    plan_reading(job, &decoding);
+    job->is_fed = true;
+    return decoder_open(decoder, &request->scope, &decoding, (struct sink){feed, job}) &&
+           decoder_push(decoder, text.data, text.size) && decoder_finish(decoder);
+}
+
+bool search_finish(struct request *request) {
+    struct search_job *job = request->state;
+    if (!body_finish(request) || (job->is_json_form && !job->is_fed && !feed_json_text(job)))
+        return false;
+    /* The end of the text releases what was held back, which is up to a pattern's length. */
+    if (!request_may_spend(request, job->work_at_end + job->compiled.matcher->longest_pattern *
+                                                           job->work_per_byte))
+        return false;
+    bool more = request->options.of[OPT_MORE].number;
+    if (!(more ? save_cursor(job) : scope_check(&request->scope, kmp_stream_finish(job->stream))))
+        return false;
+    job->warnings |= sniffer_warnings(&job->input.sniffer, !more);
+    request->service->metrics.matches += kmp_stream_count(job->stream);
+    return true;
+}
+
+void search_release(void *state) {
+    struct search_job *job = state;
+    kmp_stream_close(job->stream);
+    kmp_matcher_release(job->compiled.matcher);
+    decoder_free(&job->input.decoder);
+    free(job->cursor);
+}

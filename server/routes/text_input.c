@@ -1,0 +1,34 @@
+#include "routes/text_input.h"
+
+unsigned warnings_wanted(const struct decoding *decoding, bool is_base64) {
+    if (decoding_is_declared_binary(decoding) || decoding->continued)
+        return 0;
+    if (is_base64)
+        return WARN_COMPRESSED;
+    return WARN_COMPRESSED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE;
+}
+
+bool text_input_choose(struct request *request, const struct text_input *input, struct bytes *text,
+                       struct decoding *decoding) {
+    struct options *options = &request->options;
+    enum option_id chosen;
+    if (!options_choose(options, OPT_TEXT, OPT_TEXT_BASE64, true, &chosen))
+        return false;
+    *text = options->of[chosen].text;
+    struct bytes name = options->of[OPT_ENCODING].text;
+    bool is_mode = bytes_equal_any_case(name, "auto") || bytes_equal_any_case(name, "binary") ||
+                   is_utf8_name(name);
+    *decoding = (struct decoding){.binary_by_default = true};
+    if (name.data && (is_mode || !input->encoding_was_in_query))
+        decoding->option = name;
+    return chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
+           refuse(&request->scope, PROBLEM_REQUEST,
+                  "`text` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "
+                  "`text_base64`, "
+                  "or name the encoding of the whole body in the query.");
+}
+
+const struct decoder *text_input_decoder(const struct request *request,
+                                         const struct text_input *input) {
+    return input->decoder.name[0] ? &input->decoder : &request->body.decoder;
+}
