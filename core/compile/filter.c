@@ -135,7 +135,7 @@ kmp_status filter_build(struct filter *filter, struct blueprint *plan) {
         return KMP_OK;
     qsort(plan->keys, plan->count, sizeof *plan->keys, compare_windows);
     filter->kind = plan->count <= MAX_NIBBLE_KEYS ? FILTER_NIBBLES : FILTER_PAIRS;
-    filter->reach = FILTER_WINDOW + 1;
+
     kmp_status status = build_prefixes(filter, plan);
     if (status == KMP_OK && filter->kind == FILTER_PAIRS)
         return build_pairs(filter, plan);

@@ -14,13 +14,22 @@ enum {
     CASE_BIT = 0x20
 };
 
+struct probe {
+    uint16_t offset;
+    uint8_t byte;
+    uint8_t case_bit; /* is set in the text's byte before comparing */
+};
+
+/* Slots past `count` repeat a probe, so that kernels can round `used` up to an even number. */
+struct probes {
+    struct probe each[MAX_PROBES];
+    unsigned count, used;
+    bool caseless;
+};
+
 /* For one pattern: some of its bytes, rarest first, each to be compared at its offset. */
 struct probe_filter {
-    unsigned count;
-    uint32_t offsets[MAX_PROBES];
-    uint8_t bytes[MAX_PROBES];
-    uint8_t case_bits[MAX_PROBES]; /* set in the text's byte before comparing */
-    bool caseless;
+    struct probes guess;
     bool covers_pattern; /* with all probes on, whatever passes is a match */
     /* The start of the pattern and its case bits, to take its forward edges eight at a time. */
     uint8_t *prefix, *prefix_case_bits;
@@ -54,7 +63,7 @@ enum filter_kind { FILTER_NONE, FILTER_PROBES, FILTER_NIBBLES, FILTER_PAIRS };
 
 struct filter {
     enum filter_kind kind;
-    uint32_t reach; /* bytes read past a position */
+
     size_t bytes;
     struct probe_filter probes;
     struct nibble_filter nibbles;

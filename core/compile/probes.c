@@ -4,7 +4,6 @@
 #include "text/unicode.h"
 
 enum {
-    MAX_PROBE_OFFSET = 1024,
     /* The automaton must walk the end of each piece, as far back as the furthest probe. So a probe
      * goes past NEAR only when the start of the pattern has nothing but repeats to offer. */
     NEAR = 32,
@@ -18,23 +17,23 @@ static uint8_t case_bit_of(uint8_t byte, unsigned flags) {
 }
 
 /* Lower is better. INT32_MAX for an offset that is taken. */
-static int probe_cost(const struct probe_filter *probes, uint8_t byte, uint32_t offset) {
+static int probe_cost(const struct probes *probes, uint8_t byte, uint32_t offset) {
     int cost = commonness(byte) + (offset >= NEAR ? FAR_PENALTY : 0);
     for (unsigned i = 0; i < probes->count; i++) {
-        if (probes->offsets[i] == offset)
+        if (probes->each[i].offset == offset)
             return INT32_MAX;
-        if (probes->bytes[i] == byte)
+        if (probes->each[i].byte == byte)
             cost += REPEAT_PENALTY;
-        if (probes->offsets[i] + 1 == offset || offset + 1 == probes->offsets[i])
+        if (probes->each[i].offset + 1U == offset || offset + 1 == probes->each[i].offset)
             cost += NEIGHBOUR_PENALTY;
     }
     return cost;
 }
 
-static uint32_t best_offset(const struct probe_filter *probes, const struct key *key) {
+static uint32_t best_offset(const struct probes *probes, const struct key *key) {
     uint32_t best = 0;
     int best_cost = INT32_MAX;
-    for (uint32_t offset = 0; offset < key->size && offset < MAX_PROBE_OFFSET; offset++) {
+    for (uint32_t offset = 0; offset < key->size && offset < MAX_SPINE; offset++) {
         int cost = probe_cost(probes, key->bytes[offset], offset);
         if (cost < best_cost) {
             best = offset;
@@ -69,19 +68,17 @@ static kmp_status copy_prefix(struct filter *filter, const struct key *key, unsi
 }
 
 kmp_status probe_filter_build(struct filter *filter, const struct blueprint *plan) {
-    struct probe_filter *probes = &filter->probes;
+    struct probes *probes = &filter->probes.guess;
     const struct key *key = &plan->keys[0];
     for (unsigned i = 0; i < MAX_PROBES; i++) {
-        /* Slots past `count` repeat the first probe, so kernels can round their number up. */
-        uint32_t offset = i < key->size ? best_offset(probes, key) : probes->offsets[0];
-        probes->offsets[i] = offset;
-        probes->bytes[i] = key->bytes[offset];
-        probes->case_bits[i] = case_bit_of(key->bytes[offset], plan->flags);
-        probes->caseless |= probes->case_bits[i] != 0;
+        uint32_t offset = i < key->size ? best_offset(probes, key) : probes->each[0].offset;
+        uint8_t byte = key->bytes[offset];
+        probes->each[i] = (struct probe){(uint16_t)offset, byte, case_bit_of(byte, plan->flags)};
         probes->count += i < key->size;
-        filter->reach = (uint32_t)max_u64(filter->reach, offset);
     }
-    probes->covers_pattern = key->size <= MAX_PROBES && occurrences_are_matches(key, plan->flags);
+    probes->caseless = plan->flags & KMP_IGNORE_CASE;
+    filter->probes.covers_pattern =
+        key->size <= MAX_PROBES && occurrences_are_matches(key, plan->flags);
     filter->kind = FILTER_PROBES;
     return copy_prefix(filter, key, plan->flags);
 }

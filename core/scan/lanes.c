@@ -4,16 +4,17 @@
  * against the state in which the lane before it ends, and a slice that guessed wrong is walked. */
 #include "scan/pass.h"
 
-enum { LANES = 8, LONG_SLICE = 2048, SHORT_SLICE = 128, MAX_WARM_UP = 512 };
+enum {
+    LANES = 8,
+    LONG_SLICE = 2048,
+    SHORT_SLICE = 128,
+    MAX_WARM_UP = 512,
+    TRACE_PADDING = 16 /* keeps the lanes' stores out of one cache set */
+};
 
 struct block {
-    uint32_t first_states[LANES], last_states[LANES];
-    /* The steps at which any lane matched, and all the lanes' states then. */
-    size_t rows;
-    struct row {
-        uint32_t states[LANES];
-        uint32_t step;
-    } matched[LONG_SLICE + 1];
+    uint32_t first_states[LANES];
+    uint32_t trace[LANES][LONG_SLICE + TRACE_PADDING]; /* the state after each byte */
 };
 
 #define EACH_LANE(lane) _Pragma("GCC unroll 8") for (size_t lane = 0; lane < LANES; lane++)
@@ -37,35 +38,26 @@ ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t slice, size_t warm_
     EACH_LANE(lane) {
         block->first_states[lane] = states[lane];
     }
-    struct row *row = block->matched;
-    for (const uint8_t *at = text; at < text + slice; at++) {
-        uint32_t any = 0;
+    for (size_t i = 0; i < slice; i++) {
         EACH_LANE(lane) {
-            states[lane] = table[states[lane] + column_of[at[lane * slice]]];
-            row->states[lane] = states[lane];
-            any |= states[lane];
+            states[lane] = table[states[lane] + column_of[text[lane * slice + i]]];
+            block->trace[lane][i] = states[lane];
         }
-        row->step = (uint32_t)(uintptr_t)at;
-        row += state_matches(any);
-    }
-    block->rows = (size_t)(row - block->matched);
-    EACH_LANE(lane) {
-        block->last_states[lane] = states[lane];
     }
 }
 
-static void collect_hits(struct pass *pass, const struct block *block, size_t lane, size_t slice) {
-    const struct automaton *automaton = pass->scanner->automaton;
-    struct hit *hits = pass_reserve(pass, block->rows + 1);
-    uint32_t to_end = (uint32_t)(lane * slice + 1 - (uintptr_t)pass->text);
-    size_t count = 0;
-    for (const struct row *row = block->matched; row < block->matched + block->rows; row++) {
-        hits[count] = (struct hit){row->step + to_end, row->states[lane]};
-        count += state_matches(row->states[lane]);
-    }
-    for (size_t i = 0; i < count; i++)
-        hits[i].pattern = automaton_pattern(automaton, false, hits[i].pattern);
-    pass->hit_count += count;
+static void accept_slice(struct pass *pass, const uint32_t *trace, size_t slice) {
+    const struct scanner *scanner = pass->scanner;
+    struct search search;
+    scanner->kernels->find_matching_states(trace, slice, &search);
+    struct hit *hits = pass_reserve(pass, search.count);
+    for (size_t i = 0; i < search.count; i++)
+        hits[i] =
+            (struct hit){(uint32_t)pass->at + search.found[i] + 1,
+                         automaton_pattern(scanner->automaton, false, trace[search.found[i]])};
+    pass->hit_count += search.count;
+    pass->state = trace[slice - 1];
+    pass->at += slice;
 }
 
 /* Returns how many lanes guessed wrong. */
@@ -77,14 +69,12 @@ static NEVER_INLINE size_t sweep_block(struct pass *pass, size_t slice, size_t w
         run_lanes(pass, SHORT_SLICE, warm_up, &block);
     size_t wrong = 0;
     for (size_t lane = 0; lane < LANES; lane++) {
-        if (block.first_states[lane] != pass->state) {
+        if (block.first_states[lane] == pass->state) {
+            accept_slice(pass, block.trace[lane], slice);
+        } else {
             walk_to(pass, pass->at + slice);
             wrong++;
-            continue;
         }
-        collect_hits(pass, &block, lane, slice);
-        pass->state = block.last_states[lane];
-        pass->at += slice;
     }
     return wrong;
 }
@@ -94,8 +84,9 @@ void sweep_to(struct pass *pass, size_t end) {
     const struct automaton *automaton = scanner->automaton;
     size_t most = min_u64(automaton->longest, MAX_WARM_UP);
     while (walk_style(scanner) == 0 && pass->at < end &&
-           pass->size - pass->at >= LANES * SHORT_SLICE) {
-        size_t slice = pass->size - pass->at >= LANES * LONG_SLICE ? LONG_SLICE : SHORT_SLICE;
+           pass->size - pass->at >= (size_t)LANES * SHORT_SLICE) {
+        size_t slice =
+            pass->size - pass->at >= (size_t)LANES * LONG_SLICE ? LONG_SLICE : SHORT_SLICE;
         size_t warm_up = min_u64(min_u64(scanner->warm_up, most), slice);
         /* From deeper than any warm-up reaches, every guess would be wrong. */
         if (automaton_live(automaton, false, pass->state) > min_u64(most, slice))

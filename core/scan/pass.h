@@ -5,7 +5,7 @@
 #include "scan/scanner.h"
 #include "text/unicode.h"
 
-enum { MAX_HITS = 4096 };
+enum { MAX_HITS = MAX_FOUND };
 
 struct pass {
     struct scanner *scanner;
@@ -73,6 +73,10 @@ void walk_to(struct pass *pass, size_t end);
 void sweep_to(struct pass *pass, size_t end);
 /* Lets the filter skip for as long as that pays. False if it stopped because it did not. */
 bool skip_ahead(struct pass *pass);
+
+void tuning_init(struct tuning *tuning, const struct filter *filter);
+/* Does nothing unless it is wanted and due. */
+void tune_probes(struct pass *pass);
 
 static inline unsigned walk_style(const struct scanner *scanner) {
     return (scanner->automaton->check ? WALK_PACKED : 0U) | (scanner->words ? WALK_WORDS : 0U);

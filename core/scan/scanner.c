@@ -2,7 +2,7 @@
 #include "scan/pass.h"
 
 enum {
-    FIRST_PROBES = 2,
+
     FIRST_WARM_UP = 16,
     /* A filter that fails rests, twice as long each time, so its trials cost a shrinking share. */
     FIRST_REST = 32 * 1024,
@@ -18,9 +18,10 @@ void scanner_init(struct scanner *scanner, const kmp_matcher *matcher, hit_fn *o
                                 .kernels = kernels_for(KMP_KERNEL_AUTO),
                                 .on_hits = on_hits,
                                 .sink = sink,
-                                .probes = FIRST_PROBES,
+
                                 .rest = FIRST_REST,
                                 .warm_up = FIRST_WARM_UP};
+    tuning_init(&scanner->tuning, &matcher->filter);
 }
 
 ALWAYS_INLINE void walk(struct pass *pass, unsigned style, size_t end) {
@@ -52,7 +53,7 @@ void walk_to(struct pass *pass, size_t end) {
 static bool filter_can_run(const struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
     const struct filter *filter = scanner->filter;
-    return filter->kind != FILTER_NONE && pass->size - pass->at >= CHUNK + filter->reach &&
+    return filter->kind != FILTER_NONE && pass->size - pass->at >= CHUNK + scanner->tuning.reach &&
            (filter->kind != FILTER_NIBBLES || scanner->kernels->has_shuffle);
 }
 

@@ -12,6 +12,14 @@ struct hit {
 
 typedef void hit_fn(void *sink, uint64_t piece_offset, const struct hit *hits, size_t count);
 
+struct tuning {
+    struct probes probes;
+    uint32_t reach; /* bytes that the filter reads past a position */
+    bool is_wanted;
+    size_t last_mismatch; /* the offset in the pattern at which a candidate last failed */
+    uint64_t not_before, spacing;
+};
+
 struct scanner {
     const struct automaton *automaton;
     uint32_t state;
@@ -24,8 +32,8 @@ struct scanner {
     void *sink;
 
     /* These only steer speed. */
-    int64_t credit;      /* what the filter has saved, in bytes */
-    unsigned probes;     /* how many are on */
+    int64_t credit; /* what the filter has saved, in bytes */
+    struct tuning tuning;
     uint64_t rest_until; /* the offset where the filter is tried again */
     uint64_t rest;       /* how long it will rest next time */
     size_t warm_up;      /* bytes that a lane reads before its slice */

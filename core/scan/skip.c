@@ -8,8 +8,8 @@ enum {
     STEP_COST = 5,       /* a step that waits for the one before it */
     SECOND_LOOK_COST = 4,
     MAX_CREDIT = 32 * 1024,
-    OVERDRAFT = 2048,    /* one cluster of matches is no reason to give up */
-    PROBE_SPACING = 1024 /* false candidates closer than this cost more than two more probes */
+    TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
+    OVERDRAFT = 4096     /* one cluster of matches is no reason to give up */
 };
 
 struct follower {
@@ -54,6 +54,8 @@ ALWAYS_INLINE void run_along_spine(struct follower *follower, const struct probe
         uint64_t difference = bytes ^ load_u64(probes->prefix + depth);
         if (difference) {
             depth += (size_t)__builtin_ctzll(difference) / 8;
+            if (depth < probes->prefix_size)
+                follower->pass->scanner->tuning.last_mismatch = depth;
             break;
         }
         depth += sizeof(uint64_t);
@@ -70,12 +72,13 @@ ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
     for (size_t i = 0; i < search->count; i++) {
         size_t start = search->found[i];
         if (start >= follower->at) {
+            follower->cost += CANDIDATE_COST;
             jump(follower, style, start);
             if (follower->automaton->spine)
                 run_along_spine(follower, probes);
         }
         follow(follower, style, (ptrdiff_t)start);
-        follower->cost += CANDIDATE_COST;
+        follower->cost += SECOND_LOOK_COST;
         if (follower->cost > credit + (int64_t)start)
             return false;
     }
@@ -86,8 +89,7 @@ ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
 static int64_t find_candidates(const struct scanner *scanner, struct search *search) {
     const struct filter *filter = scanner->filter;
     if (filter->kind == FILTER_PROBES) {
-        unsigned probes = (unsigned)min_u64(scanner->probes, filter->probes.count);
-        scanner->kernels->find_probes(&filter->probes, probes, search);
+        scanner->kernels->find_probes(&scanner->tuning.probes, search);
         return 0;
     }
     size_t first = search->next;
@@ -100,11 +102,10 @@ static int64_t find_candidates(const struct scanner *scanner, struct search *sea
     return (int64_t)(cost + (filter->kind == FILTER_PAIRS ? (search->next - first) / 2 : 0));
 }
 
-/* With probes that cover the whole pattern, there is nothing for the automaton to decide. Reports
- * the rest of the matches that end after `reported`, and returns the first start not tried. */
-static size_t report_matches(struct pass *pass, struct search *search, size_t reported) {
+/* With probes that cover the whole pattern, there is nothing for the automaton to decide.
+ * Returns the first start that was not tried. */
+static size_t report_matches(struct pass *pass, struct search *search) {
     uint32_t length = pass->scanner->automaton->longest;
-    search->next = max_u64(search->next, minus_or_zero(reported + 1, length));
     while (search->next < search->end) {
         find_candidates(pass->scanner, search);
         struct hit *hits = pass_reserve(pass, search->count);
@@ -115,21 +116,12 @@ static size_t report_matches(struct pass *pass, struct search *search, size_t re
     return search->end;
 }
 
-static bool has_more_probes(const struct scanner *scanner) {
-    return scanner->probes < scanner->filter->probes.count;
-}
-
 /* Follows one round of candidates and settles the account. False if the filter no longer pays. */
 ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct search *search) {
     struct scanner *scanner = follower->pass->scanner;
     size_t first = search->next;
     follower->cost = find_candidates(scanner, search);
     size_t covered = search->next - first;
-    if (has_more_probes(scanner) && search->count > 2 + covered / PROBE_SPACING) {
-        scanner->probes += 2;
-        search->next = first;
-        return true;
-    }
     int64_t allowance = scanner->credit + OVERDRAFT - (int64_t)first;
     bool pays = follow_candidates(follower, style, search, allowance);
     if (pays && search->next > follower->at)
@@ -141,30 +133,32 @@ ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct 
 }
 
 ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
-    const struct scanner *scanner = pass->scanner;
+    struct scanner *scanner = pass->scanner;
     struct follower follower = {pass, scanner->automaton, pass->at, pass->state, 0};
     struct search search;
     search.text = pass->text;
-    search.end = pass->size - scanner->filter->reach;
+    search.end = pass->size - scanner->tuning.reach;
+    search.gates_open = 0;
     /* The filter knows nothing of starts before this point. */
     follow(&follower, style, (ptrdiff_t)pass->at - 1);
     search.next = follower.at < pass->size ? (size_t)live_start(&follower, style) : search.end;
 
     bool pays = true;
-    while (pays && search.next < search.end) {
-        if (scanner->filter->probes.covers_pattern && !has_more_probes(scanner)) {
-            follower.at = report_matches(pass, &search, follower.at);
-            follower.state = ROOT;
-        } else {
-            pays = skip_round(&follower, style, &search);
-        }
+    if (scanner->filter->probes.covers_pattern && search.next < search.end) {
+        follower.at = report_matches(pass, &search);
+        follower.state = ROOT;
     }
+    while (pays && search.next < search.end)
+        pays = skip_round(&follower, style, &search);
+    scanner->tuning.is_wanted =
+        !pays || search.gates_open * GROUP * TOLERATED_GATES > follower.at - pass->at;
     pass->at = follower.at;
     pass->state = follower.state;
     return pays;
 }
 
 bool skip_ahead(struct pass *pass) {
+    tune_probes(pass);
     switch (walk_style(pass->scanner)) {
     case 0:
         return skip(pass, 0);

@@ -23,6 +23,10 @@ static inline truth vec_at_least(vec a, vec b) {
     return _mm512_cmpge_epu8_mask(a, b);
 }
 
+static inline vec vec_min(vec a, vec b) {
+    return _mm512_min_epu8(a, b);
+}
+
 static inline truth vec_high_bit(vec a) {
     return _mm512_movepi8_mask(a);
 }

@@ -5,9 +5,14 @@
 #include "compile/filter.h"
 
 enum {
-    CHUNK = 64,          /* positions per bit mask */
-    MAX_CHUNKS = 64,     /* a search pauses when this many chunks have held a candidate */
+    CHUNK = 64, /* positions per bit mask */
+    GROUP = 4 * CHUNK,
+    BLOCK_CHUNKS = 64,
+    BLOCK = BLOCK_CHUNKS * CHUNK,
+    ENOUGH_FOUND = 128, /* a round ends with the block that brings it this far */
+    MAX_FOUND = ENOUGH_FOUND + BLOCK,
     MAX_PIECE = 1 << 16, /* so that positions fit in 16 bits */
+    GATE_PROBES = 2,
     UNIT_LOOKBACK = 4
 };
 
@@ -17,19 +22,24 @@ struct search {
     const uint8_t *text;
     size_t next, end;
     size_t count;
-    uint16_t found[MAX_CHUNKS * CHUNK + 8];
+    size_t gates_open; /* a running count of the groups that the first probes let through */
+    uint16_t found[MAX_FOUND + 8];
 };
 
 struct kernels {
-    /* `probes` is how many to compare, up to MAX_PROBES. */
-    void (*find_probes)(const struct probe_filter *filter, unsigned probes, struct search *search);
+    void (*find_probes)(const struct probes *probes, struct search *search);
+    /* Reorders the probes so that each rules out the most of what those before it let through in a
+     * BLOCK of text, and says how many positions are left after each. */
+    void (*rank_probes)(struct probes *probes, const uint8_t *sample, size_t passed[MAX_PROBES]);
     void (*find_nibbles)(const struct nibble_filter *filter, struct search *search);
     void (*find_pairs)(const struct pair_filter *filter, struct search *search);
     /* Thins out search->found. */
     void (*check_prefixes)(const struct prefix_filter *filter, struct search *search);
-    /* The length of a leading run of ASCII, rounded down to whole blocks. */
+    /* Lists the matching ones of `count` states: whole chunks, up to a BLOCK. */
+    void (*find_matching_states)(const uint32_t *states, size_t count, struct search *search);
+    /* The length of a leading run of ASCII, rounded down to whole groups. */
     size_t (*skip_ascii)(const uint8_t *text, size_t size);
-    /* These two take whole blocks only and return how many bytes that was. */
+    /* These two take whole chunks only and return how many bytes that was. */
     size_t (*count_line_ends)(const uint8_t *text, size_t size, bool after_cr, uint64_t *count);
     /* UNIT_LOOKBACK bytes before `text` are readable. */
     size_t (*count_units)(const uint8_t *text, size_t size, bool utf16, uint64_t *count);

@@ -17,12 +17,12 @@ ALWAYS_INLINE uint64_t bits_at_least(const uint8_t *chunk, uint8_t byte) {
 }
 
 static size_t skip_ascii(const uint8_t *text, size_t size) {
-    enum { BLOCK = 4 * CHUNK };
+
     size_t done = 0;
-    for (; size - done >= BLOCK; done += BLOCK) {
+    for (; size - done >= GROUP; done += GROUP) {
         vec all = vec_splat(0);
         UNROLLED
-        for (size_t at = 0; at < BLOCK; at += sizeof(vec)) {
+        for (size_t at = 0; at < GROUP; at += sizeof(vec)) {
             if (at % CHUNK == 0)
                 prefetch_ahead(text + done + at);
             all |= vec_load(text + done + at);

@@ -23,6 +23,10 @@ static inline truth vec_at_least(vec a, vec b) {
     return vcgeq_u8(a, b);
 }
 
+static inline vec vec_min(vec a, vec b) {
+    return vminq_u8(a, b);
+}
+
 static inline truth vec_high_bit(vec a) {
     return vcgeq_u8(a, vdupq_n_u8(0x80));
 }

@@ -24,6 +24,11 @@ static inline truth vec_at_least(vec a, vec b) {
     return (a & ~b) | (~(a ^ b) & in_low_bits);
 }
 
+static inline vec vec_min(vec a, vec b) {
+    vec take_b = ((vec_at_least(a, b) & HIGH_BITS) >> 7) * 0xFF;
+    return a ^ ((a ^ b) & take_b);
+}
+
 static inline truth vec_high_bit(vec a) {
     return a;
 }

@@ -23,6 +23,10 @@ static inline truth vec_at_least(vec a, vec b) {
     return _mm_cmpeq_epi8(_mm_max_epu8(a, b), a);
 }
 
+static inline vec vec_min(vec a, vec b) {
+    return _mm_min_epu8(a, b);
+}
+
 static inline truth vec_high_bit(vec a) {
     return a;
 }
