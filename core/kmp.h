@@ -4,7 +4,7 @@
  * text in pieces of any size, and finish. The result never depends on where the pieces were cut.
  *
  * Matchers and caches may be shared by threads. A stream belongs to one thread at a time, and
- * feeding it takes up to 256 KiB of stack. Functions that free accept NULL.
+ * feeding it takes up to 320 KiB of stack. Functions that free accept NULL.
  */
 #ifndef KMP_H
 #define KMP_H

@@ -4,7 +4,6 @@
 #include <sys/mman.h>
 
 #include "compile/commonness.h"
-#include "text/unicode.h"
 
 /* One pattern gets dense rows, which allow lanes, up to this table size. */
 #define MAX_DENSE_SINGLE (8 * MIB)
@@ -51,16 +50,7 @@ static void assign_columns(struct automaton *automaton, const struct blueprint *
     }
     automaton->columns = count < 256;
     for (size_t i = 0; i < count; i++)
-        automaton->column_of[order[i]] = (uint8_t)automaton->columns++;
-}
-
-static void adapt_columns_to_text(struct automaton *automaton, unsigned flags) {
-    if (flags & KMP_IGNORE_CASE)
-        memcpy(automaton->column_of + 'A', automaton->column_of + 'a', 'z' - 'a' + 1);
-    if (flags & KMP_WHOLE_WORD) {
-        automaton->edge_column = automaton->column_of[WORD_EDGE];
-        automaton->column_of[WORD_EDGE] = 0;
-    }
+        automaton->column_of[order[i]] = automaton->columns++;
 }
 
 static kmp_status trace_spine(struct automaton *automaton, const struct key *key) {
@@ -89,7 +79,8 @@ kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) 
                             : build_dense(automaton, plan);
     if (status == KMP_OK && single && !(plan->flags & KMP_WHOLE_WORD))
         status = trace_spine(automaton, &plan->keys[0]);
-    adapt_columns_to_text(automaton, plan->flags);
+    for (size_t letter = 'A'; (plan->flags & KMP_IGNORE_CASE) && letter <= 'Z'; letter++)
+        automaton->column_of[letter] = automaton->column_of[letter - 'A' + 'a'];
     return status;
 }
 

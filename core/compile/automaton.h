@@ -32,11 +32,11 @@ struct output {
 
 struct automaton {
     uint32_t *table;
-    uint16_t *check; /* NULL in the dense layout */
-    uint32_t *live;  /* packed layout: the live depth of state s is live[s / 2] */
-    uint8_t column_of[256];
+    uint16_t *check;       /* NULL in the dense layout */
+    uint32_t *live;        /* packed layout: the live depth of state s is live[s / 2] */
+    size_t column_of[256]; /* wide, so that a step adds it straight from memory */
     uint32_t columns;
-    uint32_t edge_column; /* for WORD_EDGE, which no byte of a text stands for */
+    size_t entries; /* of a dense table */
 
     struct output *outputs; /* one per pattern */
     uint32_t *chain_order;  /* patterns, each after the next in its chain */

@@ -152,6 +152,7 @@ kmp_status build_dense(struct automaton *automaton, struct blueprint *plan) {
         return KMP_ERR_REFUSED;
     if (entries > UINT32_MAX)
         return KMP_ERR_TOO_LARGE;
+    automaton->entries = entries;
     automaton->table = table_new(entries);
     return automaton->table ? write_rows(automaton, plan, stride) : KMP_ERR_MEMORY;
 }

@@ -5,43 +5,49 @@
 #include "scan/pass.h"
 
 enum {
-    LANES = 8,
-    LONG_SLICE = 2048,
+    NARROW = 8, /* lanes whose states fit in registers */
+    WIDE = 32,  /* for tables beyond the cache, where the point is to have many misses under way */
+    BLOCK_SIZE = 16 * 1024,
     SHORT_SLICE = 128,
     MAX_WARM_UP = 512,
-    TRACE_PADDING = 16 /* keeps the lanes' stores out of one cache set */
+    PADDING = 16 /* keeps the lanes' stores out of one cache set */
+};
+
+#define WIDE_TABLE_ENTRIES (512 * KIB)
+
+struct layout {
+    size_t lanes, slice;
 };
 
 struct block {
-    uint32_t first_states[LANES];
-    uint32_t trace[LANES][LONG_SLICE + TRACE_PADDING]; /* the state after each byte */
+    uint32_t first_states[WIDE];
+    uint32_t trace[BLOCK_SIZE + WIDE * PADDING]; /* lane by lane, the state after each byte */
 };
 
-#define EACH_LANE(lane) _Pragma("GCC unroll 8") for (size_t lane = 0; lane < LANES; lane++)
+#define EACH_LANE(lane, first, lanes)                                                              \
+    _Pragma("GCC unroll 32") for (size_t lane = first; lane < (lanes); lane++)
 
-ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t slice, size_t warm_up,
+ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t lanes, size_t slice, size_t warm_up,
                              struct block *block) {
     const uint32_t *table = pass->scanner->automaton->table;
-    const uint8_t *column_of = pass->scanner->automaton->column_of;
+    const size_t *column_of = pass->scanner->automaton->column_of;
     const uint8_t *text = pass->text + pass->at;
-    uint32_t states[LANES];
-    EACH_LANE(lane) {
-        states[lane] = ROOT;
+    size_t states[WIDE];
+    EACH_LANE(lane, 0, lanes) {
+        states[lane] = lane ? ROOT : pass->state;
     }
     for (const uint8_t *at = text + slice - warm_up; at < text + slice; at++) {
-        EACH_LANE(lane) {
-            if (lane > 0)
-                states[lane] = table[states[lane] + column_of[at[(lane - 1) * slice]]];
+        EACH_LANE(lane, 1, lanes) {
+            states[lane] = table[states[lane] + column_of[at[(lane - 1) * slice]]];
         }
     }
-    states[0] = pass->state;
-    EACH_LANE(lane) {
-        block->first_states[lane] = states[lane];
+    EACH_LANE(lane, 0, lanes) {
+        block->first_states[lane] = (uint32_t)states[lane];
     }
     for (size_t i = 0; i < slice; i++) {
-        EACH_LANE(lane) {
+        EACH_LANE(lane, 0, lanes) {
             states[lane] = table[states[lane] + column_of[text[lane * slice + i]]];
-            block->trace[lane][i] = states[lane];
+            block->trace[lane * (slice + PADDING) + i] = (uint32_t)states[lane];
         }
     }
 }
@@ -61,38 +67,77 @@ static void accept_slice(struct pass *pass, const uint32_t *trace, size_t slice)
 }
 
 /* Returns how many lanes guessed wrong. */
-static NEVER_INLINE size_t sweep_block(struct pass *pass, size_t slice, size_t warm_up) {
+static NEVER_INLINE size_t sweep_block(struct pass *pass, struct layout layout, size_t warm_up) {
     struct block block;
-    if (slice == LONG_SLICE)
-        run_lanes(pass, LONG_SLICE, warm_up, &block);
+    if (layout.lanes == WIDE)
+        run_lanes(pass, WIDE, BLOCK_SIZE / WIDE, warm_up, &block);
+    else if (layout.slice == SHORT_SLICE)
+        run_lanes(pass, NARROW, SHORT_SLICE, warm_up, &block);
     else
-        run_lanes(pass, SHORT_SLICE, warm_up, &block);
+        run_lanes(pass, NARROW, BLOCK_SIZE / NARROW, warm_up, &block);
     size_t wrong = 0;
-    for (size_t lane = 0; lane < LANES; lane++) {
+    for (size_t lane = 0; lane < layout.lanes; lane++) {
         if (block.first_states[lane] == pass->state) {
-            accept_slice(pass, block.trace[lane], slice);
+            accept_slice(pass, block.trace + lane * (layout.slice + PADDING), layout.slice);
         } else {
-            walk_to(pass, pass->at + slice);
+            walk_to(pass, pass->at + layout.slice);
             wrong++;
         }
     }
     return wrong;
 }
 
-void sweep_to(struct pass *pass, size_t end) {
+static struct layout layout_for(const struct scanner *scanner, size_t size) {
+    if (size < BLOCK_SIZE)
+        return (struct layout){NARROW, SHORT_SLICE};
+    bool wide =
+        scanner->automaton->entries >= WIDE_TABLE_ENTRIES && scanner->warm_up <= SHORT_SLICE / 2;
+    return wide ? (struct layout){WIDE, BLOCK_SIZE / WIDE}
+                : (struct layout){NARROW, BLOCK_SIZE / NARROW};
+}
+
+static void sweep_bytes(struct pass *pass, size_t end) {
     struct scanner *scanner = pass->scanner;
     const struct automaton *automaton = scanner->automaton;
-    size_t most = min_u64(automaton->longest, MAX_WARM_UP);
-    while (walk_style(scanner) == 0 && pass->at < end &&
-           pass->size - pass->at >= (size_t)LANES * SHORT_SLICE) {
-        size_t slice =
-            pass->size - pass->at >= (size_t)LANES * LONG_SLICE ? LONG_SLICE : SHORT_SLICE;
-        size_t warm_up = min_u64(min_u64(scanner->warm_up, most), slice);
+    size_t deepest = scanner->words ? 2 * (size_t)automaton->longest + 1 : automaton->longest;
+    size_t most = min_u64(deepest, MAX_WARM_UP);
+    while (pass->at < end && pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE) {
+        struct layout layout = layout_for(scanner, pass->size - pass->at);
+        size_t longest_warm_up = min_u64(most, layout.slice);
         /* From deeper than any warm-up reaches, every guess would be wrong. */
-        if (automaton_live(automaton, false, pass->state) > min_u64(most, slice))
-            walk_to(pass, pass->at + LANES * slice);
-        else if (sweep_block(pass, slice, warm_up) && scanner->warm_up < most)
+        if (automaton_live(automaton, false, pass->state) > longest_warm_up)
+            walk_to(pass, pass->at + layout.lanes * layout.slice);
+        else if (sweep_block(pass, layout, min_u64(scanner->warm_up, longest_warm_up)) &&
+                 scanner->warm_up < most)
             scanner->warm_up *= 2;
     }
+    walk_to(pass, end);
+}
+
+/* Lanes take one symbol a step, so for whole words they sweep a copy that has the edges in it. */
+static NEVER_INLINE void sweep_marked_copy(struct pass *pass) {
+    struct marked_text marked;
+    const uint8_t *text = pass->text;
+    size_t size = pass->size;
+    pass_flush(pass);
+    size_t next = mark_word_edges(pass, &marked);
+    pass->marked = &marked;
+    pass->text = marked.symbols;
+    pass->size = marked.size;
+    pass->at = 0;
+    sweep_bytes(pass, marked.size);
+    pass_flush(pass);
+    pass->marked = NULL;
+    pass->text = text;
+    pass->size = size;
+    pass->at = next;
+}
+
+void sweep_to(struct pass *pass, size_t end) {
+    if (walk_style(pass) == 0)
+        sweep_bytes(pass, end);
+    while (walk_style(pass) == WALK_WORDS && pass->at < end &&
+           pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE)
+        sweep_marked_copy(pass);
     walk_to(pass, end);
 }

@@ -5,7 +5,15 @@
 #include "scan/scanner.h"
 #include "text/unicode.h"
 
-enum { MAX_HITS = MAX_FOUND };
+enum { MAX_HITS = MAX_FOUND, MARKED_SIZE = 16 * 1024 };
+
+/* A stretch of text with WORD_EDGE put in at the edges of its words. */
+struct marked_text {
+    uint32_t origin;
+    size_t size;
+    uint8_t symbols[MARKED_SIZE + UTF8_MAX];
+    uint16_t ends[MARKED_SIZE + UTF8_MAX]; /* bytes of text from the origin, after each symbol */
+};
 
 struct pass {
     struct scanner *scanner;
@@ -13,6 +21,7 @@ struct pass {
     size_t size;
     size_t at;
     uint32_t state;
+    const struct marked_text *marked; /* set while `text` is its symbols */
     size_t hit_count;
     struct hit hits[MAX_HITS];
 };
@@ -22,6 +31,8 @@ enum { WALK_PACKED = 1, WALK_WORDS = 2 };
 
 static inline void pass_flush(struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
+    for (size_t i = 0; pass->marked && i < pass->hit_count; i++)
+        pass->hits[i].end = pass->marked->origin + pass->marked->ends[pass->hits[i].end - 1];
     if (pass->hit_count)
         scanner->on_hits(scanner->sink, scanner->offset, pass->hits, pass->hit_count);
     pass->hit_count = 0;
@@ -45,6 +56,15 @@ ALWAYS_INLINE uint32_t take_edge(struct pass *pass, const struct automaton *auto
     return state;
 }
 
+static inline bool is_word_character(uint32_t code) {
+    return code < UNICODE_PAGE ? unicode_word_pages[0][code] : unicode_is_word(code);
+}
+
+/* A text may hold the byte that stands for an edge. It becomes another that no key holds. */
+static inline uint8_t never_word_edge(uint8_t byte) {
+    return byte == WORD_EDGE ? WORD_EDGE - 1 : byte;
+}
+
 /* Reads one byte; for whole words one character, after a word edge if there is one before it. */
 ALWAYS_INLINE uint32_t step(struct pass *pass, const struct automaton *automaton, unsigned style,
                             uint32_t state, size_t *at) {
@@ -52,16 +72,16 @@ ALWAYS_INLINE uint32_t step(struct pass *pass, const struct automaton *automaton
     size_t end = *at + 1;
     if (style & WALK_WORDS) {
         struct utf8_char next = utf8_decode(text + *at, pass->size - *at);
-        bool is_word = next.code < UNICODE_PAGE ? unicode_word_pages[0][next.code]
-                                                : unicode_is_word(next.code);
+        bool is_word = is_word_character(next.code);
         if (is_word != pass->scanner->in_word) {
             pass->scanner->in_word = is_word;
-            state = take_edge(pass, automaton, style, state, automaton->edge_column, *at);
+            state = take_edge(pass, automaton, style, state, automaton->column_of[WORD_EDGE], *at);
         }
         end = *at + next.size;
     }
     do {
-        size_t column = automaton->column_of[text[(*at)++]];
+        uint8_t byte = text[(*at)++];
+        size_t column = automaton->column_of[style & WALK_WORDS ? never_word_edge(byte) : byte];
         state = take_edge(pass, automaton, style, state, column, *at);
     } while (*at < end);
     return state;
@@ -78,8 +98,13 @@ void tuning_init(struct tuning *tuning, const struct filter *filter);
 /* Does nothing unless it is wanted and due. */
 void tune_probes(struct pass *pass);
 
-static inline unsigned walk_style(const struct scanner *scanner) {
-    return (scanner->automaton->check ? WALK_PACKED : 0U) | (scanner->words ? WALK_WORDS : 0U);
+/* Marks as much as fits, from pass->at on, and returns where it stopped. */
+size_t mark_word_edges(struct pass *pass, struct marked_text *marked);
+
+static inline unsigned walk_style(const struct pass *pass) {
+    const struct scanner *scanner = pass->scanner;
+    return (scanner->automaton->check ? WALK_PACKED : 0U) |
+           (scanner->words && !pass->marked ? WALK_WORDS : 0U);
 }
 
 #endif

@@ -35,7 +35,7 @@ ALWAYS_INLINE void walk(struct pass *pass, unsigned style, size_t end) {
 }
 
 void walk_to(struct pass *pass, size_t end) {
-    switch (walk_style(pass->scanner)) {
+    switch (walk_style(pass)) {
     case 0:
         walk(pass, 0, end);
         break;
@@ -85,6 +85,7 @@ static void begin_pass(struct pass *pass, struct scanner *scanner, const uint8_t
     pass->size = size;
     pass->at = pass->hit_count = 0;
     pass->state = scanner->state;
+    pass->marked = NULL;
 }
 
 void scanner_feed(struct scanner *scanner, const uint8_t *text, size_t size) {
@@ -100,8 +101,8 @@ void scanner_finish(struct scanner *scanner) {
     struct pass pass;
     begin_pass(&pass, scanner, NULL, 0);
     if (scanner->words && scanner->in_word)
-        take_edge(&pass, scanner->automaton, walk_style(scanner), scanner->state,
-                  scanner->automaton->edge_column, 0);
+        take_edge(&pass, scanner->automaton, walk_style(&pass), scanner->state,
+                  scanner->automaton->column_of[WORD_EDGE], 0);
     pass_flush(&pass);
     scanner->state = ROOT;
 }

@@ -159,7 +159,7 @@ ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
 
 bool skip_ahead(struct pass *pass) {
     tune_probes(pass);
-    switch (walk_style(pass->scanner)) {
+    switch (walk_style(pass)) {
     case 0:
         return skip(pass, 0);
     case WALK_PACKED:

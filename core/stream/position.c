@@ -75,8 +75,8 @@ static void advance_lines(struct position *position, const struct counting *coun
     advance_units(position, counting, text + last_line, size - last_line);
 }
 
-void position_advance(struct position *position, const struct counting *counting,
-                      const uint8_t *text, size_t size) {
+static void advance(struct position *position, const struct counting *counting, const uint8_t *text,
+                    size_t size) {
     if (!counting->lines) {
         advance_units(position, counting, text, size);
     } else if (size && text[size - 1] == '\r') {
@@ -86,6 +86,16 @@ void position_advance(struct position *position, const struct counting *counting
     } else {
         advance_lines(position, counting, text, size);
     }
+}
+
+void position_advance(struct position *position, const struct counting *counting,
+                      const uint8_t *text, size_t size) {
+    /* Over a long stretch it pays to start the kernels on an aligned address. */
+    size_t lookback = counting->unit == KMP_UNIT_BYTE ? 0 : UNIT_LOOKBACK;
+    size_t head = size < BLOCK ? 0 : -(uintptr_t)(text + lookback) % CHUNK;
+    if (head)
+        advance(position, counting, text, head);
+    advance(position, counting, text + head, size - head);
 }
 
 void position_place(const struct position *position, uint8_t next, kmp_place *place) {
