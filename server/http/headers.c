@@ -95,7 +95,10 @@ bool headers_accept(const struct headers *headers, const char *media_type) {
         if (!bytes_equal_any_case(trim(take_until(&range, ';')), media_type))
             continue;
         struct bytes weight = parameter(range, "q");
-        return weight.size == 0 || strspn((const char *)weight.data, "0.") < weight.size;
+        size_t zeros = 0;
+        while (zeros < weight.size && (weight.data[zeros] == '0' || weight.data[zeros] == '.'))
+            zeros++;
+        return weight.size == 0 || zeros < weight.size;
     }
     return false;
 }

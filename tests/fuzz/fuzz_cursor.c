@@ -1,0 +1,76 @@
+/* Forged cursors: the checksum and binding are right, and all between them is the fuzzer's. */
+#include "fuzz/fuzz.h"
+#include "hash.h"
+
+enum { HEAD_SIZE = 9, TAG_SIZE = 8 };
+
+static bool check_matches(void *user, const kmp_match *matches, const kmp_place *places,
+                          size_t count) {
+    (void)user;
+    for (size_t i = 0; i < count; i++)
+        CHECK(matches[i].start <= matches[i].end &&
+              (!places || !places[i].text ||
+               utf8_valid_prefix((const uint8_t *)places[i].text,
+                                 places[i].before + places[i].length + places[i].after) < 100));
+    return true;
+}
+
+static bool read_text(void *user, const void *bytes, size_t size) {
+    (void)user;
+    return utf8_valid_prefix(bytes, size) <= size;
+}
+
+static kmp_stream *open_stream(const kmp_list *list, uint8_t choice) {
+    kmp_matcher *matcher;
+    kmp_stream *stream;
+    unsigned mode = (choice & 3U) % 3;
+    CHECK(kmp_compile(list, mode | (choice & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)), NULL, NULL,
+                      &matcher) == KMP_OK);
+    CHECK(kmp_stream_open(matcher, check_matches, NULL, &stream) == KMP_OK);
+    kmp_matcher_release(matcher);
+    kmp_stream_set(stream, KMP_RESUMABLE, 1);
+    kmp_stream_set(stream, KMP_UNIT, choice & 16 ? KMP_UNIT_UTF16 : KMP_UNIT_BYTE);
+    kmp_stream_set(stream, KMP_LINES, choice >> 5 & 1);
+    if (choice & 64)
+        kmp_stream_set(stream, KMP_CONTEXT, 3);
+    if (choice & 128)
+        kmp_stream_replace(stream, list, true, read_text);
+    return stream;
+}
+
+static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes middle) {
+    size_t size = HEAD_SIZE + middle.size;
+    uint8_t *forged = zeroed(size + TAG_SIZE, 1), *next, digest[KMP_DIGEST_SIZE];
+    memcpy(mempcpy(forged, head, HEAD_SIZE), middle.data, middle.size);
+    hash_digest(forged, size, digest);
+    memcpy(forged + size, digest, TAG_SIZE);
+    kmp_status status = kmp_stream_restore(stream, forged, size + TAG_SIZE);
+    CHECK(status == KMP_OK || status == KMP_ERR_CURSOR_DAMAGED);
+    if (status == KMP_OK) {
+        CHECK(kmp_stream_feed(stream, "\xAA\nab k", 6) == KMP_OK);
+        CHECK(kmp_stream_save(stream, &next, &size) == KMP_OK &&
+              kmp_stream_finish(stream) == KMP_OK);
+        free(next);
+    }
+    free(forged);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static const char *const patterns[] = {"k", "ab", "k k\nab", "\xC3\xA9"};
+    if (size == 0)
+        return 0;
+    kmp_list *list = kmp_list_new();
+    for (size_t i = 0; i < COUNT_OF(patterns); i++)
+        CHECK(kmp_list_add(list, patterns[i], strlen(patterns[i])) == KMP_OK);
+    kmp_stream *honest = open_stream(list, data[0]), *victim = open_stream(list, data[0]);
+    uint8_t *cursor;
+    size_t cursor_size;
+    CHECK(kmp_stream_save(honest, &cursor, &cursor_size) == KMP_OK);
+    CHECK(kmp_stream_restore(victim, data, size) == KMP_ERR_CURSOR_DAMAGED);
+    try_forgery(victim, cursor, (struct bytes){data + 1, size - 1});
+    free(cursor);
+    kmp_stream_close(honest);
+    kmp_stream_close(victim);
+    kmp_list_free(list);
+    return 0;
+}

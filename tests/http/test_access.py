@@ -1,0 +1,88 @@
+"""Tokens, TLS, kinds of address, and framing that could be read in two ways."""
+import json
+import socket
+
+import pytest
+
+from harness import chunk, read_reply, run
+
+TOKEN = "s3cret-token"
+BEARER = {"Authorization": f"Bearer {TOKEN}"}
+SET_REQUESTS = [("GET", "/sets", None), ("GET", "/sets/s", None), ("PUT", "/sets/s", "a"),
+                ("DELETE", "/sets/s", None), ("POST", "/match?set=s", "a"),
+                ("POST", "/replace", {"set": "s", "text": "", "mask": "*"})]
+
+
+def test_the_token_guards_all_but_the_public_pages(start, tmp_path):
+    (tmp_path / "token").write_bytes(f"\ufeff{TOKEN}\r\n".encode())
+    kmpd = start("--auth-token-file", tmp_path / "token", env={"KMPD_AUTH_TOKEN": "weaker"})
+    for path in ["/healthz", "/", "/?utm=1", "/web/app.js", "/openapi.json"]:
+        assert kmpd.get(path).status == 200
+    for request in [*SET_REQUESTS, ("GET", "/metrics", None), ("POST", "/analyze", "a"),
+                    ("GET", "/web", None)]:
+        reply = kmpd.request(*request)
+        reply.problem(401, "unauthorized", "Bearer")
+        assert reply.headers["www-authenticate"] == "Bearer"
+    for wrong in ["Bearer weaker", f"Bearer {TOKEN}x", f"Bearer {TOKEN[:-1]}", "Bearer", TOKEN]:
+        kmpd.get("/sets", {"Authorization": wrong}).problem(401, "unauthorized")
+    assert kmpd.get("/sets", {"Authorization": f"bearer  {TOKEN}"}).status == 200
+    assert TOKEN not in kmpd.log() + kmpd.suggestion
+
+
+def test_sets_are_closed_off_loopback_without_a_token(start):
+    kmpd = start("--listen", "0.0.0.0:0")
+    for request in SET_REQUESTS:
+        kmpd.request(*request).problem(403, "forbidden", "--auth-token-file")
+    assert kmpd.post("/match?pattern=a", "a").status == 200
+    guarded = start("--listen", "0.0.0.0:0", env={"KMPD_AUTH_TOKEN": TOKEN})
+    assert guarded.put_set("s", "a", BEARER).status == 201
+
+
+def test_tls(start, tmp_path):
+    cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
+    run("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test", "-addext",
+        "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key)
+    kmpd = start("--tls-cert", cert, "--tls-key", key, "--max-answer", "20M")
+    curl = ["curl", "-sS", "--cacert", cert, "-X", "POST", "-T", "-", f"{kmpd.url}/match?pattern=a"]
+    assert kmpd.url.startswith("https://")
+    assert len(json.loads(run(*curl, input=b"a" * 100_000))["matches"]) == 100_000
+    assert json.loads(run(*curl, input=b"a" * 20_000_000))["status"] == 413
+
+
+def test_ipv6(start):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6 loopback")
+    assert start("--listen", "[::1]:0").put_set("s", "a").status == 201
+
+
+def test_a_unix_socket_also_after_a_crash(start, tmp_path):
+    path = tmp_path / "kmpd.sock"
+    start("--listen", f"unix:{path}").kill()
+    kmpd = start("--listen", f"unix:{path}", "--access-log", tmp_path / "log")
+    assert json.loads(run("sh", "-c", kmpd.suggestion))["count"] == 2
+    assert run("curl", "-sf", "--unix-socket", path, "http://localhost/sets") == '{"sets":[]}\n'
+    kmpd.stop()
+    assert not path.exists() and '"client":"local"' in (tmp_path / "log").read_text()
+
+
+@pytest.mark.parametrize("version, headers, status", [
+    ("1.1", "Content-Length: 4\r\nTransfer-Encoding: chunked", 400),
+    ("1.1", "Content-Length: 4\r\nContent-Length: 5", 400),
+    ("1.1", "Content-Length: 4\r\ncontent-length: 4", 400),
+    ("1.1", "Transfer-Encoding: chunked\r\nTransfer-Encoding: chunked", 400),
+    ("1.1", "Transfer-Encoding : chunked", 400), ("1.1", "Content-Length: +4", 400),
+    ("1.0", "Transfer-Encoding: chunked", 400), ("1.1", "Transfer-Encoding: gzip, chunked", 501),
+    ("1.1", "Transfer-Encoding: identity", 501)])
+def test_ambiguous_framing_gets_an_error_and_a_close(kmpd, version, headers, status):
+    head = f"POST /match?pattern=a HTTP/{version}\r\nHost: x\r\n{headers}\r\n\r\n".encode()
+    with kmpd.connect(head + chunk(b"") + b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n") as client:
+        everything = client.makefile("rb").read()
+    assert everything.split()[1] == b"%d" % status and b"200 OK" not in everything
+
+
+def test_head(kmpd):
+    assert "200 OK" in run("curl", "-sI", f"{kmpd.url}/healthz")
+    with kmpd.connect(b"GET /healthz HTTP/1.0\r\n\r\n") as client:
+        assert read_reply(client).ok()["status"] == "ok"

@@ -1,0 +1,36 @@
+"""Metrics and the access log."""
+import json
+
+from harness import eventually, run
+
+
+def test_metrics(start):
+    kmpd = start()
+    for path in ["/match?pattern=a", "/match?pattern=a", "/match?nope", "/secret-path"]:
+        kmpd.post(path, "aab")
+    kmpd.begin_upload("/replace?pattern=a&mask=*").close()
+    eventually(lambda: kmpd.metric('requests_total{route="/replace",status="499"}') == 1)
+    eventually(kmpd.is_idle)
+    expected = {'requests_total{route="/match",status="200"}': 2,
+                'requests_total{route="/match",status="400"}': 1,
+                'requests_total{route="other",status="404"}': 1,
+                'request_duration_seconds_bucket{route="/match",le="+Inf"}': 3,
+                'request_duration_seconds_count{route="/match"}': 3, "scanned_bytes_total": 6,
+                "matches_total": 4, "cache_hits_total": 1, "cache_misses_total": 2}
+    assert {name: kmpd.metric(name) for name in expected} == expected
+    run("promtool", "check", "metrics", input=kmpd.get("/metrics").body)
+
+
+def test_the_access_log_holds_nothing_of_the_clients(start, tmp_path):
+    kmpd = start("--access-log", tmp_path / "log", env={"KMPD_AUTH_TOKEN": "secret1"})
+    bearer = {"Authorization": "Bearer secret1"}
+    kmpd.post("/match?pattern=secret2", "secret3", bearer)
+    kmpd.post("/match?pattern=a&cursor=secret4", "", bearer)
+    kmpd.request('secret5"', "/secret6", None, bearer)
+    kmpd.stop()
+    log = (tmp_path / "log").read_text()
+    entries = [json.loads(line) for line in log.splitlines()]
+    assert [(entry["method"], entry["route"], entry["status"], entry["bytes_in"])
+            for entry in entries] == [("POST", "/match", 200, 7), ("POST", "/match", 400, 0),
+                                      ("other", "other", 404, 0)]
+    assert entries[0]["client"] == "127.0.0.1" and "secret" not in log + kmpd.log()

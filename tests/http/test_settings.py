@@ -1,0 +1,87 @@
+"""Flags, variables and the file."""
+import re
+import subprocess
+
+import pytest
+
+from harness import BUILD, ENVIRONMENT, ROOT, run
+
+
+def refusal(*flags, **env):
+    done = subprocess.run([BUILD / "kmpd", "--listen", "127.0.0.1:0", *flags], text=True,
+                          capture_output=True, timeout=30, env={**ENVIRONMENT, **env})
+    assert done.returncode > 0 and done.stdout == ""
+    line, = done.stderr.splitlines()
+    return line
+
+
+def pattern_limit(kmpd):
+    detail = kmpd.post("/match", "", pattern="a" * 5000).ok(413)["detail"]
+    return int(re.search(r"limit is (\d+)", detail)[1])
+
+
+def test_flags_beat_variables_which_beat_the_file(start, tmp_path):
+    config = tmp_path / "kmpd.conf"
+    config.write_text("max-pattern = 1K\n")
+    variables = {"KMPD_CONFIG": config, "KMPD_MAX_PATTERN": "20"}
+    assert pattern_limit(start("--config", config)) == 1024
+    assert pattern_limit(start(env=variables)) == 20
+    assert pattern_limit(start("--max-pattern=30", env=variables)) == 30
+
+
+@pytest.mark.parametrize("content", [
+    "\ufeffmax-pattern=2k\r\n", "threads = 1\r  max_pattern: 2 KiB", "[kmpd]\nMAX-PATTERN = '2048'",
+    "# " + "long " * 100 + "\nmax-pattern = 2K # two\n", "threads=1\n\tmax-pattern = 2K ; two\n"])
+def test_the_file_as_people_save_it(start, tmp_path, content):
+    (tmp_path / "conf").write_bytes(content.encode())
+    assert pattern_limit(start("--config", tmp_path / "conf")) == 2048
+
+
+@pytest.mark.parametrize("content, words", [
+    (b"\nmax-patern = 1", "line 2: 'max-patern'"), (b"threads = many", "line 1: threads"),
+    (b"threads=1\nlisten", "line 2"), ("threads=1".encode("utf-16"), "UTF-16"),
+    (b"state-dir = " + b"x" * 300, "longer")])
+def test_a_bad_file_is_one_line(tmp_path, content, words):
+    (tmp_path / "conf").write_bytes(content)
+    assert words in refusal("--config", tmp_path / "conf")
+
+
+@pytest.mark.parametrize("flags, word", [
+    ("--nope", "--nope"), ("stray", "stray"), ("--threads", "needs a value"),
+    ("--threads=-1", "threads"), ("--max-body 1X", "64K"), ("--max-body 0", "from 1"),
+    ("--max-cache 99999999999T", "max-cache"), ("--kernel mmx", "portable"),
+    ("--listen 8080", "HOST:PORT"), ("--listen 127.0.0.1:65536", "HOST:PORT"),
+    ("--listen unix:", "path"), ("--config /nonexistent", "/nonexistent"),
+    ("--auth-token x", "KMPD_AUTH_TOKEN"), ("--auth-token-file /dev/null", "auth-token-file"),
+    ("--tls-cert x", "tls-key"), ("--tls-cert /dev/null --tls-key /dev/null", "PEM"),
+    ("--access-log /nonexistent/log", "access-log")])
+def test_a_bad_flag_is_one_line(flags, word):
+    assert word in refusal(*flags.split())
+
+
+def test_bad_variables(start):
+    assert "KMPD_THREADS" in refusal(KMPD_THREADS="x")
+    assert "empty" in refusal(KMPD_AUTH_TOKEN="")
+    assert "KMPD_PORT is not a setting" in start(env={"KMPD_PORT": "1"}).log()
+
+
+def test_a_busy_port_is_one_line(kmpd):
+    assert "in use" in refusal("--listen", kmpd.url.removeprefix("http://"))
+
+
+def test_the_version_is_the_same_everywhere(kmpd):
+    version = run(BUILD / "kmpd", "--version").split()[1]
+    assert kmpd.get("/healthz").ok() == {"status": "ok", "version": version}
+    assert kmpd.get("/openapi.json").ok()["info"]["version"] == version
+
+
+def test_the_sample_file_and_the_manual_have_every_setting(start, tmp_path):
+    listed = re.findall(r"^  (?:--)?([a-z-]+) [A-Z]+(?: \(default: (.*)\))?$",
+                        run(BUILD / "kmpd", "--help"), re.M)
+    sample = dict(re.findall(r"^#([a-z-]+) = (.*)", (ROOT / "config/kmpd.conf").read_text(), re.M))
+    manual = (ROOT / "docs/running.md").read_text()
+    assert set(sample) == {name for name, _ in listed} - {"config"}
+    for name, default in listed:
+        assert not default or sample[name] == default
+        assert (f"| `{name}` | `{default}` |" if default else f"| `{name}` |") in manual
+    assert start("--config", ROOT / "config/kmpd.conf").get("/healthz").status == 200
