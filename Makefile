@@ -28,7 +28,8 @@ KERNELS_aarch64 := core/simd/neon.c
 FLAGS_sse := -mssse3
 FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mpopcnt
 FLAGS_avx512 := $(FLAGS_avx2) -mavx512bw
-$(BUILD)/core/simd/%.o: FILE_FLAGS = -O3 $(FLAGS_$(basename $(@F)))
+# Unrolled kernels would take the sanitizers minutes to compile.
+$(BUILD)/core/simd/%.o: FILE_FLAGS = $(if $(INSTRUMENT),-DUNROLLED=,-O3) $(FLAGS_$(basename $(@F)))
 $(BUILD)/server/%.o: FILE_FLAGS = -Iserver
 
 CORE_SOURCES := $(KERNELS_$(ARCH)) \
@@ -46,7 +47,7 @@ all: $(BUILD)/kmpd $(BUILD)/libkmp.a $(BUILD)/libkmp.so
 run:
 	@$(NEED) build
 	@$(SUBMAKE) -s all
-	@exec $(BUILD)/kmpd $(ARGS)
+	@KMPD_CONFIG="$${KMPD_CONFIG:-config/kmpd.conf}" exec $(BUILD)/kmpd $(ARGS)
 
 clean:
 	rm -rf $(BUILD)

@@ -34,10 +34,10 @@ def run(*command, **options):
     return done.stdout.decode()
 
 
-def eventually(condition):
+def eventually(condition, explain=lambda: "it never came true"):
     deadline = time.monotonic() + PATIENCE
     while not condition():
-        assert time.monotonic() < deadline, "it never came true"
+        assert time.monotonic() < deadline, explain()
         time.sleep(0.02)
 
 

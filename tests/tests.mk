@@ -2,6 +2,7 @@
 # make test-asan      the core and HTTP tests under AddressSanitizer and UBSan
 # make test-tsan      the concurrent tests under ThreadSanitizer
 # make test-cross     the property tests on NEON, and on an x86-64 without SSSE3, in qemu
+# make test-bare      the package, make run and make test in a bare Debian (needs root)
 # make fuzz           each fuzz target for FUZZ_SECONDS
 # make lint           formatters, linters and type checkers; `make format` rewrites the C
 # make soak           a minute of mixed requests
@@ -20,7 +21,7 @@ FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 $(BUILD)/tests/%.o: FILE_FLAGS = -Iserver -Itests
 
 .PHONY: test test-asan test-tsan test-cross fuzz lint format soak bench bench-engine bench-service \
-	core-tests daemons run-fuzzers
+	test-bare core-tests build-benchmarks daemons run-fuzzers
 
 test:
 	@$(NEED) build test
@@ -91,7 +92,7 @@ lint:
 	clang-format --dry-run -Werror $(C_FILES)
 	@$(SUBMAKE) -s $(addsuffix .tidy,$(filter %.c,$(C_FILES)))
 	$(PYTHON) -m flake8 --max-line-length 100 tests
-	shellcheck .ci/run $(NEED) tests/*/*.sh
+	shellcheck .ci/run $(NEED) config/make-deb tests/*/*.sh
 	eslint --no-eslintrc -c .eslintrc.json server/web
 	tsc --allowJs --checkJs --noEmit --strict --target es2020 --lib es2020,dom,dom.iterable \
 		--types '' server/web/*.js
@@ -109,6 +110,10 @@ soak:
 bench:
 	@$(MAKE) --no-print-directory bench-engine
 	@$(MAKE) --no-print-directory bench-service
+
+build-benchmarks:
+	@$(NEED) build lint
+	@$(SUBMAKE) -s $(BUILD)/tests/bench/engine $(BUILD)/tests/bench/bare_server
 
 bench-engine:
 	@$(NEED) build bench
@@ -129,3 +134,7 @@ $(BUILD)/tests/bench/engine: $(call objects_of,$(addprefix tests/bench/,engine.c
 
 $(BUILD)/tests/bench/bare_server: $(BUILD)/tests/bench/bare_server.o
 	$(LINK) $^ -lmicrohttpd -o $@
+
+test-bare:
+	@$(NEED) build image
+	tests/image/check.sh $(BUILD) bare

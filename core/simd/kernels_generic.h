@@ -13,7 +13,9 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "libkmp needs a little-endian CPU");
 
+#ifndef UNROLLED
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 /* Text that comes from memory, not cache, arrives faster when it is asked for this far ahead. */
 enum { PREFETCH_DISTANCE = 4096 };

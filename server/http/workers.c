@@ -23,8 +23,9 @@ static void *work(void *workers) {
     setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + WORKER_NICENESS);
     pthread_setname_np(pthread_self(), "kmpd-worker");
     for (struct task *task; (task = take_task(workers));) {
+        struct MHD_Connection *http = task->http;
         task->run(task->user);
-        MHD_resume_connection(task->http);
+        MHD_resume_connection(http);
     }
     return NULL;
 }

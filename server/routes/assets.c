@@ -8,7 +8,13 @@
     X(page, "/", "index.html", "text/html; charset=utf-8")                                         \
     X(openapi, "/openapi.json", "openapi.json", "application/json")                                \
     X(style, "/web/style.css", "style.css", "text/css; charset=utf-8")                             \
-    X(app, "/web/app.js", "app.js", SCRIPT)
+    X(icon, "/web/icon.svg", "icon.svg", "image/svg+xml")                                          \
+    X(app, "/web/app.js", "app.js", SCRIPT)                                                        \
+    X(api, "/web/api.js", "api.js", SCRIPT)                                                        \
+    X(dom, "/web/dom.js", "dom.js", SCRIPT)                                                        \
+    X(matches, "/web/matches.js", "matches.js", SCRIPT)                                            \
+    X(structure, "/web/structure.js", "structure.js", SCRIPT)                                      \
+    X(automaton, "/web/automaton.js", "automaton.js", SCRIPT)
 
 #define EMBED(symbol, path, file, type)                                                            \
     __asm__(".pushsection .rodata\nasset_" #symbol ":\n.incbin \"server/web/" file                 \

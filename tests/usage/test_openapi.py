@@ -1,0 +1,117 @@
+"""/openapi.json is valid, leaves nothing out, and describes the real answers."""
+import json
+import re
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from harness import FIXTURES, ROOT, query
+
+STRUCTURE = Path("/usr/share/openapi-specification/schemas/v3.0/schema.json")
+
+
+@pytest.fixture(scope="module")
+def spec(kmpd):
+    return kmpd.get("/openapi.json").ok()
+
+
+def follow(spec, node):
+    return jsonschema.RefResolver("", spec).resolve(node["$ref"])[1] if "$ref" in node else node
+
+
+def validate(spec, schema, value):
+    jsonschema.Draft202012Validator(schema, jsonschema.RefResolver("", spec)).validate(value)
+
+
+def test_it_is_valid(spec):
+    """Debian has OpenAPI's schema only up to 3.0. Version 3.1 keeps that structure, and puts JSON
+    Schema 2020-12 inside it, so each part is checked against its own schema."""
+    def without_schemas(node):
+        if isinstance(node, list):
+            return [without_schemas(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if "schema" in node:
+            jsonschema.Draft202012Validator.check_schema(node["schema"])
+        return {name: {} if name in ("schema", "schemas") else without_schemas(value)
+                for name, value in node.items()}
+
+    assert spec["openapi"] == "3.1.0"
+    jsonschema.validate({**without_schemas(spec), "openapi": "3.0.3"},
+                        json.loads(STRUCTURE.read_text()))
+    for schema in spec["components"]["schemas"].values():
+        jsonschema.Draft202012Validator.check_schema(schema)
+        for example in schema.get("examples", []):
+            validate(spec, schema, example)
+    for reference in re.findall(r'"\$ref": "(.*?)"', json.dumps(spec)):
+        assert follow(spec, {"$ref": reference})
+
+
+def test_it_has_every_route_and_error(spec):
+    routes = re.findall(r'\{"([A-Z]+)", "(/.*?)"', (ROOT / "server/routes/routes.c").read_text())
+    assert {(method.lower(), re.sub(r"(?<=.)/$", "/{name}", path)) for method, path in routes} == {
+        (method, path) for path, item in spec["paths"].items() for method in item
+        if method != "parameters"}
+    errors = re.findall(r'\{(\d+), ".*", "(\w+)"\}', (ROOT / "server/output/problem.c").read_text())
+    assert {code for _, code in errors} == set(
+        spec["components"]["schemas"]["Problem"]["properties"]["code"]["enum"])
+    for status, code in errors:
+        assert code in spec["components"]["responses"][f"Error{status}"]["description"]
+        assert f"`{code}`" in (ROOT / "docs/api.md").read_text()
+
+
+def listed_in(reply):
+    return set(reply.ok(400)["detail"].rsplit(": ", 1)[1].rstrip(".").split(", "))
+
+
+@pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"),
+                                          ("post", "/analyze"), ("put", "/sets/{name}")])
+def test_it_has_every_option(kmpd, spec, method, path):
+    def ask(name):
+        return kmpd.request(method.upper(), f"{path.format(name='s')}?{name}", "")
+
+    operation, known = spec["paths"][path][method], listed_in(ask("unknown"))
+    body = follow(spec, operation["requestBody"]["content"]["application/json"]["schema"])
+    parameters = [follow(spec, parameter) for parameter in operation["parameters"]]
+    assert set(body["properties"]) == known
+    assert {parameter["name"] for parameter in parameters if parameter["in"] == "query"} == {
+        name for name in known if b"belongs in a JSON body" not in ask(name).body}
+    assert all(f"`{name}`" in (ROOT / "docs/api.md").read_text() for name in known)
+
+
+def test_it_has_every_field(kmpd, spec):
+    known = listed_in(kmpd.post("/analyze?fields=unknown", "")) | {"length", "unit"}
+    assert set(spec["components"]["schemas"]["fields"]["items"]["enum"]) == known
+    assert all(f"`{name}`" in (ROOT / "docs/analyze.md").read_text() for name in known)
+
+
+def check(spec, method, path, reply):
+    template = re.sub(r"^/(sets|web)/.*", r"/\1/{name}", path.split("?")[0])
+    described = follow(spec, spec["paths"][template][method.lower()]["responses"][str(reply.status)])
+    assert {name for name in reply.headers if name.startswith("kmpd-") or name == "etag"} <= {
+        name.lower() for name in described.get("headers", {})}
+    if reply.body:
+        media_type = reply.headers["content-type"].split(";")[0]
+        content = described["content"][media_type]
+        for line in reply.body.splitlines() if media_type.endswith("json") else []:
+            validate(spec, content["schema"], json.loads(line))
+
+
+def test_real_answers_fit_it(kmpd, spec):
+    cases = map(json.loads, (FIXTURES / "contract.jsonl").read_text().splitlines())
+    everything = query(pattern="a", lines=True, context=1, counts=True, more=True)
+    calls = [("POST", case["path"], case.get("json", case.get("body")))
+             for case in cases if case["path"] != "/nowhere"] + [
+        ("POST", f"/match?{everything}", "\ufeffab"), ("POST", "/match?pattern=a", b"\xff\xfea\0"),
+        ("POST", f"/match?{everything}", "aab", {"Accept": "application/x-ndjson"}),
+        ("POST", "/replace?pattern=a&mask=*&more", b"\x1f\x8b\x08a"),
+        ("POST", "/replace?pattern=a&mask=*", b"\xff\xfea\0"),
+        ("POST", "/replace", {"pattern": "a", "text_base64": "YQ", "mask": "*", "more": True}),
+        ("POST", "/analyze?fields=all&pattern=a", "ab\n"), ("PUT", "/sets/s", "a \nb"),
+        ("PUT", "/sets/s", "a"), ("PUT", "/sets/s", "a", {"If-None-Match": "*"}), ("GET", "/sets"),
+        ("GET", "/sets/s"), ("GET", "/sets/s", None, {"If-None-Match": "*"}), ("DELETE", "/sets/s"),
+        ("GET", "/sets/s"), ("GET", "/healthz"), ("GET", "/metrics"), ("GET", "/"),
+        ("GET", "/web/app.js")]
+    for call in calls:
+        check(spec, *call[:2], kmpd.request(*call))
