@@ -42,7 +42,7 @@ static struct dealer dealer_for(const struct blueprint *plan, size_t seen) {
 static unsigned deal_bucket(struct dealer *dealer, const struct key *key, size_t seen) {
     unsigned bucket = (unsigned)(dealer->dealt * FILTER_BUCKETS / max_u64(dealer->total, 1));
     dealer->dealt += weight_of(key, seen);
-    return bucket;
+    return bucket % FILTER_BUCKETS;
 }
 
 static void build_nibbles(struct nibble_filter *filter, const struct blueprint *plan) {

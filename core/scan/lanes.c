@@ -25,7 +25,7 @@ struct block {
 };
 
 #define EACH_LANE(lane, first, lanes)                                                              \
-    _Pragma("GCC unroll 32") for (size_t lane = first; lane < (lanes); lane++)
+    _Pragma("GCC unroll 32") for (size_t lane = (first); (lane) < (lanes); (lane)++)
 
 ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t lanes, size_t slice, size_t warm_up,
                              struct block *block) {

@@ -36,7 +36,7 @@ struct connections {
     { .lock = PTHREAD_MUTEX_INITIALIZER, .poller = -1 }
 
 /* For MHD_OPTION_NOTIFY_CONNECTION, with a struct connections. */
-void connections_notify(void *all, struct MHD_Connection *http, void **context,
+void connections_notify(void *user, struct MHD_Connection *http, void **context,
                         enum MHD_ConnectionNotificationCode event);
 /* NULL if there was no memory for it. */
 struct connection *connection_of(struct MHD_Connection *http);

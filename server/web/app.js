@@ -129,6 +129,8 @@ async function copyCommand() {
   }
 }
 
+// Phones would otherwise change the case of what is typed.
+byId("search").setAttribute("autocapitalize", "off");
 byId("search").addEventListener("input", (event) => {
   window.clearTimeout(timer);
   if (event.target !== fileInput) timer = window.setTimeout(refresh, TYPING_PAUSE_MS);
