@@ -93,7 +93,7 @@ lint:
 	@$(SUBMAKE) -s $(addsuffix .tidy,$(filter %.c,$(C_FILES)))
 	$(PYTHON) -m flake8 --max-line-length 110 tests
 	shellcheck .ci/run $(NEED) config/make-deb tests/*/*.sh
-	NODE_PATH=/usr/share/nodejs eslint --no-eslintrc -c .eslintrc.json server/web
+	NODE_PATH=/usr/share/nodejs eslint -f unix --no-eslintrc -c .eslintrc.json server/web
 	tsc --allowJs --checkJs --noEmit --strict --target es2020 --lib es2020,dom,dom.iterable \
 		server/web/*.js
 	tidy -quiet -errors --drop-empty-elements no server/web/index.html

@@ -56,7 +56,7 @@ uint64_t window_ahead(const struct window *window, uint64_t from, size_t count) 
 }
 
 uint64_t window_whole_end(const struct window *window) {
-    uint8_t bytes[UTF8_MAX];
+    uint8_t bytes[UTF8_MAX] = {0};
     size_t size = min_u64(window->end - window->start, UTF8_MAX);
     window_copy(window, window->end - size, window->end, bytes);
     return window->end - utf8_unfinished(bytes, size);

@@ -33,12 +33,7 @@ static bool check_connection(struct scope *scope, const struct connection *conne
         return refuse(
             scope, PROBLEM_BUSY,
             "The server has all the connections that max-connections allows. Try again shortly.");
-    if (connection->url_fault == URL_TOO_LONG)
-        return refuse(scope, PROBLEM_URL_TOO_LONG,
-                      "The URL is longer than %lu bytes. Send the patterns in a JSON body, or "
-                      "store them as a set.",
-                      MAX_URL_SIZE);
-    return connection->url_fault != URL_HAS_NUL ||
+    return !connection->path_has_nul ||
            refuse(scope, PROBLEM_REQUEST, "The path holds %%00. Remove it.");
 }
 

@@ -4,9 +4,6 @@
 
 #include "http/request.h"
 
-/* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
-#define MAX_URL_SIZE (60 * KIB)
-
 struct admission {
     enum route_label label;
     char allowed[32]; /* the methods of the path */

@@ -1,6 +1,7 @@
 #include "http/request.h"
 
 #define STAGING_SIZE (256 * KIB)
+#define SLICE_SIZE (16 * KIB)
 #define LARGEST_PIECE (128 * KIB)
 /* There is no telling what compressed bytes hold, so they always go to a worker. */
 #define WORK_TO_UNPACK GIB
@@ -51,13 +52,8 @@ bool body_collect_piece(void *user, const void *bytes, size_t size) {
 bool body_collect(struct request *request, const struct decoding *decoding) {
     bool opened = fits_max_body(request, request->headers.length) &&
                   body_open(request, decoding, (struct sink){body_collect_piece, request});
-    request->body.decoder.output = &request->body.collected;
+    request->body.decoder.names_lines = true;
     return opened;
-}
-
-static bool push(struct body *body, struct bytes piece) {
-    return body->unpacker ? unpacker_push(body->unpacker, piece)
-                          : decoder_push(&body->decoder, piece.data, piece.size);
 }
 
 size_t body_take(struct request *request, struct bytes piece) {
@@ -66,19 +62,34 @@ size_t body_take(struct request *request, struct bytes piece) {
         piece.size = min_u64(piece.size, STAGING_SIZE - body->staged.size);
         buffer_append(&request->scope, &body->staged, piece.data, piece.size, STAGING_SIZE);
     } else if (body->is_open) {
-        push(body, piece);
+        decoder_push(&body->decoder, piece.data, piece.size);
     }
     body->received += piece.size;
     return piece.size;
 }
 
+static bool flush_slice(struct body *body, bool *has_more) {
+    struct bytes rest = {body->staged.data + body->flushed, body->staged.size - body->flushed};
+    size_t slice = min_u64(rest.size, SLICE_SIZE);
+    bool pushed = body->unpacker ? unpacker_step(body->unpacker, &rest, has_more)
+                                 : decoder_push(&body->decoder, rest.data, slice);
+    if (!body->unpacker) {
+        rest.size -= slice;
+        *has_more = rest.size > 0;
+    }
+    body->flushed = body->staged.size - rest.size;
+    return pushed;
+}
+
 bool body_flush(struct request *request) {
     struct body *body = &request->body;
-    struct bytes staged = {body->staged.data, body->staged.size};
-    if (!request_may_spend(request, body->work_per_byte * staged.size))
+    if (!request_may_spend(request, body->work_per_byte * body->staged.size))
         return false;
-    body->staged.size = 0;
-    return staged.size == 0 || push(body, staged);
+    for (bool has_more = body->staged.size > 0; has_more;)
+        if (!flush_slice(body, &has_more) || (has_more && request_should_yield(request)))
+            return false;
+    body->staged.size = body->flushed = 0;
+    return true;
 }
 
 bool body_finish(struct request *request) {

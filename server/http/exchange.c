@@ -9,6 +9,12 @@
 /* After an error, a body with no more than this left is read to its end, to keep the connection. */
 #define WORTH_READING (64 * KIB)
 
+/* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
+#define MAX_URL_SIZE (60 * KIB)
+#define MAX_URL_MEMORY (100 * KIB)
+
+enum { PARAMETER_RECORD = 64, TURN_MICROS = 10000 };
+
 enum phase { PHASE_NEW, PHASE_BEGUN, PHASE_BODY, PHASE_FINISHED, PHASE_ANSWERED };
 
 struct exchange {
@@ -16,23 +22,34 @@ struct exchange {
     struct connection *connection;
     struct admission admission;
     enum phase phase;
-    step_fn *step; /* for the worker */
-    atomic_bool is_away;
+    step_fn *step;       /* for the worker */
+    atomic_bool is_away; /* on a worker, or waiting for one */
     const char *method;
     uint64_t started, bytes_out;
     struct request request;
 };
 
-/* The only look at the URL before it is decoded, which cuts the path at %00. */
+/* libmicrohttpd keeps the URL and a record per parameter in the connection's buffer, and falls
+ * silent if they leave no room for the answer. */
+static bool url_fits(const char *url) {
+    size_t size = strlen(url), records = 0;
+    for (const char *at = url; (at = strchr(at, '&')); at++)
+        records += PARAMETER_RECORD;
+    return size <= MAX_URL_SIZE && size + records <= MAX_URL_MEMORY;
+}
+
+/* The only look at the URL before it is parsed, which also cuts the path at %00. */
 void *exchange_see_url(void *unused, const char *url, struct MHD_Connection *http) {
     (void)unused;
     struct connection *connection = connection_of(http);
-    if (connection && url) {
-        connection->has_unread = true;
-        connection->url_fault = strlen(url) > MAX_URL_SIZE ? URL_TOO_LONG : URL_FINE;
-        if (memmem(url, strcspn(url, "?"), "%00", 3))
-            connection->url_fault = URL_HAS_NUL;
-    }
+    if (!connection || !url)
+        return NULL;
+    connection->has_unread = true;
+    connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
+    if (!url_fits(url))
+        connection_refuse(http, PROBLEM_URL_TOO_LONG,
+                          "The URL is over 60 KiB, or has too many parameters. Send the patterns "
+                          "in a JSON body, or store them as a set.");
     return NULL;
 }
 
@@ -42,14 +59,24 @@ static const char *known_method(const char *method) {
     return parse_choice(bytes_of(method), methods, &index) ? methods[index] : "other";
 }
 
-static void run_on_worker(void *user) {
+static bool run_on_worker(void *user) {
     struct exchange *exchange = user;
-    exchange->request.on_worker = true;
-    /* `is_away` orders the two threads' work in a way that race detectors can see too. */
-    if (exchange->is_away)
-        exchange->step(&exchange->request);
-    exchange->request.on_worker = false;
-    exchange->is_away = false;
+    struct request *request = &exchange->request;
+    request->turn_ends = now_micros() + TURN_MICROS;
+    bool done = exchange->step(request) || request->scope.problem;
+    request->turn_ends = 0;
+    /* A million JSON nodes take too long to free on a connection thread. */
+    if (request->scope.problem || (done && exchange->phase == PHASE_FINISHED))
+        options_free(&request->options);
+    exchange->is_away = !done;
+    return done;
+}
+
+/* A request may name its target as a whole URL. */
+static const char *without_origin(const char *target) {
+    const char *scheme_end = target[0] == '/' ? NULL : strstr(target, "://");
+    const char *path = scheme_end ? strchr(scheme_end + strlen("://"), '/') : NULL;
+    return path ? path : target;
 }
 
 static struct exchange *exchange_new(struct service *service, struct MHD_Connection *http,
@@ -63,7 +90,7 @@ static struct exchange *exchange_new(struct service *service, struct MHD_Connect
     exchange->started = now_micros();
     struct request *request = &exchange->request;
     request->service = service;
-    request->path = path;
+    request->path = without_origin(path);
     request->scope.settings = &service->settings;
     request->scope.memory.total = &service->memory_in_use;
     request->scope.spool.total = &service->spool_in_use;
@@ -178,6 +205,8 @@ enum MHD_Result exchange_handle(void *service, struct MHD_Connection *http, cons
                                 size_t *size, void **context) {
     struct exchange *exchange = *context;
     if (!exchange) {
+        if (connection_of(http) && connection_of(http)->is_refused)
+            return MHD_NO;
         exchange = *context = exchange_new(service, http, path);
         if (!exchange) {
             connection_send_problem(http, PROBLEM_BUSY,
@@ -229,7 +258,7 @@ void exchange_completed(void *unused, struct MHD_Connection *http, void **contex
                      : in_time ? STATUS_CLIENT_LEFT
                                : MHD_HTTP_REQUEST_TIMEOUT);
     request_release_work(request);
-    answer_free(&request->reply.answer);
+    reply_discard(request);
     scope_settle(&request->scope);
     request->service->metrics.in_flight--;
     free(exchange);

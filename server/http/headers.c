@@ -20,19 +20,30 @@ static const struct known_header {
     {"If-Match", offsetof(struct headers, if_match), ONCE},
     {"If-None-Match", offsetof(struct headers, if_none_match), ONCE}};
 
+/* A proxy in front might read such a header as one that frames the body. */
+static void refuse_ambiguous(const struct reading *reading, const char *detail) {
+    reading->headers->is_ambiguous = true;
+    scope_note(reading->scope, PROBLEM_REQUEST, "%s", detail);
+}
+
+/* libmicrohttpd joins a folded line to the header's name instead of its value. */
+static bool is_folded(struct bytes name, const char *known) {
+    size_t size = strlen(known);
+    return name.size > size && name.data[size] != '-' &&
+           bytes_equal_any_case((struct bytes){name.data, size}, known);
+}
+
 static enum MHD_Result take_header(void *user, enum MHD_ValueKind kind, const char *key,
                                    size_t key_size, const char *value, size_t value_size) {
     (void)kind;
     const struct reading *reading = user;
     struct bytes name = {(const uint8_t *)key, key_size};
-    /* A proxy in front might read `Transfer-Encoding :` as the real thing. */
-    if (strpbrk(key, " \t")) {
-        reading->headers->is_ambiguous = true;
-        scope_note(reading->scope, PROBLEM_REQUEST,
-                   "A header's name holds white space. Remove it.");
-    }
+    if (strpbrk(key, " \t"))
+        refuse_ambiguous(reading, "A header's name holds white space. Remove it.");
     for (const struct known_header *known = known_headers;
          known < known_headers + COUNT_OF(known_headers); known++) {
+        if (known->rule != LAST_COUNTS && is_folded(name, known->name))
+            refuse_ambiguous(reading, "A header is folded over several lines. Put it on one.");
         if (!bytes_equal_any_case(name, known->name))
             continue;
         struct bytes *slot = (struct bytes *)((char *)reading->headers + known->offset);

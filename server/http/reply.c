@@ -1,6 +1,10 @@
+#include <unistd.h>
+
 #include "http/request.h"
 #include "input/warnings.h"
 #include "output/problem.h"
+
+#define LARGE_SPOOL (32 * MIB)
 
 void reply_header(struct request *request, const char *name, const char *value) {
     struct reply *reply = &request->reply;
@@ -23,11 +27,20 @@ void reply_end_object(struct request *request, const struct decoder *decoder, un
     answer_text(answer, "}\n");
 }
 
+void reply_discard(struct request *request) {
+    struct answer *answer = &request->reply.answer;
+    if (answer->file >= 0 && answer->spooled > LARGE_SPOOL) {
+        workers_discard_file(&request->service->workers, answer->file);
+        answer->file = -1;
+    }
+    answer_free(answer);
+}
+
 static struct MHD_Response *problem_response(struct request *request, uint64_t *size) {
     struct reply *reply = &request->reply;
     enum problem problem = request->scope.problem;
     uint8_t body[MAX_PROBLEM];
-    answer_free(&reply->answer);
+    reply_discard(request);
     reply->status = problem_status(problem);
     reply->type = PROBLEM_TYPE;
     if (problem != PROBLEM_METHOD) /* which has its Allow header */
@@ -48,10 +61,13 @@ static struct MHD_Response *answer_response(struct reply *reply, uint64_t *size)
             answer->buffer.data ? answer->buffer.data + answer->skipped : reply->constant.data;
         return MHD_create_response_from_buffer(*size, (void *)bytes, MHD_RESPMEM_PERSISTENT);
     }
+    /* The response closes its descriptor. Of a large file we keep one, for reply_discard. */
+    int kept = answer->spooled > LARGE_SPOOL ? dup(answer->file) : -1;
     struct MHD_Response *response =
         MHD_create_response_from_fd_at_offset64(*size, answer->file, answer->skipped);
-    if (response)
-        answer->file = -1; /* the response closes it */
+    if (!response)
+        close(answer->file);
+    answer->file = kept;
     return response;
 }
 

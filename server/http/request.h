@@ -6,13 +6,14 @@
 #include "input/decode.h"
 #include "input/options.h"
 #include "input/unpack.h"
+#include "ops/log.h"
 #include "output/json.h"
 #include "service.h"
 
 struct request;
 
-/* A step returns false with a problem in the scope, or after request_may_block said no. It is then
- * called again on a worker, so what it has done up to that point must be safe to meet again. */
+/* A step returns false with a problem in the scope, or to ask for a turn on a worker. It is then
+ * called again there, so what it has done up to that point must be safe to meet again. */
 typedef bool step_fn(struct request *request);
 
 struct route {
@@ -34,6 +35,7 @@ struct body {
      * handled at once, or gathered in `staged` for a worker. */
     uint64_t work_per_byte;
     struct buffer staged;
+    size_t flushed; /* of `staged` */
     struct unpacker *unpacker;
     struct decoder decoder;
     struct buffer collected; /* for routes that need it whole */
@@ -60,14 +62,19 @@ struct request {
     struct options options;
     struct body body;
     struct reply reply;
-    void *state; /* the route's own */
-    bool on_worker;
+    void *state;        /* the route's own */
+    uint64_t turn_ends; /* 0 unless it is on a worker */
     struct scope scope;
 };
 
 /* Ask before anything slow. If it says no, return false. */
 static inline bool request_may_block(const struct request *request) {
-    return request->on_worker;
+    return request->turn_ends != 0;
+}
+
+/* Ask between parts of a long job. If it says yes, return false, and others get their turn. */
+static inline bool request_should_yield(const struct request *request) {
+    return request_may_block(request) && now_micros() > request->turn_ends;
 }
 
 /* Whether `work`, in bytes of answer, may be done now. The bound is a few milliseconds. */
@@ -107,6 +114,8 @@ void reply_header(struct request *request, const char *name, const char *value);
 /* Adds `encoding` if the decoder decoded, and `warnings` if there are any; then closes the object.
  */
 void reply_end_object(struct request *request, const struct decoder *decoder, unsigned warnings);
+/* Frees the answer, without waiting for a large spool file to go. */
+void reply_discard(struct request *request);
 /* The answer, or the problem if there is one. NULL if out of memory. */
 struct MHD_Response *reply_build(struct request *request, uint64_t *size);
 

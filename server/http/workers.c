@@ -7,8 +7,17 @@
 enum { WORKER_NICENESS = 5 };
 #define WORKER_STACK (2 * MIB)
 
-static struct task *take_task(struct workers *workers) {
+/* With the lock held. */
+static void enqueue(struct workers *workers, struct task *task) {
+    task->next = NULL;
+    *(workers->first ? &workers->last->next : &workers->first) = task;
+    workers->last = task;
+}
+
+static struct task *next_task(struct workers *workers, struct task *unfinished) {
     pthread_mutex_lock(&workers->lock);
+    if (unfinished)
+        enqueue(workers, unfinished);
     while (!workers->first && !workers->closed)
         pthread_cond_wait(&workers->wake, &workers->lock);
     struct task *task = workers->first;
@@ -22,10 +31,13 @@ static void *work(void *workers) {
     id_t thread = (id_t)gettid();
     setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + WORKER_NICENESS);
     pthread_setname_np(pthread_self(), "kmpd-worker");
-    for (struct task *task; (task = take_task(workers));) {
+    for (struct task *task = NULL; (task = next_task(workers, task));) {
         struct MHD_Connection *http = task->http;
-        task->run(task->user);
-        MHD_resume_connection(http);
+        if (!task->run(task->user))
+            continue;
+        task = NULL;
+        if (http)
+            MHD_resume_connection(http);
     }
     return NULL;
 }
@@ -46,15 +58,38 @@ bool workers_start(struct workers *workers, size_t count) {
 bool workers_submit(struct workers *workers, struct task *task) {
     pthread_mutex_lock(&workers->lock);
     bool open = !workers->closed;
-    if (open) {
+    if (open && task->http)
         MHD_suspend_connection(task->http);
-        task->next = NULL;
-        *(workers->first ? &workers->last->next : &workers->first) = task;
-        workers->last = task;
-    }
+    if (open)
+        enqueue(workers, task);
     pthread_mutex_unlock(&workers->lock);
     pthread_cond_signal(&workers->wake);
     return open;
+}
+
+struct disposal {
+    struct task task;
+    int file;
+};
+
+/* Emptying it matters if another descriptor outlives this one. */
+static bool dispose(void *user) {
+    struct disposal *disposal = user;
+    (void)!ftruncate(disposal->file, 0);
+    close(disposal->file);
+    free(disposal);
+    return true;
+}
+
+void workers_discard_file(struct workers *workers, int file) {
+    struct disposal *disposal = malloc(sizeof *disposal);
+    if (!disposal) {
+        close(file);
+        return;
+    }
+    *disposal = (struct disposal){{.run = dispose, .user = disposal}, file};
+    if (!workers_submit(workers, &disposal->task))
+        dispose(disposal);
 }
 
 void workers_stop(struct workers *workers) {

@@ -8,8 +8,8 @@
 #include "base.h"
 
 struct task {
-    struct MHD_Connection *http;
-    void (*run)(void *user);
+    struct MHD_Connection *http; /* may be NULL */
+    bool (*run)(void *user);     /* false to go to the back of the queue and run again */
     void *user;
     struct task *next;
 };
@@ -29,6 +29,8 @@ struct workers {
 bool workers_start(struct workers *workers, size_t count);
 /* Suspends the task's connection until it has run. False once the workers are stopping. */
 bool workers_submit(struct workers *workers, struct task *task);
+/* Empties and closes a file in the background. That takes half a second for 4 GiB. */
+void workers_discard_file(struct workers *workers, int file);
 /* Runs what is queued first, so that no connection stays suspended. */
 void workers_stop(struct workers *workers);
 

@@ -5,7 +5,15 @@
 
 #include "text/utf8.h"
 
-enum { LONGEST_MARK = 4, OUTPUT_SIZE = 64 * 1024, ICONV_BYTES = 48 * 1024 };
+enum {
+    LONGEST_MARK = 4,
+    /* glibc can lose characters, or loop for ever, when it resumes after a full output buffer. So
+     * it gets so little at a time that it never fills one: no encoding grows more than twelvefold.
+     */
+    INPUT_SIZE = 4 * 1024,
+    OUTPUT_SIZE = 16 * INPUT_SIZE,
+    ICONV_BYTES = 48 * 1024
+};
 
 bool is_utf8_name(struct bytes name) {
     return bytes_equal_any_case(name, "utf-8") || bytes_equal_any_case(name, "utf8");
@@ -32,18 +40,22 @@ void decoder_free(struct decoder *decoder) {
     decoder->is_open = false;
 }
 
-/* No slash gets through, since iconv would read //IGNORE as leave to drop bytes. */
+/* What follows a second slash would be a flag to iconv, such as IGNORE. */
 static bool is_plain_name(struct bytes name, size_t room) {
-    for (size_t i = 0; i < name.size; i++)
-        if (!isalnum(name.data[i]) && !(name.data[i] && strchr("-_.:", name.data[i])))
+    size_t slashes = 0;
+    for (size_t i = 0; i < name.size; i++) {
+        slashes += name.data[i] == '/';
+        if (!isalnum(name.data[i]) && !(name.data[i] && strchr("-_.:()/", name.data[i])))
             return false;
-    return name.size > 0 && name.size < room && isalnum(name.data[0]);
+    }
+    return name.size > 0 && name.size < room && isalnum(name.data[0]) && slashes < 2;
 }
 
 static bool choose_encoding(struct decoder *decoder, struct bytes name) {
     decoder_free(decoder);
     decoder->name[0] = '\0';
-    if (is_utf8_name(name) || bytes_equal_any_case(name, "binary"))
+    if (is_utf8_name(name) || bytes_equal_any_case(name, "binary") ||
+        (decoder->live && bytes_equal_any_case(name, "us-ascii")))
         return true;
     if (decoder->live)
         return refuse(decoder->scope, PROBLEM_REQUEST,
@@ -59,11 +71,12 @@ static bool choose_encoding(struct decoder *decoder, struct bytes name) {
     }
     if (decoder->is_open)
         return scope_charge(decoder->scope, ICONV_BYTES);
-    return errno == EINVAL ? refuse(decoder->scope, PROBLEM_REQUEST,
-                                    "The encoding `%s` is unknown. Set `encoding` to auto, binary, "
-                                    "or a name from `iconv -l`.",
-                                    show(name).text)
-                           : refuse_out_of_memory(decoder->scope);
+    if (errno != EINVAL)
+        return refuse_out_of_memory(decoder->scope);
+    return refuse(decoder->scope, PROBLEM_REQUEST,
+                  "The encoding `%s` is unknown. In `encoding` or the Content-Type's charset, use "
+                  "binary or a name from `iconv -l`.",
+                  show(name).text);
 }
 
 bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
@@ -78,41 +91,44 @@ bool decoder_open(struct decoder *decoder, struct scope *scope, const struct dec
 
 static bool refuse_undecodable(struct decoder *decoder, const char *what) {
     char line[48] = "";
-    if (decoder->output)
-        (void)snprintf(
-            line, sizeof line, ", in line %zu,",
-            last_line_number((struct bytes){decoder->output->data, decoder->output->size}));
+    if (decoder->names_lines)
+        (void)snprintf(line, sizeof line, ", in line %lu,", decoder->line_ends + 1);
     return refuse(
         decoder->scope, PROBLEM_REQUEST,
         "The bytes at offset %lu%s %s %s. Name the right `encoding`, or pass encoding=binary.",
         decoder->offset, line, what, decoder->name);
 }
 
-/* Converts up to an unfinished character, which stays in `in`. NULL flushes iconv's own state. */
-static bool convert(struct decoder *decoder, struct bytes *in) {
-    uint8_t out[OUTPUT_SIZE];
-    int error;
-    do {
-        char *from = in ? (char *)in->data : NULL, *to = (char *)out;
-        size_t left = in ? in->size : 0, room = sizeof out;
-        error =
-            iconv(decoder->iconv, in ? &from : NULL, &left, &to, &room) == (size_t)-1 ? errno : 0;
-        if (in) {
-            decoder->offset += in->size - left;
-            *in = bytes_after(*in, in->size - left);
-        }
-        size_t size = sizeof out - room, mark = decoder->has_output ? 0 : utf8_mark_size(out, size);
-        decoder->has_output |= size > 0;
-        if (!decoder->next.push(decoder->next.self, out + mark, size - mark))
-            return false;
-    } while (error == E2BIG);
-    return (error != EILSEQ && (!in || in->size < sizeof decoder->held)) ||
-           refuse_undecodable(decoder, "are not valid");
+static bool emit(struct decoder *decoder, struct bytes text) {
+    size_t mark = decoder->has_output ? 0 : utf8_mark_size(text.data, text.size);
+    decoder->has_output |= text.size > 0;
+    for (size_t i = 0; decoder->names_lines && i < text.size; i++) {
+        decoder->line_ends += text.data[i] == '\r' || (text.data[i] == '\n' && !decoder->after_cr);
+        decoder->after_cr = text.data[i] == '\r';
+    }
+    return decoder->next.push(decoder->next.self, text.data + mark, text.size - mark);
 }
 
+/* One call of iconv. What it leaves stays in `in`. With NULL data, it flushes its own state. */
+static bool convert(struct decoder *decoder, struct bytes *in) {
+    uint8_t out[OUTPUT_SIZE];
+    char *from = (char *)in->data, *to = (char *)out;
+    size_t offered = min_u64(in->size, INPUT_SIZE), left = offered, room = sizeof out;
+    int error = iconv(decoder->iconv, &from, &left, &to, &room) == (size_t)-1 ? errno : 0;
+    decoder->offset += offered - left;
+    *in = bytes_after(*in, offered - left);
+    return emit(decoder, (struct bytes){out, sizeof out - room}) &&
+           (((!error || error == EINVAL) && left < sizeof decoder->held) ||
+            refuse_undecodable(decoder, "are not valid"));
+}
+
+/* Converts all but an unfinished character at the end, which it holds. */
 static bool convert_and_hold(struct decoder *decoder, struct bytes in) {
-    if (!convert(decoder, &in))
-        return false;
+    for (bool is_last = false; !is_last;) {
+        is_last = in.size <= INPUT_SIZE;
+        if (!convert(decoder, &in))
+            return false;
+    }
     memmove(decoder->held, in.data, in.size);
     decoder->held_size = in.size;
     return true;
@@ -157,5 +173,5 @@ bool decoder_finish(struct decoder *decoder) {
         return false;
     if (decoder->held_size)
         return refuse_undecodable(decoder, "end inside a character of");
-    return !decoder->is_open || convert(decoder, NULL);
+    return !decoder->is_open || convert(decoder, &(struct bytes){0});
 }

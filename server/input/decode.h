@@ -22,10 +22,10 @@ struct decoder {
     char name[48]; /* of the encoding that is decoded; empty if none is */
     iconv_t iconv;
     bool live, awaits_mark, is_open, has_output;
-    const struct buffer *output; /* if all output is kept there, errors can name the line */
-    uint8_t held[16];            /* the first bytes, or an unfinished character */
+    bool names_lines, after_cr; /* for errors in a body that people edit by line */
+    uint8_t held[16];           /* the first bytes, or an unfinished character */
     size_t held_size;
-    uint64_t offset;
+    uint64_t offset, line_ends;
 };
 
 static inline bool decoding_is_declared_binary(const struct decoding *decoding) {

@@ -176,7 +176,7 @@ static bool check_value(struct checker *checker) {
 cJSON *json_parse(struct scope *scope, struct buffer *body, const char *hint) {
     if (body->size == 0) {
         scope_note(scope, PROBLEM_JSON,
-                   "The body is empty at byte 0, where a JSON object is expected.%s", hint);
+                   "The body is empty at byte 0, where a JSON object is expected. %s", hint);
         return NULL;
     }
     struct checker checker = {.at = body->data + utf8_mark_size(body->data, body->size),
@@ -191,9 +191,9 @@ cJSON *json_parse(struct scope *scope, struct buffer *body, const char *hint) {
     /* The longest lists, of patterns and of their replacements, and some options. */
     uint64_t most_nodes = 2 * scope->settings->max_patterns + 100;
     if (checker.fault)
-        scope_note(scope, PROBLEM_JSON, "The body is not valid JSON at byte %td: %s.%s",
+        scope_note(scope, PROBLEM_JSON, "The body is not valid JSON at byte %td: %s. %s",
                    checker.at - body->data, checker.fault,
-                   checker.at - first > 1 && *first == '{' ? "" : hint);
+                   checker.at - first > 1 && *first == '{' ? "Correct it there." : hint);
     else if (checker.nodes > most_nodes)
         scope_note(
             scope, PROBLEM_TOO_LARGE,

@@ -1,5 +1,6 @@
 #include "input/base64.h"
 #include "input/options_table.h"
+#include "input/warnings.h"
 
 /* One option on its way in. */
 struct reading {
@@ -181,14 +182,17 @@ bool options_from_query(struct options *options, struct bytes name, struct bytes
 bool options_from_json(struct options *options, struct buffer *body) {
     const char *hint =
         options->route & (FOR_MATCH | FOR_REPLACE)
-            ? " To search the body as plain text, name the pattern in the query: ?pattern=TEXT."
-            : " To send plain text, use Content-Type: text/plain.";
-    options->tree = json_parse(options->scope, body, hint);
+            ? "To search the body as plain text, name the pattern in the query: ?pattern=TEXT."
+            : "To send plain text, use Content-Type: text/plain.";
+    unsigned form = body->size > 1 && body->data[0] == '{' && body->data[1]
+                        ? 0
+                        : sniff_form((struct bytes){body->data, body->size});
+    options->tree = json_parse(options->scope, body, form ? warning_text(form) : hint);
     buffer_free(options->scope, body);
     if (!options->tree)
         return false;
     if (!cJSON_IsObject(options->tree))
-        return refuse(options->scope, PROBLEM_REQUEST, "The body must be a JSON object.%s", hint);
+        return refuse(options->scope, PROBLEM_REQUEST, "The body must be a JSON object. %s", hint);
     for (const cJSON *member = options->tree->child; member; member = member->next) {
         struct reading reading;
         if (!begin_reading(options, json_take_string(member->string), false, &reading) ||

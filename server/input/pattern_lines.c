@@ -6,9 +6,7 @@
 /* A list in the wrong form would be stored as garbage that matches nothing. */
 static bool check_form(struct scope *scope, struct bytes text, bool allow_binary,
                        struct pattern_lines *lines) {
-    struct sniffer sniffer = {.wanted = WARN_COMPRESSED | WARN_UNMARKED_UTF16};
-    sniffer_push(&sniffer, text.data, text.size);
-    lines->warnings = sniffer_warnings(&sniffer, true);
+    lines->warnings = sniff_form(text);
     return allow_binary || !lines->warnings ||
            refuse(scope, PROBLEM_REQUEST,
                   "The list cannot be decoded from line 1 on. %s If it is meant as bytes, pass "
@@ -21,10 +19,15 @@ bool read_pattern_lines(struct scope *scope, struct bytes text, bool allow_binar
     *lines = (struct pattern_lines){0};
     if (!check_form(scope, text, allow_binary, lines))
         return false;
+    struct bytes whole = trim(text);
+    if (whole.size && whole.data[0] == '[' && whole.data[whole.size - 1] == ']' &&
+        memchr(whole.data, '"', whole.size))
+        lines->warnings |= WARN_JSON_AS_LINES;
     for (size_t number = 1; text.size; number++) {
         struct bytes line = take_line(&text);
-        /* Files that were joined have a mark each. */
-        line = bytes_after(line, utf8_mark_size(line.data, line.size));
+        /* Text files that were joined have a mark each. */
+        if (number == 1 || !allow_binary)
+            line = bytes_after(line, utf8_mark_size(line.data, line.size));
         size_t trimmed = trim(line).size;
         if (trimmed == 0)
             continue;

@@ -82,6 +82,11 @@ static bool run_gzip(struct unpacker *unpacker, struct bytes in, uint8_t *out,
 
 static bool run_zstd(struct unpacker *unpacker, struct bytes in, void *out,
                      struct progress *progress) {
+    /* libzstd also reads formats from before 1.0, but does not tell how much memory they take. */
+    bool is_frame = in.size && (in.data[0] == (ZSTD_MAGICNUMBER & 0xFF) ||
+                                (in.data[0] & 0xF0) == (ZSTD_MAGIC_SKIPPABLE_START & 0xFF));
+    if (in.size && (unpacker->at_boundary || unpacker->taken == 0) && !is_frame)
+        return refuse_corrupt(unpacker, "no frame of today's format begins here");
     ZSTD_inBuffer input = {in.data, in.size, 0};
     ZSTD_outBuffer output = {out, OUTPUT_SIZE, 0};
     size_t result = ZSTD_decompressStream(unpacker->zstd, &output, &input);
@@ -110,22 +115,18 @@ static bool stays_within_ratio(const struct unpacker *unpacker) {
                   unpacker->name, settings->max_unpack_ratio);
 }
 
-bool unpacker_push(struct unpacker *unpacker, struct bytes packed) {
+bool unpacker_step(struct unpacker *unpacker, struct bytes *packed, bool *has_more) {
     uint8_t out[OUTPUT_SIZE];
-    struct progress progress;
-    do {
-        progress = (struct progress){0};
-        if (!(unpacker->zstd ? run_zstd(unpacker, packed, out, &progress)
-                             : run_gzip(unpacker, packed, out, &progress)))
-            return false;
-        packed = bytes_after(packed, progress.taken);
-        unpacker->taken += progress.taken;
-        unpacker->produced += progress.produced;
-        if (!stays_within_ratio(unpacker) ||
-            !unpacker->next.push(unpacker->next.self, out, progress.produced))
-            return false;
-    } while (packed.size || progress.produced == OUTPUT_SIZE);
-    return true;
+    struct progress progress = {0};
+    if (!(unpacker->zstd ? run_zstd(unpacker, *packed, out, &progress)
+                         : run_gzip(unpacker, *packed, out, &progress)))
+        return false;
+    *packed = bytes_after(*packed, progress.taken);
+    *has_more = packed->size || progress.produced == OUTPUT_SIZE;
+    unpacker->taken += progress.taken;
+    unpacker->produced += progress.produced;
+    return stays_within_ratio(unpacker) &&
+           unpacker->next.push(unpacker->next.self, out, progress.produced);
 }
 
 bool unpacker_finish(const struct unpacker *unpacker) {

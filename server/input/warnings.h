@@ -16,6 +16,7 @@ enum warning {
     WARN_JSON_AS_TEXT = 1 << 6,
     WARN_FINAL_NEWLINE = 1 << 7,
     WARN_EDGE_SPACES = 1 << 8,
+    WARN_JSON_AS_LINES = 1 << 9,
 
     WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD,
     WARN_WIDE_TEXT = WARN_UNMARKED_UTF16 | WARN_UNDECODED_MARK
@@ -28,7 +29,7 @@ struct sniffer {
     unsigned wanted; /* the warnings that would make sense for this request */
     size_t seen;
     uint8_t first[4];
-    size_t nuls[2]; /* at even and at odd offsets */
+    size_t high_halves[2]; /* at even and at odd offsets */
     struct utf8_joiner joiner;
     bool not_utf8;
 };
@@ -36,5 +37,8 @@ struct sniffer {
 void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size);
 /* `ended` says that no more text follows. */
 unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended);
+
+/* Whether a whole body is compressed or UTF-16 without saying so. */
+unsigned sniff_form(struct bytes body);
 
 #endif

@@ -32,15 +32,6 @@ struct bytes take_line(struct bytes *rest) {
     return line;
 }
 
-size_t last_line_number(struct bytes text) {
-    size_t number = 1;
-    while (text.size) {
-        size_t before = text.size;
-        number += take_line(&text).size < before;
-    }
-    return number;
-}
-
 bool parse_number(struct bytes text, uint64_t *number) {
     *number = 0;
     for (size_t i = 0; i < text.size; i++) {

@@ -47,9 +47,6 @@ struct bytes unquote(struct bytes bytes);
 struct bytes take_until(struct bytes *rest, char separator);
 struct bytes take_line(struct bytes *rest); /* ends at LF, CRLF or CR */
 
-/* The number, from 1, of the line that the end of `text` lies in. */
-size_t last_line_number(struct bytes text);
-
 /* Digits only. */
 bool parse_number(struct bytes text, uint64_t *number);
 /* `names` ends with NULL. */

@@ -1,7 +1,6 @@
 #include "net/connections.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <gnutls/gnutls.h>
 #include <poll.h>
 #include <sys/epoll.h>
@@ -53,9 +52,8 @@ static void forget(struct connection *connection) {
 /* A second descriptor keeps the socket open for reading after libmicrohttpd closes its own. */
 static bool linger(struct connection *connection) {
     struct connections *all = connection->all;
-    int copy = connection->has_unread && connection->deadline != EXPIRED
-                   ? fcntl(connection->socket, F_DUPFD_CLOEXEC, 0)
-                   : -1;
+    int copy =
+        connection->has_unread && connection->deadline != EXPIRED ? dup(connection->socket) : -1;
     if (copy < 0)
         return false;
     connection->socket = copy;
@@ -141,6 +139,15 @@ void connection_send_problem(struct MHD_Connection *http, enum problem problem,
         MHD_get_connection_info(http, MHD_CONNECTION_INFO_GNUTLS_SESSION);
     send_problem(MHD_get_connection_info(http, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
                  tls ? tls->tls_session : NULL, problem, detail);
+}
+
+void connection_refuse(struct MHD_Connection *http, enum problem problem, const char *detail) {
+    struct connection *connection = connection_of(http);
+    connection->is_refused = true;
+    if (!set_deadline(connection, in_seconds(1), false))
+        return;
+    connection_send_problem(http, problem, detail);
+    shutdown(connection->socket, SHUT_WR);
 }
 
 /* The socket is only shut down: libmicrohttpd then sees the end, and closes it. */

@@ -8,8 +8,6 @@
 
 #include "scope.h"
 
-enum url_fault { URL_FINE, URL_TOO_LONG, URL_HAS_NUL };
-
 struct connection {
     struct connections *all;
     struct connection *previous, *next;
@@ -17,7 +15,8 @@ struct connection {
     bool is_surplus;   /* past the limit: it only gets to hear a 503 */
     bool is_lingering; /* libmicrohttpd is done with it, and what still arrives is discarded */
     bool has_unread;   /* a request has begun and is not read to its end */
-    enum url_fault url_fault;
+    bool is_refused;   /* by connection_refuse */
+    bool path_has_nul;
     uint64_t received; /* since the deadline was set */
     atomic_bool is_receiving;
     atomic_uint_least64_t deadline;
@@ -51,6 +50,9 @@ bool connection_sends(struct connection *connection, uint64_t bytes);
 
 /* Writes past libmicrohttpd, which cannot answer while a body is arriving. */
 void connection_send_problem(struct MHD_Connection *http, enum problem problem, const char *detail);
+
+/* The same before libmicrohttpd has parsed the request, which it may never get through. */
+void connection_refuse(struct MHD_Connection *http, enum problem problem, const char *detail);
 
 /* These three belong to the acceptor's thread. */
 void connections_sweep(struct connections *all);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -42,6 +43,7 @@ void access_log_write(int file, const struct access *access) {
                    stamp, now.tv_nsec / 1000000, access->client, access->method, access->route,
                    access->status, access->bytes_in, access->bytes_out,
                    (double)access->micros / MICROS_PER_SECOND);
-    /* A log that cannot be written is no reason to stop serving. */
-    (void)write_all(file, line, strlen(line));
+    /* A full disk or a stalled pipe is no reason to stop serving, so the line is then dropped. */
+    if (poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, 0) > 0)
+        (void)write_all(file, line, strlen(line));
 }

@@ -9,6 +9,7 @@ struct analyze_job {
     struct request *request;
     struct text_input input;
     size_t blanks_seen;
+    unsigned warnings;
     struct buffer decoded;   /* the text of a JSON body */
     uint64_t named, implied; /* bits by row of the field table; `all` implies those that apply */
     struct analysis analysis;
@@ -81,6 +82,7 @@ bool analyze_begin(struct request *request) {
     job->input.encoding_was_in_query = decoding.option.data != NULL;
     job->input.sniffer.wanted = warnings_wanted(&decoding, is_base64);
     enum body_form form = body_form(request, &job->blanks_seen);
+    job->warnings = form == FORM_RAW ? warn_of_json_as_text(request, &decoding) : 0;
     if (form == FORM_JSON)
         return read_field_names(job) && body_collect(request, &decoding);
     bool must_be_raw = form == FORM_RAW || request->headers.length > settings->max_body;
@@ -178,7 +180,8 @@ static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
     sniffer_push(sniffer, text.data, text.size);
     bool ends_line =
         text.size && (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r');
-    return sniffer_warnings(sniffer, true) | (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
+    return job->warnings | sniffer_warnings(sniffer, true) |
+           (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
 }
 
 bool analyze_finish(struct request *request) {

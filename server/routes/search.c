@@ -117,9 +117,7 @@ bool search_begin(struct request *request, const struct search_kind *kind) {
     if (!open_stream(job))
         return false;
     plan_reading(job, &decoding);
-    if (bytes_equal_any_case(request->headers.media_type, "application/json") &&
-        !decoding_is_declared_binary(&decoding))
-        job->warnings = WARN_JSON_AS_TEXT;
+    job->warnings = warn_of_json_as_text(request, &decoding);
     request->body.work_per_byte = job->work_per_byte;
     return body_open(request, &decoding, (struct sink){feed, job});
 }

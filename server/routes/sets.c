@@ -177,16 +177,21 @@ bool set_put_begin(struct request *request) {
 
 static const kmp_list *read_list(struct request *request, bool *is_base64) {
     struct set_job *job = request->state;
+    struct decoding decoding = body_decoding(request);
     size_t blanks_seen = 0;
     if (body_form(request, &blanks_seen) == FORM_JSON) {
         enum option_id source;
         if (!body_read_json(request) ||
             !options_choose(&request->options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source))
             return NULL;
+        if (request->options.of[OPT_ENCODING].given && !decoding.option.data) {
+            scope_note(&request->scope, PROBLEM_REQUEST,
+                       "`encoding` speaks of the whole body here. Give it in the query.");
+            return NULL;
+        }
         *is_base64 = source == OPT_PATTERNS_BASE64;
         return request->options.of[source].list;
     }
-    struct decoding decoding = body_decoding(request);
     bool allow_binary =
         decoding.option.data ? decoding_is_declared_binary(&decoding) : decoding.binary_by_default;
     struct bytes text = {request->body.collected.data, request->body.collected.size};

@@ -8,6 +8,11 @@ unsigned warnings_wanted(const struct decoding *decoding, bool is_base64) {
     return WARN_COMPRESSED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE;
 }
 
+unsigned warn_of_json_as_text(const struct request *request, const struct decoding *decoding) {
+    bool says_json = bytes_equal_any_case(request->headers.media_type, "application/json");
+    return says_json && !decoding_is_declared_binary(decoding) ? WARN_JSON_AS_TEXT : 0;
+}
+
 bool text_input_choose(struct request *request, const struct text_input *input, struct bytes *text,
                        struct decoding *decoding) {
     struct options *options = &request->options;
@@ -19,7 +24,7 @@ bool text_input_choose(struct request *request, const struct text_input *input, 
     bool is_mode = bytes_equal_any_case(name, "auto") || bytes_equal_any_case(name, "binary") ||
                    is_utf8_name(name);
     *decoding = (struct decoding){.binary_by_default = true};
-    if (name.data && (is_mode || !input->encoding_was_in_query))
+    if (is_mode || chosen == OPT_TEXT_BASE64 || !input->encoding_was_in_query)
         decoding->option = name;
     return chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
            refuse(&request->scope, PROBLEM_REQUEST,

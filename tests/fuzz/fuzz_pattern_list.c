@@ -34,7 +34,8 @@ static struct outcome read_list(struct bytes body, const char *encoding, size_t 
                               !strcmp(encoding, "binary"), &lines);
     for (size_t i = 0; read && i < kmp_list_count(lines.patterns); i++) {
         struct bytes pattern = list_entry(lines.patterns, i);
-        CHECK(trim(pattern).size > 0 && last_line_number(pattern) == 1);
+        CHECK(trim(pattern).size > 0 && !memchr(pattern.data, '\n', pattern.size) &&
+              !memchr(pattern.data, '\r', pattern.size));
         CHECK(lines.is_binary || utf8_is_valid(pattern.data, pattern.size));
     }
     if (read)

@@ -74,6 +74,7 @@ def test_a_unix_socket_also_after_a_crash(start, tmp_path):
     ("1.1", "Transfer-Encoding: chunked\r\nTransfer-Encoding: chunked", 400),
     ("1.1", "Transfer-Encoding : chunked", 400), ("1.1", "Content-Length: +4", 400),
     ("1.0", "Transfer-Encoding: chunked", 400), ("1.1", "Transfer-Encoding: gzip, chunked", 501),
+    ("1.1", "Content-Length:\r\n 5", 400), ("1.1", "Transfer-Encoding:\r\n\tchunked", 400),
     ("1.1", "Transfer-Encoding: identity", 501)])
 def test_ambiguous_framing_gets_an_error_and_a_close(kmpd, version, headers, status):
     head = f"POST /match?pattern=a HTTP/{version}\r\nHost: x\r\n{headers}\r\n\r\n".encode()
@@ -82,7 +83,8 @@ def test_ambiguous_framing_gets_an_error_and_a_close(kmpd, version, headers, sta
     assert everything.split()[1] == b"%d" % status and b"200 OK" not in everything
 
 
-def test_head(kmpd):
+def test_head_old_clients_and_whole_urls(kmpd):
+    assert kmpd.raw(b"GET http://x/healthz HTTP/1.1\r\nHost: x\r\n\r\n").ok()["status"] == "ok"
     assert "200 OK" in run("curl", "-sI", f"{kmpd.url}/healthz")
     with kmpd.connect(b"GET /healthz HTTP/1.0\r\n\r\n") as client:
         assert read_reply(client).ok()["status"] == "ok"

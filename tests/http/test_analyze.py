@@ -70,6 +70,11 @@ def test_a_final_newline_gets_a_warning_in_raw_text_only(kmpd):
     assert "warnings" not in kmpd.post("/analyze", {"text": "abab\n"}).ok()
 
 
+def test_json_that_is_read_as_text_gets_a_warning(kmpd):
+    answer = kmpd.post("/analyze?pattern=a", {"text": "a"}, {"Content-Type": "application/json"})
+    assert "application/json" in answer.ok()["warnings"][0]
+
+
 def test_bad_fields(kmpd):
     kmpd.post("/analyze?fields=perod", "a").problem(400, "invalid_request", "perod", *OTHERS)
     kmpd.post("/analyze?fields=extend", "a").problem(400, "invalid_request", "`pattern`")

@@ -73,6 +73,16 @@ def test_vanished_clients_leave_nothing_behind(start, tmp_path, reset):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_large_answer_is_whole_after_its_file_has_gone(kmpd):
+    text = bytes(range(1, 256)) * 160_000
+    head = b"POST /replace?pattern=%%00&mask=* HTTP/1.0\r\nContent-Length: %d\r\n\r\n" % len(text)
+    with kmpd.connect(head + text) as client:
+        stream = client.makefile("rb")
+        most = stream.read(len(text) - 50_000)
+        eventually(kmpd.is_idle)
+        assert (most + stream.read()).endswith(text)
+
+
 def test_a_missing_or_full_spool_folder(start, tmp_path):
     missing = start("--spool-dir", tmp_path / "missing")
     full = start(prefix=["prlimit", f"--fsize={3 * MIB}"])

@@ -52,6 +52,28 @@ def test_patterns_past_the_default_limits(capped):
     assert kmpd.post("/match", "", pattern="a" * 60_000, borders=False).status == 200
 
 
+def test_every_number_of_parameters_gets_an_answer(kmpd):
+    for count in range(1000, 5000, 50):
+        reply = kmpd.post("/replace", "w7 " * 3000, pattern=[f"w{n}" for n in range(count)], mask="*")
+        if count <= 1200 or reply.status == 200:
+            assert reply.body == b"** " * 3000
+        else:
+            reply.problem(414, "too_large", "parameters")
+    eventually(lambda: kmpd.metric("connections") == 1)
+
+
+def test_long_jobs_take_turns_on_a_worker(start):
+    kmpd, headers = start("--workers", "1", "--unpack-free", "1T"), {"Content-Encoding": "zstd"}
+    endless = subprocess.check_output("head -c 64M /dev/zero | zstd -c", shell=True) * 100
+    with kmpd.connect(b"POST /match?pattern=%%00&limit=0 HTTP/1.1\r\nContent-Encoding: zstd\r\n"
+                      b"Content-Length: %d\r\n\r\n%s" % (len(endless), endless)):
+        eventually(lambda: kmpd.metric("scanned_bytes_total") > 0)
+        small = subprocess.check_output(["zstd", "-c"], input=b"a")
+        assert kmpd.post("/match?pattern=a", small, headers).ok()["count"] == 1
+        assert kmpd.metric("scanned_bytes_total") < 6400 * MIB
+        kmpd.kill()
+
+
 def test_a_compression_bomb(capped):
     kmpd = capped()
     bomb = subprocess.check_output("head -c 400M /dev/zero | zstd -c", shell=True)

@@ -1,7 +1,6 @@
 """/match in both forms: the contract's cases, options, and malformed input."""
 import base64
 import json
-import platform
 
 import pytest
 
@@ -70,9 +69,8 @@ def test_a_pattern_of_a_mebibyte(kmpd):
 
 
 def test_the_portable_kernel_can_be_forced(start):
-    daemon = start("--kernel", "portable" if platform.machine() != "x86_64" else "sse")
-    for client in (daemon, start("--kernel", "portable")):
-        assert client.post("/match", b"x" * 5000 + b"needle", pattern="needle").ok()["count"] == 1
+    kmpd = start("--kernel", "portable")
+    assert kmpd.post("/match", b"x" * 5000 + b"needle", pattern="needle").ok()["count"] == 1
 
 
 @pytest.mark.parametrize("body, offset", [

@@ -62,7 +62,7 @@ def test_other_codings_are_refused(kmpd, coding):
         415, "unsupported_media_type", "gzip or zstd")
 
 
-@pytest.mark.parametrize("name, text", [("windows-1252", "€ café"), ("shift_jis", "日本語 café"[:3]),
+@pytest.mark.parametrize("name, text", [("windows-1252", "€ café"), ("shift_jis", "日本語"),
                                         ("gb18030", TEXT), ("iso-2022-jp", "a日本語"),
                                         ("utf-16be", TEXT), ("koi8-r", "привет")])
 def test_named_encodings_byte_by_byte(kmpd, name, text):
@@ -108,15 +108,17 @@ def test_json_as_notepad_saves_it_and_compressed(kmpd, route, encoding):
     assert answer == kmpd.post(route, body).ok()
 
 
-def test_encoding_inside_json_applies_to_base64_text(kmpd):
-    answer = kmpd.post("/match", {"pattern": "é", "text_base64": "6Q==", "encoding": "latin1"}).ok()
-    assert (answer["count"], answer["encoding"]) == (1, "latin1")
+def test_encoding_applies_to_base64_text(kmpd):
+    body = {"pattern": "é", "text_base64": "6Q=="}
+    for reply in [kmpd.post("/match", {**body, "encoding": "latin1"}),
+                  kmpd.post("/match?encoding=latin1", body)]:
+        assert (reply.ok()["count"], reply.json["encoding"]) == (1, "latin1")
 
 
 @pytest.mark.parametrize("body, pattern, headers, word", [
     (gzip.compress(b"a"), "é", {}, "gzip"), (zstd(b"a"), "a", {}, "zstd"),
     ("hello world".encode("utf-16-le"), "a", {}, "UTF-16"),
-    ("привет, мир и всё".encode("utf-16-be"), "мир", {}, "UTF-16"),
+    ("привет мир".encode("utf-16-be"), "мир", {}, "UTF-16"),
     ("café".encode("latin1"), "é", {}, "not valid UTF-8"), ("\ufeffa".encode(), "a", {}, "mark"),
     (b'{"text":"a"}', "a", {"Content-Type": "application/json"}, "application/json"),
     ("a".encode("utf-16"), "a", {"Content-Type": "application/octet-stream"}, "encoding=auto")],
@@ -150,3 +152,25 @@ def test_a_long_match_with_context_is_whole(kmpd):
     match, = kmpd.post("/match", {"pattern": pattern, "text": f"<{pattern}>",
                                   "context": 256}).ok()["matches"]
     assert (match["before"], match["text"], match["after"]) == ("<", pattern, ">")
+
+
+@pytest.mark.parametrize("name, unit, character", [
+    ("Shift_JISX0213", b"\x82\xf5", "か゚"), ("EUC-JISX0213", b"\xa4\xf7", "か゚"),
+    ("TSCII", b"\x82", "ஸ்ரீ"), ("ISO-10646/UCS2", b"\x2d\x4e", "中")])
+def test_characters_that_decode_to_several_fill_many_buffers(kmpd, name, unit, character):
+    answer = kmpd.post("/match", unit * 50_000, pattern=character, encoding=name, limit=0).ok()
+    assert answer["count"] == 50_000
+
+
+def test_only_todays_zstd_frames_are_read(kmpd):
+    old = b"\x27\xb5\x2f\xfd\x00\x88" + bytes([0, 0, 5, 0xf2, 0, 0, 0x61, 0]) + b"\xc0\0\0"
+    skippable, headers = b"\x5a\x2a\x4d\x18\1\0\0\0x", {"Content-Encoding": "zstd"}
+    for body in (old, zstd(b"a") + old):
+        kmpd.post("/match?pattern=a", body, headers).problem(400, "invalid_request", "frame")
+    assert kmpd.post("/match?pattern=a", skippable + zstd(b"a"), headers).ok()["count"] == 1
+
+
+def test_json_in_a_form_that_was_not_declared(kmpd):
+    body = '{"pattern":"a","text":"a"}'
+    kmpd.post("/match", gzip.compress(body.encode())).problem(400, "invalid_json", "gzip")
+    kmpd.post("/match", body.encode("utf-16-le")).problem(400, "invalid_json", "UTF-16")
