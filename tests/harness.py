@@ -160,7 +160,7 @@ class Daemon(Client):
             [*prefix, program, "--listen", "127.0.0.1:0", *(["--state-dir", state] if state else []),
              *map(str, flags)],
             stdout=subprocess.PIPE, stderr=self.errors, text=True, cwd=cwd,
-            env={**ENVIRONMENT, "TSAN_OPTIONS": f"suppressions={ROOT}/tests/tsan.supp", **dict(env)})
+            env={**ENVIRONMENT, **dict(env)})
         banner = self.process.stdout.readline()
         assert "listening on" in banner, self.log()
         self.suggestion = self.process.stdout.readline().removeprefix("Try: ")

@@ -54,7 +54,7 @@ static void assign_columns(struct automaton *automaton, const struct blueprint *
 }
 
 static kmp_status trace_spine(struct automaton *automaton, const struct key *key) {
-    size_t length = min_u64(key->size, MAX_SPINE);
+    size_t length = min_u64(key->size, MAX_SPINE) - 1;
     uint32_t *spine = automaton->spine = array_new(length + 1, sizeof *spine);
     if (!spine)
         return KMP_ERR_MEMORY;

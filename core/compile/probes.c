@@ -52,8 +52,7 @@ static bool occurrences_are_matches(const struct key *key, unsigned flags) {
 
 static kmp_status copy_prefix(struct filter *filter, const struct key *key, unsigned flags) {
     struct probe_filter *probes = &filter->probes;
-    /* The last byte is left to a step of the automaton, which reports the match. */
-    probes->prefix_size = min_u64(key->size - 1, MAX_SPINE);
+    probes->prefix_size = min_u64(key->size, MAX_SPINE);
     size_t padded = probes->prefix_size + sizeof(uint64_t);
     filter->bytes = 2 * padded;
     probes->prefix = calloc(1, filter->bytes);

@@ -60,7 +60,8 @@ ALWAYS_INLINE void run_along_spine(struct follower *follower, const struct probe
         }
         depth += sizeof(uint64_t);
     }
-    depth = min_u64(depth, probes->prefix_size);
+    /* The last byte is left to a step of the automaton, which reports the match. */
+    depth = min_u64(depth, probes->prefix_size - 1);
     follower->at += depth;
     follower->state = follower->automaton->spine[depth];
 }

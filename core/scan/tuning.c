@@ -34,9 +34,8 @@ static void adopt_last_mismatch(struct tuning *tuning, const struct probe_filter
     for (unsigned i = 0; i < probes->count; i++)
         if (probes->each[i].offset == offset)
             return;
-    if (offset < filter->prefix_size)
-        probes->each[MAX_PROBES - 1] = (struct probe){(uint16_t)offset, filter->prefix[offset],
-                                                      filter->prefix_case_bits[offset]};
+    probes->each[MAX_PROBES - 1] =
+        (struct probe){(uint16_t)offset, filter->prefix[offset], filter->prefix_case_bits[offset]};
 }
 
 void tune_probes(struct pass *pass) {

@@ -29,6 +29,7 @@ ALWAYS_INLINE void prefetch_ahead(const uint8_t *text) {
 
 #include "simd/kernels_lists.h"
 #include "simd/kernels_probes.h"
+#include "simd/kernels_states.h"
 
 const struct kernels KERNELS = {.find_probes = find_probes,
                                 .rank_probes = rank_probes,

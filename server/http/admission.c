@@ -2,6 +2,43 @@
 
 #include "routes/routes.h"
 
+/* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
+#define MAX_URL_SIZE (60 * KIB)
+#define MAX_URL_MEMORY (100 * KIB)
+
+enum { PARAMETER_RECORD = 64 };
+
+/* libmicrohttpd keeps the URL and a record per parameter in the connection's buffer, and falls
+ * silent if they leave no room for the answer. */
+static bool url_fits(const char *url) {
+    size_t size = strlen(url), records = 0;
+    for (const char *at = url; (at = strchr(at, '&')); at++)
+        records += PARAMETER_RECORD;
+    return size <= MAX_URL_SIZE && size + records <= MAX_URL_MEMORY;
+}
+
+/* The only look at the URL before it is parsed, which also cuts the path at %00. */
+void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
+    (void)unused;
+    struct connection *connection = connection_of(http);
+    if (!connection || !url)
+        return NULL;
+    connection->has_unread = true;
+    connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
+    if (!url_fits(url))
+        connection_refuse(http, PROBLEM_URL_TOO_LONG,
+                          "The URL is over 60 KiB, or has too many parameters. Send the patterns "
+                          "in a JSON body, or store them as a set.");
+    return NULL;
+}
+
+/* A request may name its target as a whole URL. */
+static const char *without_origin(const char *target) {
+    const char *scheme_end = target[0] == '/' ? NULL : strstr(target, "://");
+    const char *path = scheme_end ? strchr(scheme_end + strlen("://"), '/') : NULL;
+    return path ? path : target;
+}
+
 static bool serves_path(const struct route *route, const char *path) {
     size_t size = strlen(route->path);
     bool takes_name = size > 1 && route->path[size - 1] == '/';
@@ -74,6 +111,7 @@ static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, con
 bool admit(struct request *request, struct admission *admission, struct MHD_Connection *http,
            const char *method, const char *version) {
     struct scope *scope = &request->scope;
+    request->path = without_origin(request->path);
     const struct route *of_path = find_route(request, admission, method);
     bool is_public = of_path && of_path->is_public;
     if (!headers_read(&request->headers, scope, http, version) ||

@@ -9,11 +9,7 @@
 /* After an error, a body with no more than this left is read to its end, to keep the connection. */
 #define WORTH_READING (64 * KIB)
 
-/* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
-#define MAX_URL_SIZE (60 * KIB)
-#define MAX_URL_MEMORY (100 * KIB)
-
-enum { PARAMETER_RECORD = 64, TURN_MICROS = 10000 };
+enum { TURN_MICROS = 10000 };
 
 enum phase { PHASE_NEW, PHASE_BEGUN, PHASE_BODY, PHASE_FINISHED, PHASE_ANSWERED };
 
@@ -28,30 +24,6 @@ struct exchange {
     uint64_t started, bytes_out;
     struct request request;
 };
-
-/* libmicrohttpd keeps the URL and a record per parameter in the connection's buffer, and falls
- * silent if they leave no room for the answer. */
-static bool url_fits(const char *url) {
-    size_t size = strlen(url), records = 0;
-    for (const char *at = url; (at = strchr(at, '&')); at++)
-        records += PARAMETER_RECORD;
-    return size <= MAX_URL_SIZE && size + records <= MAX_URL_MEMORY;
-}
-
-/* The only look at the URL before it is parsed, which also cuts the path at %00. */
-void *exchange_see_url(void *unused, const char *url, struct MHD_Connection *http) {
-    (void)unused;
-    struct connection *connection = connection_of(http);
-    if (!connection || !url)
-        return NULL;
-    connection->has_unread = true;
-    connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
-    if (!url_fits(url))
-        connection_refuse(http, PROBLEM_URL_TOO_LONG,
-                          "The URL is over 60 KiB, or has too many parameters. Send the patterns "
-                          "in a JSON body, or store them as a set.");
-    return NULL;
-}
 
 static const char *known_method(const char *method) {
     static const char *const methods[] = {"POST", "GET", "PUT", "DELETE", "HEAD", NULL};
@@ -72,13 +44,6 @@ static bool run_on_worker(void *user) {
     return done;
 }
 
-/* A request may name its target as a whole URL. */
-static const char *without_origin(const char *target) {
-    const char *scheme_end = target[0] == '/' ? NULL : strstr(target, "://");
-    const char *path = scheme_end ? strchr(scheme_end + strlen("://"), '/') : NULL;
-    return path ? path : target;
-}
-
 static struct exchange *exchange_new(struct service *service, struct MHD_Connection *http,
                                      const char *path) {
     struct connection *connection = connection_of(http);
@@ -90,7 +55,7 @@ static struct exchange *exchange_new(struct service *service, struct MHD_Connect
     exchange->started = now_micros();
     struct request *request = &exchange->request;
     request->service = service;
-    request->path = without_origin(path);
+    request->path = path;
     request->scope.settings = &service->settings;
     request->scope.memory.total = &service->memory_in_use;
     request->scope.spool.total = &service->spool_in_use;

@@ -5,7 +5,6 @@
 
 #include <microhttpd.h>
 
-void *exchange_see_url(void *unused, const char *url, struct MHD_Connection *http);
 enum MHD_Result exchange_handle(void *service, struct MHD_Connection *http, const char *path,
                                 const char *method, const char *version, const char *data,
                                 size_t *size, void **context);

@@ -2,6 +2,7 @@
 
 #include <gnutls/gnutls.h>
 
+#include "http/admission.h"
 #include "http/exchange.h"
 #include "ops/log.h"
 #include "store/files.h"
@@ -44,7 +45,7 @@ static struct MHD_Daemon *start_one(const struct daemons *daemons, struct servic
     unsigned timeout = (unsigned)service->settings.idle_timeout + 1;
     // clang-format off
     return MHD_start_daemon(flags, 0, NULL, NULL, exchange_handle, service,
-                            MHD_OPTION_URI_LOG_CALLBACK, exchange_see_url, NULL,
+                            MHD_OPTION_URI_LOG_CALLBACK, admit_url, NULL,
                             MHD_OPTION_NOTIFY_COMPLETED, exchange_completed, NULL,
                             MHD_OPTION_NOTIFY_CONNECTION, connections_notify, &service->connections,
                             MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,

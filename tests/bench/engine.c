@@ -165,6 +165,10 @@ static void hostile(void) {
     against_dfa("Fibonacci, 32 bytes, one wrong", spoiled_prefix(text, 32, 20), text, 2.5);
     text = text_repeating("ab", MADE_SIZE);
     against_dfa("`abab…`, 256 bytes, the last wrong", spoiled_prefix(text, 256, 255), text, 2.5);
+    text = text_repeating("ab", MADE_SIZE);
+    kmp_list *pair = spoiled_prefix(text, 256, 255);
+    CHECK(kmp_list_add(pair, "bababababababaa", 15) == KMP_OK);
+    against_dfa("the same with a second pattern, so that only lanes help", pair, text, 2.5);
     against_dfa("random a and b, 64 bytes", patterns_random("ab", 1, 64),
                 text_random("ab", MADE_SIZE), 2.5);
     near_misses_of("cut-off copies of 16 bytes", patterns_random("ab", 1, 16));
