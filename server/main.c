@@ -17,6 +17,8 @@ static void prepare_process(void) {
      */
     mallopt(M_MMAP_THRESHOLD, 256 * 1024);
     mallopt(M_TRIM_THRESHOLD, 2 * 1024 * 1024);
+    /* Fast bins would be merged again at the end of every small request. */
+    mallopt(M_MXFAST, 0);
     /* Names malloc from our side of the link, so that fault tests reach cJSON's allocations too. */
     cJSON_InitHooks(&(cJSON_Hooks){malloc, free});
 }

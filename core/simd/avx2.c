@@ -8,7 +8,9 @@ typedef __m256i vec;
 typedef __m256i truth;
 
 static inline vec vec_load(const uint8_t *bytes) {
-    return _mm256_loadu_si256((const void *)bytes);
+    vec loaded = _mm256_loadu_si256((const void *)bytes);
+    __asm__("" : "+x"(loaded)); /* one load however many uses, as in avx512.c */
+    return loaded;
 }
 
 static inline vec vec_splat(uint8_t byte) {

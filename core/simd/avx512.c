@@ -8,7 +8,11 @@ typedef __m512i vec;
 typedef __mmask64 truth;
 
 static inline vec vec_load(const uint8_t *bytes) {
-    return _mm512_loadu_si512(bytes);
+    vec loaded = _mm512_loadu_si512(bytes);
+    /* Otherwise the compiler loads again for each use, and every such load spans two cache lines.
+     */
+    __asm__("" : "+v"(loaded));
+    return loaded;
 }
 
 static inline vec vec_splat(uint8_t byte) {

@@ -122,6 +122,6 @@ enum body_form body_form(const struct request *request, size_t *blanks_seen) {
 
 bool body_read_json(struct request *request) {
     struct buffer *body = &request->body.collected;
-    return request->options.tree || (request_may_spend(request, body->size * WORK_TO_PARSE) &&
-                                     options_from_json(&request->options, body));
+    return request->options.json.root || (request_may_spend(request, body->size * WORK_TO_PARSE) &&
+                                          options_from_json(&request->options, body));
 }

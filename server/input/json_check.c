@@ -2,24 +2,19 @@
 
 #include <ctype.h>
 
+#include "input/words.h"
 #include "text/utf8.h"
 
-enum {
-    /* \u0000 goes through cJSON as six of this byte, which UTF-8 never holds. */
-    NUL_STAND_IN = 0xFF,
-    ESCAPE_SIZE = 6,
-    MAX_NUMBER_SIZE = 60, /* cJSON reads no more than 63 characters of a number */
-    NODE_BYTES = 128      /* a node and its string, with malloc's overhead */
-};
+enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
 
 struct checker {
     uint8_t *at, *end;
-    uint64_t depth_left, nodes;
-    const char *fault;
+    uint64_t depth_left;
+    struct json_survey survey;
 };
 
 static bool fault(struct checker *checker, const char *what) {
-    checker->fault = checker->at == checker->end ? "the body ends too early" : what;
+    checker->survey.fault = checker->at == checker->end ? "the body ends too early" : what;
     return false;
 }
 
@@ -41,12 +36,11 @@ static bool take_token(struct checker *checker, const char *text) {
     return take(checker, text);
 }
 
-/* The value of a \uXXXX at `at`, or -1. */
-static long unicode_escape(const struct checker *checker, const uint8_t *at) {
-    if (checker->end - at < ESCAPE_SIZE || at[0] != '\\' || at[1] != 'u')
+long json_unicode_escape(const uint8_t *at, const uint8_t *end) {
+    if (end - at < UNICODE_ESCAPE_SIZE || at[0] != '\\' || at[1] != 'u')
         return -1;
     long value = 0;
-    for (size_t i = 2; i < ESCAPE_SIZE; i++) {
+    for (size_t i = 2; i < UNICODE_ESCAPE_SIZE; i++) {
         if (!isxdigit(at[i]))
             return -1;
         value = value * 16 + (at[i] <= '9' ? at[i] - '0' : (at[i] | 0x20) - 'a' + 10);
@@ -60,18 +54,19 @@ static bool check_escape(struct checker *checker) {
         checker->at += 2;
         return true;
     }
-    long value = unicode_escape(checker, at);
+    long value = json_unicode_escape(at, checker->end);
     if (value < 0)
         return fault(checker,
                      "a bad escape; write a backslash as \\\\, and \\u with four hex digits");
     bool is_surrogate = value >> 11 == 0xD800 >> 11;
     if (is_surrogate &&
-        (value >= 0xDC00 || (unicode_escape(checker, at + ESCAPE_SIZE) & ~0x3FFL) != 0xDC00))
+        (value >= 0xDC00 ||
+         (json_unicode_escape(at + UNICODE_ESCAPE_SIZE, checker->end) & ~0x3FFL) != 0xDC00))
         return fault(checker,
                      "half of a surrogate pair; send whole characters, or bytes in base64");
     if (value == 0)
-        memset(at, NUL_STAND_IN, ESCAPE_SIZE);
-    checker->at += is_surrogate ? 2 * ESCAPE_SIZE : ESCAPE_SIZE;
+        memset(at, NUL_STAND_IN, UNICODE_ESCAPE_SIZE);
+    checker->at += is_surrogate ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
     return true;
 }
 
@@ -89,15 +84,23 @@ static uint8_t *skip_plain(uint8_t *at, const uint8_t *end) {
     return at;
 }
 
+static bool end_string(struct json_survey *survey, uint8_t *first, const uint8_t *quote) {
+    if ((size_t)(quote - first) > survey->longest_size) {
+        survey->longest = first;
+        survey->longest_size = (size_t)(quote - first);
+    }
+    return true;
+}
+
 /* From just after the opening quote. */
 static bool check_string(struct checker *checker) {
-    for (;;) {
+    for (uint8_t *first = checker->at;;) {
         checker->at = skip_plain(checker->at, checker->end);
         if (checker->at == checker->end || *checker->at < ' ')
             return fault(checker,
                          "a raw control character in a string; write it as \\n, \\t or \\u00XX");
-        if (take(checker, "\""))
-            return true;
+        if (*checker->at == '"')
+            return end_string(&checker->survey, first, checker->at++);
         if (*checker->at == '\\') {
             if (!check_escape(checker))
                 return false;
@@ -162,7 +165,7 @@ static bool check_items(struct checker *checker, bool (*check_item)(struct check
 }
 
 static bool check_value(struct checker *checker) {
-    checker->nodes++;
+    checker->survey.nodes++;
     if (take_token(checker, "\""))
         return check_string(checker);
     if (take(checker, "{"))
@@ -173,46 +176,12 @@ static bool check_value(struct checker *checker) {
            check_number(checker);
 }
 
-cJSON *json_parse(struct scope *scope, struct buffer *body, const char *hint) {
-    if (body->size == 0) {
-        scope_note(scope, PROBLEM_JSON,
-                   "The body is empty at byte 0, where a JSON object is expected. %s", hint);
-        return NULL;
-    }
-    struct checker checker = {.at = body->data + utf8_mark_size(body->data, body->size),
-                              .end = body->data + body->size,
-                              .depth_left = scope->settings->max_json_depth};
-    skip_blanks(&checker);
-    const uint8_t *first = checker.at;
+struct json_survey json_check(uint8_t *first, uint8_t *end, uint64_t max_depth) {
+    struct checker checker = {.at = first, .end = end, .depth_left = max_depth};
     if (check_value(&checker)) {
         skip_blanks(&checker);
-        checker.fault = checker.at < checker.end ? "more follows the JSON value" : NULL;
+        checker.survey.fault = checker.at < end ? "more follows the JSON value" : NULL;
     }
-    /* The longest lists, of patterns and of their replacements, and some options. */
-    uint64_t most_nodes = 2 * scope->settings->max_patterns + 100;
-    if (checker.fault)
-        scope_note(scope, PROBLEM_JSON, "The body is not valid JSON at byte %td: %s. %s",
-                   checker.at - body->data, checker.fault,
-                   checker.at - first > 1 && *first == '{' ? "Correct it there." : hint);
-    else if (checker.nodes > most_nodes)
-        scope_note(
-            scope, PROBLEM_TOO_LARGE,
-            "The JSON holds %lu values, but a list may have %lu. Split it, or raise max-patterns.",
-            checker.nodes, scope->settings->max_patterns);
-    if (scope->problem || !scope_charge(scope, body->size + checker.nodes * NODE_BYTES))
-        return NULL;
-    cJSON *tree = cJSON_ParseWithLength((const char *)first, (size_t)(checker.end - first));
-    if (!tree)
-        refuse_out_of_memory(scope);
-    return tree;
-}
-
-struct bytes json_take_string(char *string) {
-    char *in = strchrnul(string, NUL_STAND_IN), *out = in;
-    while (*in) {
-        bool is_nul = (uint8_t)*in == NUL_STAND_IN;
-        *out++ = (char)(is_nul ? '\0' : *in);
-        in += is_nul ? ESCAPE_SIZE : 1;
-    }
-    return (struct bytes){(const uint8_t *)string, (size_t)(out - string)};
+    checker.survey.at = checker.at;
+    return checker.survey;
 }

@@ -3,15 +3,25 @@
 #ifndef KMPD_JSON_CHECK_H
 #define KMPD_JSON_CHECK_H
 
-#include <cjson/cJSON.h>
+#include "base.h"
 
-#include "scope.h"
+enum {
+    UNICODE_ESCAPE_SIZE = 6,
+    /* The check overwrites each \u0000 with six of this byte, which UTF-8 never holds. */
+    NUL_STAND_IN = 0xFF
+};
 
-/* Parses `body`, which it rewrites on the way. `hint` is added to a complaint about its first byte.
- */
-cJSON *json_parse(struct scope *scope, struct buffer *body, const char *hint);
+struct json_survey {
+    const char *fault; /* NULL if it is valid */
+    uint8_t *at;       /* where the fault is */
+    uint64_t nodes;
+    uint8_t *longest; /* the longest string, between its quotes */
+    size_t longest_size;
+};
 
-/* The true bytes of a string in that tree. It rewrites the string, so call it once for each. */
-struct bytes json_take_string(char *string);
+struct json_survey json_check(uint8_t *first, uint8_t *end, uint64_t max_depth);
+
+/* The value of a \uXXXX at `at`, or -1. */
+long json_unicode_escape(const uint8_t *at, const uint8_t *end);
 
 #endif

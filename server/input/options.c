@@ -5,6 +5,7 @@
 /* One option on its way in. */
 struct reading {
     struct scope *scope;
+    const struct json_tree *json;
     const struct option_row *row;
     struct option *option;
     bool from_query;
@@ -109,8 +110,9 @@ static bool take_json_list(const struct reading *reading, const cJSON *list) {
         return refuse(reading->scope, PROBLEM_REQUEST,
                       "`%s` is an empty list. Give it at least one entry.", reading->row->name);
     for (const cJSON *item = list->child; item; item = item->next)
-        if (!(cJSON_IsString(item) ? take_string(reading, json_take_string(item->valuestring))
-                                   : refuse_type(reading)))
+        if (!(cJSON_IsString(item)
+                  ? take_string(reading, json_tree_string(reading->json, item->valuestring))
+                  : refuse_type(reading)))
             return false;
     return true;
 }
@@ -134,7 +136,7 @@ static bool take_json(const struct reading *reading, const cJSON *value) {
         return take_json_list(reading, value);
     if ((type == TYPE_CHOICE || type == TYPE_STRING || has(reading, IS_COMMA_SEPARATED)) &&
         cJSON_IsString(value))
-        return take_text(reading, json_take_string(value->valuestring));
+        return take_text(reading, json_tree_string(reading->json, value->valuestring));
     return refuse_type(reading);
 }
 
@@ -159,7 +161,8 @@ static bool begin_reading(struct options *options, struct bytes name, bool from_
         return refuse(scope, PROBLEM_REQUEST, "`%s` is not an option here. The options are: %s.",
                       show(name).text, *known ? known : "none");
     }
-    *reading = (struct reading){scope, &option_table[id], &options->of[id], from_query};
+    *reading =
+        (struct reading){scope, &options->json, &option_table[id], &options->of[id], from_query};
     if (from_query && has(reading, IS_JSON_ONLY))
         return refuse(scope, PROBLEM_REQUEST,
                       "`%s` belongs in a JSON body. With a query, repeat `pattern` for a list and "
@@ -187,15 +190,14 @@ bool options_from_json(struct options *options, struct buffer *body) {
     unsigned form = body->size > 1 && body->data[0] == '{' && body->data[1]
                         ? 0
                         : sniff_form((struct bytes){body->data, body->size});
-    options->tree = json_parse(options->scope, body, form ? warning_text(form) : hint);
-    buffer_free(options->scope, body);
-    if (!options->tree)
+    if (!json_tree_parse(&options->json, options->scope, body, form ? warning_text(form) : hint))
         return false;
-    if (!cJSON_IsObject(options->tree))
+    if (!cJSON_IsObject(options->json.root))
         return refuse(options->scope, PROBLEM_REQUEST, "The body must be a JSON object. %s", hint);
-    for (const cJSON *member = options->tree->child; member; member = member->next) {
+    for (const cJSON *member = options->json.root->child; member; member = member->next) {
         struct reading reading;
-        if (!begin_reading(options, json_take_string(member->string), false, &reading) ||
+        if (!begin_reading(options, json_tree_string(&options->json, member->string), false,
+                           &reading) ||
             !take_json(&reading, member))
             return false;
     }
@@ -210,8 +212,7 @@ void options_free(struct options *options) {
         free(option->decoded);
         *option = (struct option){0};
     }
-    cJSON_Delete(options->tree);
-    options->tree = NULL;
+    json_tree_free(&options->json);
 }
 
 bool options_choose(struct options *options, enum option_id first, enum option_id last,

@@ -3,7 +3,7 @@
 #ifndef KMPD_OPTIONS_H
 #define KMPD_OPTIONS_H
 
-#include "input/json_check.h"
+#include "input/json_tree.h"
 
 enum option_id {
     /* The first five name the patterns, and exclude each other. */
@@ -47,13 +47,13 @@ struct option {
 struct options {
     struct scope *scope;
     unsigned route;
-    cJSON *tree;
+    struct json_tree json;
     struct option of[OPTION_COUNT];
 };
 
 /* The value's data is NULL for a bare name. */
 bool options_from_query(struct options *options, struct bytes name, struct bytes value);
-/* Adds the members of a JSON object, and frees the body. */
+/* Adds the members of a JSON object, and takes the body over. */
 bool options_from_json(struct options *options, struct buffer *body);
 void options_free(struct options *options);
 

@@ -1,5 +1,6 @@
 /* The service benchmark's yardstick: libmicrohttpd with kmpd's buffer size and thread count, doing
- * nothing. It discards bodies, but at /echo spools them and sends them back. It prints its port. */
+ * nothing. It discards bodies, but at /echo spools them and sends them back. It prints its port.
+ * Usage: bare_server THREADS */
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <microhttpd.h>
@@ -37,12 +38,14 @@ static enum MHD_Result handle(void *unused, struct MHD_Connection *http, const c
     return result;
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    CHECK(argc == 2);
+    long threads = strtol(argv[1], NULL, 10);
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
     struct MHD_Daemon *daemon = MHD_start_daemon(
         MHD_USE_EPOLL_INTERNAL_THREAD, 0, NULL, NULL, handle, NULL, MHD_OPTION_SOCK_ADDR, &address,
-        MHD_OPTION_THREAD_POOL_SIZE, (unsigned)sysconf(_SC_NPROCESSORS_ONLN),
-        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)128 * KIB, MHD_OPTION_END);
+        MHD_OPTION_THREAD_POOL_SIZE, (unsigned)threads, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
+        (size_t)128 * KIB, MHD_OPTION_END);
     CHECK(daemon != NULL);
     printf("listening on http://127.0.0.1:%u\n",
            MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port);

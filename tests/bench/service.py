@@ -2,6 +2,7 @@
 import contextlib
 import http.client
 import json
+import os
 import random
 import re
 import socket
@@ -31,14 +32,15 @@ def running(*command):
 
 
 @contextlib.contextmanager
-def kmpd():
+def kmpd(threads=0):
     with tempfile.TemporaryDirectory() as state:
-        with running(BUILD / "kmpd", "--listen", "127.0.0.1:0", "--state-dir", state) as process:
+        with running(BUILD / "kmpd", "--listen", "127.0.0.1:0", "--state-dir", state,
+                     f"--threads={threads}") as process:
             yield process
 
 
-def bare():
-    return running(BUILD / "tests/bench/bare_server")
+def bare(threads=0):
+    return running(BUILD / "tests/bench/bare_server", str(threads or os.cpu_count()))
 
 
 def post(server, path, block, times=1, chunk=0, method="POST"):
@@ -94,20 +96,25 @@ def uploads():
             beside_bare(work, *(len(ENGLISH) * times / s / 1e9 for s in seconds), "GB/s", target)
 
 
-def small():
-    text = ENGLISH[MIB:MIB + 960].decode()
-    body = json.dumps({"pattern": "Sherlock Holmes", "text": text})
-    with kmpd() as ours, bare() as theirs, tempfile.NamedTemporaryFile("w") as script:
+def small_requests(work, threads, load):
+    body = json.dumps({"pattern": "Sherlock Holmes", "text": ENGLISH[MIB:MIB + 960].decode()})
+    with kmpd(threads) as ours, bare(threads) as theirs, tempfile.NamedTemporaryFile("w") as script:
         print(f'wrk.method = "POST"\nwrk.body = [==[{body}]==]', file=script, flush=True)
 
         def rate(server):
-            report = subprocess.check_output(["wrk", "-t1", "-c16", "-d2s", "-s", script.name,
+            report = subprocess.check_output(["wrk", *load.split(), "-d2s", "-s", script.name,
                                               f"http://127.0.0.1:{server.port}/match"], text=True)
             assert "Non-2xx" not in report and "Socket errors" not in report, report
             return float(re.search(r"Requests/sec:\s*(\S+)", report)[1]) / 1000
 
         rates = medians(lambda: rate(ours), lambda: rate(theirs))
-        beside_bare("1 KiB JSON requests, wrk", *rates, "thousand a second", 0.75)
+        beside_bare(f"1 KiB JSON requests, {work}, `wrk {load}`", *rates, "thousand a second", 0.75)
+
+
+def small():
+    small_requests("a thread per core", 0, "-t2 -c64")
+    small_requests("a thread per core", 0, "-t1 -c16")
+    small_requests("one thread", 1, "-t1 -c16")
 
 
 def dense():

@@ -2,7 +2,32 @@
 #include "fuzz/fuzz.h"
 #include "input/options.h"
 
+/* A long string is unescaped by us, and a short one by cJSON. Padding the body makes it short. */
+static void compare_both_readers(const uint8_t *data, size_t size) {
+    struct scope scope = fuzz_scope();
+    struct json_tree trees[2] = {0};
+    for (size_t i = 0; i < 2; i++) {
+        struct buffer body = {0};
+        CHECK(buffer_append(&scope, &body, "\"", 1, 0) &&
+              buffer_append(&scope, &body, data, size, 0) &&
+              buffer_append(&scope, &body, "\"", 1, 0));
+        while (body.size < i * 3 * size)
+            CHECK(buffer_append(&scope, &body, " ", 1, SIZE_MAX));
+        json_tree_parse(&trees[i], &scope, &body, "");
+    }
+    if (!scope.problem) {
+        struct bytes ours = json_tree_string(&trees[0], trees[0].root->valuestring);
+        struct bytes theirs = json_tree_string(&trees[1], trees[1].root->valuestring);
+        CHECK(!trees[1].lifted && ours.size == theirs.size &&
+              memcmp(ours.data, theirs.data, ours.size) == 0);
+    }
+    json_tree_free(&trees[0]);
+    json_tree_free(&trees[1]);
+    scope_settle(&scope);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    compare_both_readers(data, size);
     for (unsigned route = FOR_MATCH; route <= FOR_PUT_SET; route *= 2) {
         struct scope scope = fuzz_scope();
         struct options options = {.scope = &scope, .route = route};
@@ -10,7 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         CHECK(buffer_append(&scope, &body, data, size, size));
         bool read = options_from_json(&options, &body);
         CHECK(scope.problem != PROBLEM_BUSY);
-        CHECK(!options.tree || utf8_is_valid(data, size));
+        CHECK(!options.json.root || utf8_is_valid(data, size));
         CHECK(!read ||
               utf8_is_valid(options.of[OPT_TEXT].text.data, options.of[OPT_TEXT].text.size));
         options_free(&options);

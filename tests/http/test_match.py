@@ -60,6 +60,15 @@ def test_options_may_come_from_the_query_and_the_body(kmpd):
         400, "invalid_request", "`limit`", "twice")
 
 
+@pytest.mark.parametrize("times", [1, 50])
+def test_every_escape_in_short_and_long_strings(kmpd, times):
+    escaped = r'\"\\\/\b\f\n\r\t\u0000\\u0000\u00e9\u4E2D\ud83d\uDE00\udbff\udfffé' * times
+    body = '{"pattern":"x","replacement":"","text":"%s"}' % escaped
+    assert kmpd.post("/replace", body).ok()["text"] == json.loads(body)["text"]
+    assert kmpd.post("/match", '{"text":"","pattern":"%s"}' % escaped).ok()["period"] == 30
+    kmpd.post("/match", '{"%s":1}' % escaped).problem(400, "invalid_request", "not an option")
+
+
 def test_a_pattern_of_a_mebibyte(kmpd):
     pattern = bytes(range(256)) * 4096
     answer = kmpd.post("/match", {"pattern_base64": base64.b64encode(pattern).decode(),
