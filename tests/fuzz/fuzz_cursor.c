@@ -66,7 +66,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint8_t *cursor;
     size_t cursor_size;
     CHECK(kmp_stream_save(honest, &cursor, &cursor_size) == KMP_OK);
-    CHECK(kmp_stream_restore(victim, data, size) == KMP_ERR_CURSOR_DAMAGED);
+    /* The fuzzer does learn checksums from comparisons, so the input as it is may get past its own.
+     */
+    kmp_stream *bystander = open_stream(list, data[0]);
+    kmp_status status = kmp_stream_restore(bystander, data, size);
+    CHECK(status == KMP_OK || status >= KMP_ERR_CURSOR_DAMAGED);
+    kmp_stream_close(bystander);
     try_forgery(victim, cursor, (struct bytes){data + 1, size - 1});
     free(cursor);
     kmp_stream_close(honest);

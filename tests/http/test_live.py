@@ -127,6 +127,11 @@ def test_forged_cursors_are_not_trusted(kmpd):
             400, "invalid_request", word)
 
 
+def test_noise_with_a_right_checksum(kmpd):
+    kmpd.post("/match", "", pattern="ab", cursor="NBAAAAAAAM-7T3LihKpmAOKEqsiCBTpsbuLi").problem(
+        400, "invalid_request", "later release")
+
+
 def test_a_cursor_follows_the_content_of_its_set(kmpd):
     kmpd.put_set("live", "ab\ncd")
     cursor = kmpd.post("/match?set=live&more", "a").ok()["cursor"]
