@@ -192,8 +192,7 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
     return status;
 }
 
-size_t check_random_scenario(struct random *random, enum shape shape) {
-    struct scenario scenario = scenario_new(random, shape);
+size_t check_scenario(struct scenario scenario, struct random *random) {
     struct oracle oracle = oracle_new(&scenario);
     for (kmp_kernel kernel = KMP_KERNEL_PORTABLE; kernel <= KMP_KERNEL_NEON; kernel++)
         for (enum cutting cutting = 0; kernels_for(kernel) && cutting < CUTTINGS; cutting++)
@@ -205,6 +204,10 @@ size_t check_random_scenario(struct random *random, enum shape shape) {
     oracle_free(&oracle);
     scenario_free(&scenario);
     return count;
+}
+
+size_t check_random_scenario(struct random *random, enum shape shape) {
+    return check_scenario(scenario_new(random, shape), random);
 }
 
 static char seed_note[64];

@@ -11,7 +11,9 @@ enum cutting { CUT_NOWHERE, CUT_EVERY_BYTE, CUT_AT_RANDOM, CUT_WITH_CURSORS, CUT
 kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cutting cutting,
                         struct random *random);
 
-/* One random scenario, cut in every way, on every kernel that this CPU has. Returns its matches. */
+/* Cuts the scenario in every way, on every kernel that this CPU has, and frees it. Returns how many
+ * matches it has. */
+size_t check_scenario(struct scenario scenario, struct random *random);
 size_t check_random_scenario(struct random *random, enum shape shape);
 
 /* The same for the seeds from 1 to `seeds`. If one fails, it is named. */

@@ -19,6 +19,55 @@ TEST(packed_patterns_agree_with_the_oracle) {
     assert_true(check_seeds(SHAPE_LONG_PATTERN, 30) > 10);
 }
 
+/* ---- Cases that chance would hardly hit ---- */
+
+static char *repeat(char *out, const char *unit, size_t times) {
+    while (times--)
+        out = stpcpy(out, unit);
+    return out;
+}
+
+static size_t check_case(const char *joined, unsigned flags, const char *text) {
+    struct scenario scenario = {.patterns = list_of(joined),
+                                .text = (uint8_t *)strdup(text),
+                                .size = strlen(text),
+                                .flags = flags,
+                                .unit = KMP_UNIT_CHAR,
+                                .lines = true,
+                                .context = -1,
+                                .limit = UINT64_MAX};
+    return check_scenario(scenario, &(struct random){.state = 1});
+}
+
+TEST(a_packed_pattern_that_overlaps_itself) {
+    static char pattern[40000], text[80000];
+    char unit[100] = "";
+    for (size_t i = 0; i < 90; i++)
+        unit[i] = (char)('!' + i);
+    repeat(pattern, unit, 400);
+    repeat(text, unit, 820);
+    assert_int_equal(check_case(pattern, 0, text), 421);
+    assert_int_equal(check_case(pattern, KMP_LEFTMOST_LONGEST, text), 2);
+}
+
+TEST(a_start_far_behind_the_match_before_it) {
+    static char patterns[4000], text[4000];
+    repeat(repeat(patterns, "\u00E9\nx", 700), "|x", 1);
+    repeat(text, "\u00E9\nx", 900);
+    assert_int_equal(check_case(patterns, 0, text), 201 + 900);
+}
+
+TEST(a_long_character_at_every_place_among_short_ones) {
+    static char text[8000];
+    for (size_t before = 900; before < 1100; before++) {
+        char *end = repeat(repeat(text, "-", before % 2), "\u044F", before / 2);
+        repeat(repeat(repeat(end, "\U0001F600", 1), "\u044F", 1200), "x", 1);
+        assert_int_equal(check_case("x", 0, text), 1);
+    }
+}
+
+/* ---- Failing allocations ---- */
+
 static long fail_each_allocation(uint64_t seed, enum shape shape) {
     struct scenario scenario = scenario_new(&(struct random){.state = seed}, shape);
     struct oracle oracle = oracle_new(&scenario);
@@ -46,10 +95,14 @@ TEST(every_failed_allocation_is_reported) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(small_searches_agree_with_the_oracle),
-                                       cmocka_unit_test(long_texts_agree_with_the_oracle),
-                                       cmocka_unit_test(long_lists_agree_with_the_oracle),
-                                       cmocka_unit_test(packed_patterns_agree_with_the_oracle),
-                                       cmocka_unit_test(every_failed_allocation_is_reported)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(small_searches_agree_with_the_oracle),
+        cmocka_unit_test(long_texts_agree_with_the_oracle),
+        cmocka_unit_test(long_lists_agree_with_the_oracle),
+        cmocka_unit_test(packed_patterns_agree_with_the_oracle),
+        cmocka_unit_test(a_packed_pattern_that_overlaps_itself),
+        cmocka_unit_test(a_start_far_behind_the_match_before_it),
+        cmocka_unit_test(a_long_character_at_every_place_among_short_ones),
+        cmocka_unit_test(every_failed_allocation_is_reported)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
