@@ -66,13 +66,16 @@ enum {
     KMP_WHOLE_WORD = 8        /* no occurrence that begins or ends inside a word */
 };
 
-/* Is told the automaton's size before that memory is taken, and may refuse it. */
+/* Is told the automaton's size before that memory is taken, and may refuse it. In the rare case
+ * that a long list needs more than was thought, it is asked again, with the new total. */
 typedef bool kmp_admit_fn(void *user, uint64_t bytes);
 
 /* `admit` may be NULL. The matcher does not refer to the list afterwards. */
 kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
                        kmp_matcher **matcher);
 void kmp_matcher_release(kmp_matcher *matcher);
+/* The most memory that kmp_compile holds for a while beside what `admit` is told. */
+uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags);
 
 /* ---- A cache of matchers: bounded in bytes, least recently used out ---- */
 

@@ -9,6 +9,13 @@
 #define MAX_DENSE_SINGLE (8 * MIB)
 #define HUGE_PAGE (2 * MIB)
 
+enum { SCRATCH_PER_KEY = 48, SCRATCH_PER_PACKED_BYTE = 20 };
+
+bool admit_tables(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes) {
+    automaton->bytes += bytes;
+    return plan->admit(plan->user, automaton->bytes);
+}
+
 uint32_t *table_new(size_t entries) {
     size_t bytes = entries * sizeof(uint32_t);
     if (bytes < HUGE_PAGE)
@@ -60,7 +67,7 @@ static kmp_status trace_spine(struct automaton *automaton, const struct key *key
         return KMP_ERR_MEMORY;
     spine[0] = ROOT;
     for (size_t i = 0; i < length; i++)
-        spine[i + 1] = automaton_step(automaton, automaton->check != NULL, spine[i],
+        spine[i + 1] = automaton_step(automaton, automaton->layout, spine[i],
                                       automaton->column_of[key->bytes[i]]);
     return KMP_OK;
 }
@@ -73,6 +80,9 @@ kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) 
     assign_columns(automaton, plan);
 
     bool single = plan->count == 1;
+    automaton->bytes = plan->count * (sizeof *automaton->outputs + sizeof *automaton->chain_order);
+    if (single)
+        automaton->bytes += min_u64(plan->keys[0].size, MAX_SPINE) * sizeof *automaton->spine;
     uint64_t row_bytes = (automaton->columns + PATTERN_COLUMN) * sizeof(uint32_t);
     kmp_status status = single && plan->keys[0].size * row_bytes > MAX_DENSE_SINGLE
                             ? build_packed(automaton, plan)
@@ -82,6 +92,10 @@ kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) 
     for (size_t letter = 'A'; (plan->flags & KMP_IGNORE_CASE) && letter <= 'Z'; letter++)
         automaton->column_of[letter] = automaton->column_of[letter - 'A' + 'a'];
     return status;
+}
+
+uint64_t automaton_scratch(uint64_t keys, uint64_t longest_key) {
+    return keys * SCRATCH_PER_KEY + (keys == 1 ? longest_key * SCRATCH_PER_PACKED_BYTE : 0);
 }
 
 void automaton_free(struct automaton *automaton) {

@@ -30,13 +30,16 @@ struct output {
     uint32_t total; /* of the chain from here on */
 };
 
+enum layout { LAYOUT_DENSE, LAYOUT_PACKED, LAYOUT_COMPACT };
+
 struct automaton {
+    enum layout layout;
+    uint64_t bytes; /* of all that it holds */
     uint32_t *table;
-    uint16_t *check;       /* NULL in the dense layout */
+    uint16_t *check;       /* packed layout */
     uint32_t *live;        /* packed layout: the live depth of state s is live[s / 2] */
     size_t column_of[256]; /* wide, so that a step adds it straight from memory */
     uint32_t columns;
-    size_t entries; /* of a dense table */
 
     struct output *outputs; /* one per pattern */
     uint32_t *chain_order;  /* patterns, each after the next in its chain */
@@ -51,10 +54,11 @@ static inline bool state_matches(uint32_t state) {
     return state & 1;
 }
 
-ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, bool packed,
+/* These three take automaton->layout apart, so that a loop can be specialised on it. */
+ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, enum layout layout,
                                       uint32_t state, size_t column) {
     /* A branch rather than a select: the first states have full rows, so it is rarely taken. */
-    if (packed && UNLIKELY(automaton->check[state + column] != column))
+    if (layout == LAYOUT_PACKED && UNLIKELY(automaton->check[state + column] != column))
         return automaton->table[ROOT + column];
     const uint32_t *entries = automaton->table + column;
     /* Keeps the compiler from moving the addition onto the chain that waits for the state. */
@@ -63,15 +67,16 @@ ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, bool pa
 }
 
 /* How many of the last bytes could still begin a match. */
-ALWAYS_INLINE uint32_t automaton_live(const struct automaton *automaton, bool packed,
+ALWAYS_INLINE uint32_t automaton_live(const struct automaton *automaton, enum layout layout,
                                       uint32_t state) {
-    return packed ? automaton->live[state / 2] : automaton->table[(size_t)state - LIVE_COLUMN];
+    return layout == LAYOUT_PACKED ? automaton->live[state / 2]
+                                   : automaton->table[(size_t)state - LIVE_COLUMN];
 }
 
 /* The head of the chain of patterns that end in a matching state. */
-ALWAYS_INLINE uint32_t automaton_pattern(const struct automaton *automaton, bool packed,
+ALWAYS_INLINE uint32_t automaton_pattern(const struct automaton *automaton, enum layout layout,
                                          uint32_t state) {
-    return packed ? 0 : automaton->table[(size_t)state - PATTERN_COLUMN];
+    return layout == LAYOUT_PACKED ? 0 : automaton->table[(size_t)state - PATTERN_COLUMN];
 }
 
 /* A pattern as the automaton spells it. */
@@ -85,7 +90,7 @@ struct blueprint {
     struct key *keys;
     size_t count;
     unsigned flags;
-    /* Called once by the builder, with the size of its tables, before it allocates them. */
+    /* Is told the automaton's whole size before the tables are allocated. */
     kmp_admit_fn *admit;
     void *user;
 };
@@ -102,10 +107,13 @@ static inline uint32_t symbol_width(const struct blueprint *plan, uint8_t symbol
 /* Reorders and may thin out plan->keys. */
 kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan);
 void automaton_free(struct automaton *automaton);
+/* The most that automaton_build holds beside the automaton and the keys. */
+uint64_t automaton_scratch(uint64_t keys, uint64_t longest_key);
 
 /* For the two builders. */
 kmp_status build_dense(struct automaton *automaton, struct blueprint *plan);
 kmp_status build_packed(struct automaton *automaton, const struct blueprint *plan);
+bool admit_tables(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes);
 uint32_t *table_new(size_t entries);
 void chain_pattern(struct automaton *automaton, uint32_t pattern, uint32_t length, uint32_t next);
 

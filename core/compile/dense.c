@@ -80,7 +80,7 @@ static void settle_node(struct builder *builder, struct node *node) {
         node->fallback = ROOT;
 
     uint32_t pattern = state_matches(node->fallback)
-                           ? automaton_pattern(automaton, false, node->fallback)
+                           ? automaton_pattern(automaton, LAYOUT_DENSE, node->fallback)
                            : NO_PATTERN;
     for (uint32_t i = node->first; i-- > ending;) {
         chain_pattern(automaton, keys[i].pattern, node->width, pattern);
@@ -91,7 +91,8 @@ static void settle_node(struct builder *builder, struct node *node) {
     if (pattern != NO_PATTERN)
         automaton->table[node->state - PATTERN_COLUMN] = pattern;
     automaton->table[node->state - LIVE_COLUMN] =
-        node->first < node->end ? node->width : automaton_live(automaton, false, node->fallback);
+        node->first < node->end ? node->width
+                                : automaton_live(automaton, LAYOUT_DENSE, node->fallback);
 }
 
 static void write_row(struct builder *builder, const struct node *node) {
@@ -148,11 +149,10 @@ kmp_status build_dense(struct automaton *automaton, struct blueprint *plan) {
     /* Even, so that a row's parity is free to say whether it matches. */
     uint32_t stride = (automaton->columns + PATTERN_COLUMN + 1) & ~1U;
     uint64_t entries = ROOT + count_states(plan) * stride;
-    if (!plan->admit(plan->user, entries * sizeof(uint32_t)))
+    if (!admit_tables(automaton, plan, entries * sizeof(uint32_t)))
         return KMP_ERR_REFUSED;
     if (entries > UINT32_MAX)
         return KMP_ERR_TOO_LARGE;
-    automaton->entries = entries;
     automaton->table = table_new(entries);
     return automaton->table ? write_rows(automaton, plan, stride) : KMP_ERR_MEMORY;
 }

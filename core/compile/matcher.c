@@ -27,14 +27,14 @@ static kmp_status describe_patterns(kmp_matcher *matcher, const kmp_list *patter
     matcher->pattern_count = patterns->count;
     matcher->longest_pattern = patterns->longest;
     matcher->all_ascii = all_bits < 0x80;
-    matcher->bytes = sizeof *matcher + patterns->count * (sizeof(struct output) + sizeof(uint32_t));
+    matcher->bytes = sizeof *matcher;
     if (patterns->count != 1)
         return KMP_OK;
     matcher->only_pattern = malloc(size);
     if (!matcher->only_pattern)
         return KMP_ERR_MEMORY;
     memcpy(matcher->only_pattern, pattern, size);
-    matcher->bytes += size + min_u64(size, MAX_SPINE) * sizeof(uint32_t);
+    matcher->bytes += size;
     return KMP_OK;
 }
 
@@ -47,16 +47,15 @@ static void list_keys(const kmp_list *list, struct key *keys) {
     }
 }
 
-static bool admit_tables(void *user, uint64_t table_bytes) {
+static bool admit_automaton(void *user, uint64_t bytes) {
     struct compilation *compilation = user;
-    compilation->matcher->bytes += table_bytes;
     return !compilation->admit ||
-           compilation->admit(compilation->user, compilation->matcher->bytes);
+           compilation->admit(compilation->user, compilation->matcher->bytes + bytes);
 }
 
 static kmp_status build(struct compilation *compilation, const kmp_list *patterns) {
     kmp_matcher *matcher = compilation->matcher;
-    struct blueprint plan = {compilation->keys, patterns->count, matcher->flags, admit_tables,
+    struct blueprint plan = {compilation->keys, patterns->count, matcher->flags, admit_automaton,
                              compilation};
     kmp_status status = describe_patterns(matcher, patterns);
     if (status == KMP_OK && matcher_reads_characters(matcher)) {
@@ -74,7 +73,17 @@ static kmp_status build(struct compilation *compilation, const kmp_list *pattern
         status = spell_word_edges(patterns, compilation->words);
         list_keys(compilation->words, plan.keys);
     }
-    return status == KMP_OK ? automaton_build(&matcher->automaton, &plan) : status;
+    if (status == KMP_OK)
+        status = automaton_build(&matcher->automaton, &plan);
+    matcher->bytes += matcher->automaton.bytes;
+    return status;
+}
+
+/* Respelling can treble a pattern. */
+uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags) {
+    bool respells = flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD);
+    return patterns->count * sizeof(struct key) + (respells ? 5 * patterns->wire_size : 0) +
+           automaton_scratch(patterns->count, patterns->longest * (respells ? 3 : 1));
 }
 
 kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,

@@ -112,10 +112,11 @@ static kmp_status lay_out(struct builder *builder, const struct blueprint *plan)
     place_rows(builder);
 
     size_t slot_bytes = sizeof *automaton->table + sizeof *automaton->check + sizeof(uint32_t) / 2;
-    if (!plan->admit(plan->user, builder->slots * slot_bytes))
+    if (!admit_tables(automaton, plan, builder->slots * slot_bytes))
         return KMP_ERR_REFUSED;
     if (builder->slots > UINT32_MAX)
         return KMP_ERR_TOO_LARGE;
+    automaton->layout = LAYOUT_PACKED;
     automaton->table = table_new(builder->slots);
     automaton->check = array_new(builder->slots, sizeof *automaton->check);
     automaton->live = array_new(builder->slots / 2 + 1, sizeof *automaton->live);

@@ -13,9 +13,9 @@ enum {
     PADDING = 16 /* keeps the lanes' stores out of one cache set */
 };
 
-#define WIDE_TABLE_ENTRIES (512 * KIB)
+#define WIDE_TABLE_BYTES (2 * MIB)
 
-struct layout {
+struct cut {
     size_t lanes, slice;
 };
 
@@ -58,42 +58,41 @@ static void accept_slice(struct pass *pass, const uint32_t *trace, size_t slice)
     scanner->kernels->find_matching_states(trace, slice, &search);
     struct hit *hits = pass_reserve(pass, search.count);
     for (size_t i = 0; i < search.count; i++)
-        hits[i] =
-            (struct hit){(uint32_t)pass->at + search.found[i] + 1,
-                         automaton_pattern(scanner->automaton, false, trace[search.found[i]])};
+        hits[i] = (struct hit){
+            (uint32_t)pass->at + search.found[i] + 1,
+            automaton_pattern(scanner->automaton, LAYOUT_DENSE, trace[search.found[i]])};
     pass->hit_count += search.count;
     pass->state = trace[slice - 1];
     pass->at += slice;
 }
 
 /* Returns how many lanes guessed wrong. */
-static NEVER_INLINE size_t sweep_block(struct pass *pass, struct layout layout, size_t warm_up) {
+static NEVER_INLINE size_t sweep_block(struct pass *pass, struct cut cut, size_t warm_up) {
     struct block block;
-    if (layout.lanes == WIDE)
+    if (cut.lanes == WIDE)
         run_lanes(pass, WIDE, BLOCK_SIZE / WIDE, warm_up, &block);
-    else if (layout.slice == SHORT_SLICE)
+    else if (cut.slice == SHORT_SLICE)
         run_lanes(pass, NARROW, SHORT_SLICE, warm_up, &block);
     else
         run_lanes(pass, NARROW, BLOCK_SIZE / NARROW, warm_up, &block);
     size_t wrong = 0;
-    for (size_t lane = 0; lane < layout.lanes; lane++) {
+    for (size_t lane = 0; lane < cut.lanes; lane++) {
         if (block.first_states[lane] == pass->state) {
-            accept_slice(pass, block.trace + lane * (layout.slice + PADDING), layout.slice);
+            accept_slice(pass, block.trace + lane * (cut.slice + PADDING), cut.slice);
         } else {
-            walk_to(pass, pass->at + layout.slice);
+            walk_to(pass, pass->at + cut.slice);
             wrong++;
         }
     }
     return wrong;
 }
 
-static struct layout layout_for(const struct scanner *scanner, size_t size) {
+static struct cut cut_for(const struct scanner *scanner, size_t size) {
     if (size < BLOCK_SIZE)
-        return (struct layout){NARROW, SHORT_SLICE};
+        return (struct cut){NARROW, SHORT_SLICE};
     bool wide =
-        scanner->automaton->entries >= WIDE_TABLE_ENTRIES && scanner->warm_up <= SHORT_SLICE / 2;
-    return wide ? (struct layout){WIDE, BLOCK_SIZE / WIDE}
-                : (struct layout){NARROW, BLOCK_SIZE / NARROW};
+        scanner->automaton->bytes >= WIDE_TABLE_BYTES && scanner->warm_up <= SHORT_SLICE / 2;
+    return wide ? (struct cut){WIDE, BLOCK_SIZE / WIDE} : (struct cut){NARROW, BLOCK_SIZE / NARROW};
 }
 
 static void sweep_bytes(struct pass *pass, size_t end) {
@@ -102,12 +101,12 @@ static void sweep_bytes(struct pass *pass, size_t end) {
     size_t deepest = scanner->words ? 2 * (size_t)automaton->longest + 1 : automaton->longest;
     size_t most = min_u64(deepest, MAX_WARM_UP);
     while (pass->at < end && pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE) {
-        struct layout layout = layout_for(scanner, pass->size - pass->at);
-        size_t longest_warm_up = min_u64(most, layout.slice);
+        struct cut cut = cut_for(scanner, pass->size - pass->at);
+        size_t longest_warm_up = min_u64(most, cut.slice);
         /* From deeper than any warm-up reaches, every guess would be wrong. */
-        if (automaton_live(automaton, false, pass->state) > longest_warm_up)
-            walk_to(pass, pass->at + layout.lanes * layout.slice);
-        else if (sweep_block(pass, layout, min_u64(scanner->warm_up, longest_warm_up)) &&
+        if (automaton_live(automaton, LAYOUT_DENSE, pass->state) > longest_warm_up)
+            walk_to(pass, pass->at + cut.lanes * cut.slice);
+        else if (sweep_block(pass, cut, min_u64(scanner->warm_up, longest_warm_up)) &&
                  scanner->warm_up < most)
             scanner->warm_up *= 2;
     }
@@ -134,9 +133,9 @@ static NEVER_INLINE void sweep_marked_copy(struct pass *pass) {
 }
 
 void sweep_to(struct pass *pass, size_t end) {
-    if (walk_style(pass) == 0)
+    if (walk_style(pass) == LAYOUT_DENSE)
         sweep_bytes(pass, end);
-    while (walk_style(pass) == WALK_WORDS && pass->at < end &&
+    while (walk_style(pass) == (LAYOUT_DENSE | WALK_WORDS) && pass->at < end &&
            pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE)
         sweep_marked_copy(pass);
     walk_to(pass, end);

@@ -26,8 +26,12 @@ struct pass {
     struct hit hits[MAX_HITS];
 };
 
-/* Loops are specialised on these bits. */
-enum { WALK_PACKED = 1, WALK_WORDS = 2 };
+/* Loops are specialised on a style: the automaton's layout, with or without this bit. */
+enum { WALK_WORDS = 4 };
+
+ALWAYS_INLINE enum layout style_layout(unsigned style) {
+    return (enum layout)(style & ~(unsigned)WALK_WORDS);
+}
 
 static inline void pass_flush(struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
@@ -47,9 +51,9 @@ static inline struct hit *pass_reserve(struct pass *pass, size_t count) {
 
 ALWAYS_INLINE uint32_t take_edge(struct pass *pass, const struct automaton *automaton,
                                  unsigned style, uint32_t state, size_t column, size_t end) {
-    state = automaton_step(automaton, style & WALK_PACKED, state, column);
+    state = automaton_step(automaton, style_layout(style), state, column);
     if (state_matches(state)) {
-        uint32_t pattern = automaton_pattern(automaton, style & WALK_PACKED, state);
+        uint32_t pattern = automaton_pattern(automaton, style_layout(style), state);
         *pass_reserve(pass, 1) = (struct hit){(uint32_t)end, pattern};
         pass->hit_count++;
     }
@@ -103,8 +107,7 @@ size_t mark_word_edges(struct pass *pass, struct marked_text *marked);
 
 static inline unsigned walk_style(const struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
-    return (scanner->automaton->check ? WALK_PACKED : 0U) |
-           (scanner->words && !pass->marked ? WALK_WORDS : 0U);
+    return scanner->automaton->layout | (scanner->words && !pass->marked ? WALK_WORDS : 0U);
 }
 
 #endif

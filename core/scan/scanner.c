@@ -36,17 +36,23 @@ ALWAYS_INLINE void walk(struct pass *pass, unsigned style, size_t end) {
 
 void walk_to(struct pass *pass, size_t end) {
     switch (walk_style(pass)) {
-    case 0:
-        walk(pass, 0, end);
+    case LAYOUT_DENSE:
+        walk(pass, LAYOUT_DENSE, end);
         break;
-    case WALK_PACKED:
-        walk(pass, WALK_PACKED, end);
+    case LAYOUT_PACKED:
+        walk(pass, LAYOUT_PACKED, end);
         break;
-    case WALK_WORDS:
-        walk(pass, WALK_WORDS, end);
+    case LAYOUT_COMPACT:
+        walk(pass, LAYOUT_COMPACT, end);
+        break;
+    case LAYOUT_DENSE | WALK_WORDS:
+        walk(pass, LAYOUT_DENSE | WALK_WORDS, end);
+        break;
+    case LAYOUT_PACKED | WALK_WORDS:
+        walk(pass, LAYOUT_PACKED | WALK_WORDS, end);
         break;
     default:
-        walk(pass, WALK_PACKED | WALK_WORDS, end);
+        walk(pass, LAYOUT_COMPACT | WALK_WORDS, end);
     }
 }
 

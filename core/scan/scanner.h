@@ -48,7 +48,7 @@ void scanner_finish(struct scanner *scanner);
 /* The offset of the earliest start that could still become a hit. */
 static inline uint64_t scanner_live_start(const struct scanner *scanner) {
     const struct automaton *automaton = scanner->automaton;
-    return scanner->offset - automaton_live(automaton, automaton->check != NULL, scanner->state);
+    return scanner->offset - automaton_live(automaton, automaton->layout, scanner->state);
 }
 
 #endif

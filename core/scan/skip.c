@@ -23,7 +23,7 @@ struct follower {
 /* Negative if it lies in an earlier piece. */
 ALWAYS_INLINE ptrdiff_t live_start(const struct follower *follower, unsigned style) {
     return (ptrdiff_t)follower->at -
-           automaton_live(follower->automaton, style & WALK_PACKED, follower->state);
+           automaton_live(follower->automaton, style_layout(style), follower->state);
 }
 
 /* Steps until nothing that starts at or before `start` can still match. */
@@ -161,13 +161,17 @@ ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
 bool skip_ahead(struct pass *pass) {
     tune_probes(pass);
     switch (walk_style(pass)) {
-    case 0:
-        return skip(pass, 0);
-    case WALK_PACKED:
-        return skip(pass, WALK_PACKED);
-    case WALK_WORDS:
-        return skip(pass, WALK_WORDS);
+    case LAYOUT_DENSE:
+        return skip(pass, LAYOUT_DENSE);
+    case LAYOUT_PACKED:
+        return skip(pass, LAYOUT_PACKED);
+    case LAYOUT_COMPACT:
+        return skip(pass, LAYOUT_COMPACT);
+    case LAYOUT_DENSE | WALK_WORDS:
+        return skip(pass, LAYOUT_DENSE | WALK_WORDS);
+    case LAYOUT_PACKED | WALK_WORDS:
+        return skip(pass, LAYOUT_PACKED | WALK_WORDS);
     default:
-        return skip(pass, WALK_PACKED | WALK_WORDS);
+        return skip(pass, LAYOUT_COMPACT | WALK_WORDS);
     }
 }

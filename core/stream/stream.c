@@ -122,7 +122,8 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
     stream->keeps_text =
         replaces || stream->resumable || locator->has_context || locator_counts(locator);
     stream->is_bare = !stream->keeps_text && !matcher_reads_characters(stream->matcher) &&
-                      !stream->selector.leftmost && !stream->matcher->automaton.check;
+                      !stream->selector.leftmost &&
+                      stream->matcher->automaton.layout == LAYOUT_DENSE;
     return locator_start(locator, origin) ? KMP_OK : fail(stream, KMP_ERR_MEMORY);
 }
 
@@ -191,7 +192,7 @@ kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
     const struct automaton *automaton = scanner->automaton;
     for (; size; text++, size--) {
         uint32_t state =
-            automaton_step(automaton, false, scanner->state, automaton->column_of[*text]);
+            automaton_step(automaton, LAYOUT_DENSE, scanner->state, automaton->column_of[*text]);
         if (state_matches(state))
             return feed(stream, text, size);
         scanner->state = state;
