@@ -128,8 +128,8 @@ bench-service:
 $(BUILD)/texts: tests/bench/make_texts.sh
 	$< $@
 
-$(BUILD)/tests/bench/engine: $(call objects_of,$(addprefix tests/bench/,engine.c race.c runners.c \
-		texts.c)) $(BUILD)/libkmp.a
+$(BUILD)/tests/bench/engine: $(call objects_of,$(filter-out %/bare_server.c, \
+		$(wildcard tests/bench/*.c))) $(BUILD)/libkmp.a
 	$(LINK) $^ $(CORE_LIBS) -lhs -lm -o $@
 
 $(BUILD)/tests/bench/bare_server: $(BUILD)/tests/bench/bare_server.o

@@ -13,7 +13,12 @@ struct text {
     size_t size;
 };
 
-struct text text_read(const char *folder, const char *name);
+extern const char *text_folder;
+
+struct text text_new(size_t size);
+/* A file that make_texts.sh wrote. It is read once and kept. */
+struct text text_named(const char *name);
+struct text text_start(struct text text, size_t size);
 struct text text_of_logs(size_t size);
 struct text text_repeating(const char *unit, size_t size);
 struct text text_fibonacci(size_t size);
@@ -22,6 +27,7 @@ struct text text_random(const char *letters, size_t size); /* NULL for all bytes
 struct text text_of_near_misses(const kmp_list *patterns, size_t size);
 
 kmp_list *patterns_one(const void *bytes, size_t size);
+kmp_list *patterns_literal(const char *pattern);
 /* The rarest or the most common of 100 slices of the text. */
 kmp_list *patterns_sampled(struct text text, size_t length, bool common);
 /* `count` random lines of at least `shortest` bytes; all of them if there are no more. */
@@ -48,6 +54,7 @@ struct runner {
     void *(*compile)(const struct job *job);
     void (*scan)(void *compiled, const struct job *job, struct tally *tally);
     void (*free)(void *compiled);
+    uint64_t (*bytes)(const void *compiled); /* may be NULL */
 };
 
 extern const struct runner run_libkmp, run_vectorscan, run_memmem, run_plain_dfa;
@@ -58,12 +65,32 @@ extern kmp_kernel bench_kernel;
 struct entrant {
     const struct runner *runner;
     struct job job;
-    double rate; /* the result, in GB/s */
+    /* The results. */
+    double rate; /* GB/s */
+    double compile_seconds;
+    uint64_t bytes;
     struct tally tally;
 };
 
 /* Times the entrants in turn, round after round, and gives each its median. */
 void race(struct entrant *entrants, size_t count);
-double median_compile_seconds(const struct runner *runner, const struct job *job);
+
+/* ---- engine.c ---- */
+
+void heading(const char *title, const char *columns);
+/* Whether the command line asks for this row of the section that is running. */
+bool row_is_wanted(const char *name);
+/* Counts a target, and gives the words that mark a miss. */
+const char *verdict(bool met);
+/* Races libkmp against a peer, and a third runner if there is one, and prints the row. Returns the
+ * ratio, or 0 if the row is not wanted. Frees the patterns. */
+double row(const char *name, kmp_list *patterns, struct job job, const struct runner *peer,
+           const struct runner *third, double target);
+
+/* ---- The sections: usual.c, hostile.c and millions.c ---- */
+
+void bench_single(void), bench_dna(void), bench_lists(void), bench_options(void);
+void bench_periodic(void), bench_hostile(void), bench_extremes(void), bench_leftmost(void);
+void bench_compiling(void), bench_millions(void);
 
 #endif

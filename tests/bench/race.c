@@ -2,12 +2,13 @@
 
 #include "bench/bench.h"
 
-enum { ROUNDS = 7, COMPILE_ROUNDS = 3, MAX_ENTRANTS = 4 };
+enum { ROUNDS = 7, MAX_ENTRANTS = 4 };
 #define SHORTEST_RUN 0.01
 
+/* The thread's own time, so that other work on the machine counts for less. */
 static double now(void) {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
@@ -34,24 +35,18 @@ void race(struct entrant *entrants, size_t count) {
     void *compiled[MAX_ENTRANTS];
     double rates[MAX_ENTRANTS][ROUNDS];
     CHECK(count <= MAX_ENTRANTS);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        double start = now();
         compiled[i] = entrants[i].runner->compile(&entrants[i].job);
+        entrants[i].compile_seconds = now() - start;
+    }
     for (size_t round = 0; round < ROUNDS; round++)
         for (size_t i = 0; i < count; i++)
             rates[i][round] = time_run(&entrants[i], compiled[i]);
     for (size_t i = 0; i < count; i++) {
         entrants[i].rate = median(rates[i], ROUNDS);
+        if (entrants[i].runner->bytes)
+            entrants[i].bytes = entrants[i].runner->bytes(compiled[i]);
         entrants[i].runner->free(compiled[i]);
     }
-}
-
-double median_compile_seconds(const struct runner *runner, const struct job *job) {
-    double seconds[COMPILE_ROUNDS];
-    for (size_t round = 0; round < COMPILE_ROUNDS; round++) {
-        double start = now();
-        void *compiled = runner->compile(job);
-        seconds[round] = now() - start;
-        runner->free(compiled);
-    }
-    return median(seconds, COMPILE_ROUNDS);
 }

@@ -10,10 +10,25 @@ static size_t piece_size(const struct job *job) {
 
 /* ---- libkmp ---- */
 
-static void *libkmp_compile(const struct job *job) {
+struct libkmp {
     kmp_matcher *matcher;
-    CHECK(kmp_compile(job->patterns, job->flags, NULL, NULL, &matcher) == KMP_OK);
-    return matcher;
+    uint64_t bytes;
+};
+
+static bool note_bytes(void *compiled, uint64_t bytes) {
+    ((struct libkmp *)compiled)->bytes = bytes;
+    return true;
+}
+
+static void *libkmp_compile(const struct job *job) {
+    struct libkmp *compiled = zeroed(1, sizeof *compiled);
+    CHECK(kmp_compile(job->patterns, job->flags, note_bytes, compiled, &compiled->matcher) ==
+          KMP_OK);
+    return compiled;
+}
+
+static uint64_t libkmp_bytes(const void *compiled) {
+    return ((const struct libkmp *)compiled)->bytes;
 }
 
 static bool libkmp_found(void *user, const kmp_match *matches, const kmp_place *places,
@@ -28,7 +43,8 @@ static bool libkmp_found(void *user, const kmp_match *matches, const kmp_place *
     return true;
 }
 
-static void libkmp_scan(void *matcher, const struct job *job, struct tally *tally) {
+static void libkmp_scan(void *compiled, const struct job *job, struct tally *tally) {
+    kmp_matcher *matcher = ((struct libkmp *)compiled)->matcher;
     kmp_stream *stream;
     CHECK(kmp_stream_open(matcher, libkmp_found, tally, &stream) == KMP_OK);
     CHECK(kmp_stream_set(stream, KMP_KERNEL, bench_kernel) == KMP_OK);
@@ -42,11 +58,12 @@ static void libkmp_scan(void *matcher, const struct job *job, struct tally *tall
     kmp_stream_close(stream);
 }
 
-static void libkmp_free(void *matcher) {
-    kmp_matcher_release(matcher);
+static void libkmp_free(void *compiled) {
+    kmp_matcher_release(((struct libkmp *)compiled)->matcher);
+    free(compiled);
 }
 
-const struct runner run_libkmp = {"libkmp", libkmp_compile, libkmp_scan, libkmp_free};
+const struct runner run_libkmp = {"libkmp", libkmp_compile, libkmp_scan, libkmp_free, libkmp_bytes};
 
 /* ---- Vectorscan, streaming ---- */
 
@@ -103,8 +120,14 @@ static void vectorscan_free(void *compiled) {
     free(scan);
 }
 
+static uint64_t vectorscan_bytes(const void *compiled) {
+    size_t bytes;
+    CHECK(hs_database_size(((const struct vectorscan *)compiled)->database, &bytes) == HS_SUCCESS);
+    return bytes;
+}
+
 const struct runner run_vectorscan = {"Vectorscan", vectorscan_compile, vectorscan_scan,
-                                      vectorscan_free};
+                                      vectorscan_free, vectorscan_bytes};
 
 /* ---- glibc memmem, on the whole text since it cannot stream ---- */
 
@@ -122,7 +145,7 @@ static void memmem_scan(void *compiled, const struct job *job, struct tally *tal
         found_one(0, 0, (size_t)(at - text) + size, 0, tally);
 }
 
-const struct runner run_memmem = {"memmem", memmem_compile, memmem_scan, free};
+const struct runner run_memmem = {"memmem", memmem_compile, memmem_scan, free, NULL};
 
 /* ---- A plain DFA: 256 columns, premultiplied states, one step per byte ---- */
 
@@ -199,4 +222,4 @@ static void dfa_free(void *compiled) {
     free(dfa);
 }
 
-const struct runner run_plain_dfa = {"plain DFA", dfa_compile, dfa_scan, dfa_free};
+const struct runner run_plain_dfa = {"plain DFA", dfa_compile, dfa_scan, dfa_free, NULL};

@@ -1,19 +1,39 @@
 #include "bench/bench.h"
 #include "text/utf8.h"
 
-static struct text text_new(size_t size) {
+const char *text_folder;
+
+struct text text_new(size_t size) {
     return (struct text){zeroed(size + 512, 1), size};
 }
 
-struct text text_read(const char *folder, const char *name) {
+static struct text text_read(const char *name) {
     char path[4096];
-    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    (void)snprintf(path, sizeof path, "%s/%s", text_folder, name);
     FILE *file = fopen(path, "rb");
     CHECK(file && fseek(file, 0, SEEK_END) == 0);
     struct text text = text_new((size_t)ftell(file));
     rewind(file);
     CHECK(fread(text.bytes, 1, text.size, file) == text.size && fclose(file) == 0);
     return text;
+}
+
+struct text text_named(const char *name) {
+    static struct {
+        const char *name;
+        struct text text;
+    } kept[16];
+    size_t i = 0;
+    while (kept[i].name && strcmp(kept[i].name, name) != 0)
+        CHECK(++i < COUNT_OF(kept));
+    if (!kept[i].name)
+        kept[i].text = text_read(name);
+    kept[i].name = name;
+    return kept[i].text;
+}
+
+struct text text_start(struct text text, size_t size) {
+    return (struct text){text.bytes, min_u64(text.size, size)};
 }
 
 struct text text_of_logs(size_t size) {
@@ -82,6 +102,10 @@ kmp_list *patterns_one(const void *bytes, size_t size) {
     kmp_list *list = kmp_list_new();
     CHECK(kmp_list_add(list, bytes, size) == KMP_OK);
     return list;
+}
+
+kmp_list *patterns_literal(const char *pattern) {
+    return patterns_one(pattern, strlen(pattern));
 }
 
 static size_t occurrences(struct text text, const uint8_t *pattern, size_t length) {

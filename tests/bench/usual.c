@@ -1,0 +1,145 @@
+/* The rows for the searches that most users run. */
+#include <math.h>
+
+#include "bench/bench.h"
+
+void bench_single(void) {
+    static const size_t lengths[] = {1, 2, 3, 4, 8, 16, 32, 64, 256, 1000};
+    struct text english = text_named("english"), logs = text_of_logs(16 * MIB);
+    const struct {
+        const char *name;
+        struct text text;
+    } texts[] = {{"English", english},
+                 {"Chinese", text_named("chinese")},
+                 {"Russian", text_named("russian")},
+                 {"logs", logs}};
+    heading("One pattern",
+            "Text, pattern bytes | Matches | libkmp | Vectorscan | memmem | Ratio | Target");
+    double count = 1,
+           sum = log(row("English, `Sherlock Holmes`", patterns_literal("Sherlock Holmes"),
+                         (struct job){.text = english}, &run_vectorscan, &run_memmem, 1));
+    for (size_t t = 0; t < COUNT_OF(texts); t++) {
+        for (size_t i = 0; i < 2 * COUNT_OF(lengths); i++) {
+            size_t length = lengths[i / 2];
+            bool common = i % 2;
+            char name[64];
+            if (common && length > 32)
+                continue;
+            (void)snprintf(name, sizeof name, "%s, %zu, %s", texts[t].name, length,
+                           common ? "common" : "rare");
+            sum += log(row(name, patterns_sampled(texts[t].text, length, common),
+                           (struct job){.text = texts[t].text}, &run_vectorscan, &run_memmem, 1));
+            count++;
+        }
+    }
+    if (isfinite(sum))
+        printf("| Geometric mean | | | | | %.2f | 1.3%s |\n", exp(sum / count),
+               verdict(exp(sum / count) >= 1.3));
+    free(logs.bytes);
+}
+
+void bench_dna(void) {
+    static const size_t lengths[] = {6, 12, 20, 100, 1000};
+    struct text dna = text_named("dna");
+    heading("DNA", "Bases | Matches | libkmp | Vectorscan | memmem | Ratio | Target");
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        char name[64];
+        (void)snprintf(name, sizeof name, "%zu", lengths[i]);
+        row(name, patterns_one(dna.bytes + MIB, lengths[i]), (struct job){.text = dna},
+            &run_vectorscan, &run_memmem, 3);
+    }
+}
+
+static void list_rows(const char *text, const char *words, size_t shortest, const size_t *counts) {
+    for (; *counts; counts++) {
+        char name[80];
+        (void)snprintf(name, sizeof name, "%s, %s, %zu words", text,
+                       shortest > 1 ? "5 bytes or longer" : "any length", *counts);
+        if (row_is_wanted(name))
+            row(name, patterns_from_lines(text_named(words), *counts, shortest),
+                (struct job){.text = text_start(text_named(text), 16 * MIB)}, &run_vectorscan, NULL,
+                *counts >= 8 && *counts <= 5000 ? 2 : 1);
+    }
+}
+
+/* The filters' constants were chosen on `english`, so the other texts are the fair test. */
+void bench_lists(void) {
+    static const size_t every_size[] = {2,    8,    12,   16,   24,    32,    40,
+                                        48,   64,   100,  140,  200,   500,   1000,
+                                        1500, 2000, 3000, 5000, 10000, 50000, 0};
+    static const size_t some_sizes[] = {8, 64, 200, 1000, 5000, 0};
+    heading("Word lists", "Text, list | Matches | libkmp | Vectorscan | Ratio | Target");
+    list_rows("sayings", "words", 5, every_size);
+    list_rows("sayings", "words", 1, some_sizes);
+    list_rows("english", "words", 5, every_size);
+    list_rows("english", "words", 1, some_sizes);
+    list_rows("russian", "russian-words", 5, some_sizes);
+    list_rows("chinese", "chinese-words", 5, some_sizes);
+}
+
+/* A target of 0 is none. */
+static void option_row(const char *name, struct job plain, struct job with, double target) {
+    if (!row_is_wanted(name))
+        return;
+    with.patterns = plain.patterns;
+    with.text = plain.text;
+    struct entrant field[] = {{.runner = &run_libkmp, .job = with},
+                              {.runner = &run_libkmp, .job = plain}};
+    race(field, 2);
+    double ratio = field[0].rate / field[1].rate;
+    printf("| %s | %.2f | %.2f | %.2f | ", name, field[0].rate, field[1].rate, ratio);
+    if (target > 0)
+        printf("%g%s ", target, verdict(ratio >= target));
+    printf("|\n");
+}
+
+void bench_options(void) {
+    kmp_list *lists[] = {patterns_literal("Sherlock Holmes"), patterns_literal("Шерлок Холмс"),
+                         patterns_from_lines(text_named("words"), 5000, 5),
+                         patterns_from_lines(text_named("russian-words"), 1000, 5)};
+    struct job en = {.patterns = lists[0], .text = text_named("english")};
+    struct job ru = {.patterns = lists[1], .text = text_named("russian")};
+    struct job en_list = {.patterns = lists[2], .text = text_named("sayings")};
+    struct job ru_list = {.patterns = lists[3], .text = ru.text};
+    struct job caseless = {.flags = KMP_IGNORE_CASE}, words = {.flags = KMP_WHOLE_WORD};
+    heading("Options", "Work | With | Without | Ratio | Target");
+    option_row("English, `ignore_case`", en, caseless, 0.6);
+    option_row("English, `lines`", en, (struct job){.lines = true}, 0.5);
+    option_row("English, `unit=char`", en, (struct job){.characters = true}, 0.5);
+    option_row("English, `whole_word`", en, words, 0);
+    option_row("Russian, `ignore_case`", ru, caseless, 0.3);
+    option_row("Russian, `lines`", ru, (struct job){.lines = true}, 0.5);
+    option_row("Russian, `unit=char`", ru, (struct job){.characters = true}, 0.5);
+    option_row("5,000 English words, `leftmost-longest`", en_list,
+               (struct job){.flags = KMP_LEFTMOST_LONGEST}, 0);
+    option_row("5,000 English words, `ignore_case`", en_list, caseless, 0);
+    option_row("5,000 English words, `whole_word`", en_list, words, 0.7);
+    option_row("1,000 Russian words, `ignore_case`", ru_list, caseless, 0.6);
+    option_row("1,000 Russian words, `whole_word`", ru_list, words, 0);
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        kmp_list_free(lists[i]);
+}
+
+static void compile_row(const char *name, kmp_list *patterns, const struct runner *peer) {
+    struct job job = {.patterns = patterns, .text = text_start(text_named("english"), KIB)};
+    struct entrant field[] = {{.runner = &run_libkmp, .job = job}, {.runner = peer, .job = job}};
+    if (row_is_wanted(name)) {
+        race(field, peer ? 2 : 1);
+        double ours = field[0].compile_seconds, theirs = field[1].compile_seconds;
+        printf("| %s | %.1f | %.1f | ", name, (double)field[0].bytes / MIB, ours * 1e3);
+        if (peer)
+            printf("%.1f | 5 times faster%s |\n", theirs * 1e3, verdict(theirs >= 5 * ours));
+        else
+            printf("| 0.5 s, 48 MiB%s |\n", verdict(ours < 0.5 && field[0].bytes <= 48 * MIB));
+    }
+    kmp_list_free(patterns);
+}
+
+void bench_compiling(void) {
+    struct text words = text_named("words");
+    heading("Compiling", "Patterns | MiB | libkmp, ms | Vectorscan, ms | Target");
+    compile_row("1,000 words", patterns_from_lines(words, 1000, 1), &run_vectorscan);
+    compile_row("10,000 words", patterns_from_lines(words, 10000, 1), &run_vectorscan);
+    compile_row("50,000 words", patterns_from_lines(words, 50000, 1), &run_vectorscan);
+    compile_row("1 MiB of random bytes", patterns_random(NULL, 1, MIB), NULL);
+}
