@@ -7,6 +7,10 @@ void hash_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]
     (void)crypto_generichash_blake2b(digest, KMP_DIGEST_SIZE, bytes, size, NULL, 0);
 }
 
+void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
+    hash_digest(bytes, size, digest);
+}
+
 bool hash_random_key(uint8_t key[HASH_KEY_SIZE]) {
     if (sodium_init() < 0)
         return false;

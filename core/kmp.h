@@ -44,6 +44,7 @@ void kmp_borders(const void *bytes, uint32_t size, uint32_t *borders);
 typedef struct kmp_list kmp_list;
 
 #define KMP_DIGEST_SIZE 32
+#define KMP_WIRE_LENGTH_SIZE 4
 
 kmp_list *kmp_list_new(void); /* NULL if out of memory */
 void kmp_list_free(kmp_list *list);
@@ -53,6 +54,18 @@ size_t kmp_list_count(const kmp_list *list);
 const void *kmp_list_get(const kmp_list *list, size_t index, size_t *size);
 /* A collision-resistant name for the list's content, the same in every release. */
 void kmp_list_digest(const kmp_list *list, uint8_t digest[KMP_DIGEST_SIZE]);
+/* The bytes that the digest is taken over: for each entry, its size in KMP_WIRE_LENGTH_SIZE bytes,
+ * little-endian, and then the entry. They stay valid until the list changes. */
+const void *kmp_list_wire(const kmp_list *list, size_t *size);
+/* The same hash, BLAKE2b-256, of any bytes. */
+void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]);
+
+typedef enum {
+    KMP_LIST_MEMORY, /* the bytes that it holds */
+    KMP_LIST_LONGEST /* the size of its longest entry */
+} kmp_list_figure;
+
+uint64_t kmp_list_read(const kmp_list *list, kmp_list_figure figure);
 
 /* ---- Compiled patterns ---- */
 
@@ -73,7 +86,22 @@ typedef bool kmp_admit_fn(void *user, uint64_t bytes);
 /* `admit` may be NULL. The matcher does not refer to the list afterwards. */
 kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
                        kmp_matcher **matcher);
+/* Returns the matcher, which then needs one more release. */
+kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher);
 void kmp_matcher_release(kmp_matcher *matcher);
+
+typedef enum {
+    KMP_MATCHER_MEMORY,       /* the bytes that it holds */
+    KMP_MATCHER_PATTERNS,     /* how many its list had */
+    KMP_MATCHER_LONGEST,      /* the size of the longest, as given */
+    KMP_MATCHER_MOST_AT_ONCE, /* a bound on the matches that end at one place */
+    KMP_MATCHER_IS_ASCII,     /* 1 if every pattern is */
+    KMP_MATCHER_HAS_NUL       /* 1 if some pattern holds a zero byte */
+} kmp_matcher_figure;
+
+uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure);
+/* The pattern of a list of one, as given, or else NULL. It lasts as long as the matcher. */
+const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
 /* The most memory that kmp_compile holds for a while beside what `admit` is told. */
 uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags);
 
@@ -139,6 +167,8 @@ typedef enum {
     KMP_KERNEL_NEON
 } kmp_kernel;
 
+bool kmp_kernel_runs(kmp_kernel kernel); /* on this CPU */
+
 #define KMP_MAX_CONTEXT 256
 
 typedef enum {
@@ -168,11 +198,25 @@ kmp_status kmp_stream_replace(kmp_stream *stream, const kmp_list *replacements, 
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size);
 /* Ends the text and reports what was held back. */
 kmp_status kmp_stream_finish(kmp_stream *stream);
+/* Drops the text, the counts and any error, and keeps the options, so that a new text can begin.
+ * Its cost does not depend on the list. */
+void kmp_stream_reset(kmp_stream *stream);
 
-/* Matches since the stream was opened, delivered or not. */
+/* The bytes that the stream holds now. They grow with the patterns, not with the text. */
+uint64_t kmp_stream_memory(const kmp_stream *stream);
+
+typedef struct {
+    uint64_t count;
+    uint32_t pattern;
+} kmp_total;
+
+/* Matches since the stream was opened or reset, delivered or not. */
 uint64_t kmp_stream_count(const kmp_stream *stream);
 /* The same for each pattern. Needs KMP_COUNTS, and room for one total per pattern. */
 kmp_status kmp_stream_counts(const kmp_stream *stream, uint64_t *totals);
+/* The same for only the patterns that occurred, by count downwards and then by index. Its cost
+ * follows their number. Needs KMP_COUNTS. The totals last until the next call on the stream. */
+kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t *count);
 /* The offset before which no unreported match can start. */
 uint64_t kmp_stream_settled(kmp_stream *stream);
 

@@ -4,7 +4,7 @@
 #include "base.h"
 #include "kmp.h"
 
-enum { LIST_LENGTH_SIZE = 4 };
+enum { LIST_LENGTH_SIZE = KMP_WIRE_LENGTH_SIZE };
 
 /* `wire` holds each entry as a little-endian length and then its bytes. The digest is taken over
  * exactly that, and stored sets keep it as it is, so the layout is fixed. */

@@ -28,6 +28,11 @@ void characters_init(struct characters *characters, const kmp_matcher *matcher,
         .ring_size = power_of_two_above(matcher->automaton.longest + REWRITE_SIZE + RING_SLACK)};
 }
 
+void characters_reset(struct characters *characters) {
+    characters->joiner.size = characters->last_shift = 0;
+    characters->delta = 0;
+}
+
 void characters_free(struct characters *characters) {
     free(characters->ring);
 }

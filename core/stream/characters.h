@@ -26,6 +26,7 @@ struct characters {
 
 void characters_init(struct characters *characters, const kmp_matcher *matcher,
                      const struct scanner *scanner, scan_fn *scan, void *sink);
+void characters_reset(struct characters *characters);
 void characters_free(struct characters *characters);
 
 /* Both return false if out of memory. A piece has at most MAX_PIECE bytes. */

@@ -154,9 +154,9 @@ static kmp_status start_after_lead(kmp_stream *stream, const struct cursor *curs
 static kmp_status replay(kmp_stream *stream, const uint8_t *text, size_t size) {
     struct selector *selector = &stream->selector;
     uint64_t to_deliver = selector->to_deliver;
-    uint64_t *tallies = selector->tallies;
+    bool tallies = selector->tallies;
     selector->to_deliver = 0;
-    selector->tallies = NULL;
+    selector->tallies = false;
     kmp_status status = kmp_stream_feed(stream, text, size);
     selector->to_deliver = to_deliver;
     selector->tallies = tallies;

@@ -9,7 +9,8 @@ bool locator_start(struct locator *locator, const struct position *origin) {
     if (!locator_counts(locator))
         return true;
     size_t notes = power_of_two_above(locator->widest_match / CHUNK + 2);
-    locator->notes = array_new(notes, sizeof *locator->notes);
+    if (!locator->notes)
+        locator->notes = array_new(notes, sizeof *locator->notes);
     if (!locator->notes)
         return false;
     locator->note_mask = notes - 1;

@@ -1,13 +1,6 @@
 /* Setting a stream up, before its first byte. */
 #include "stream/stream.h"
 
-static kmp_status keep_tallies(kmp_stream *stream, bool keep) {
-    free(stream->selector.tallies);
-    stream->selector.tallies =
-        keep ? calloc(stream->matcher->pattern_count, sizeof(uint64_t)) : NULL;
-    return keep && !stream->selector.tallies ? KMP_ERR_MEMORY : KMP_OK;
-}
-
 static kmp_status choose_kernels(kmp_stream *stream, kmp_kernel kernel) {
     const struct kernels *kernels = kernels_for(kernel);
     if (!kernels)
@@ -29,7 +22,7 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
         return KMP_ERR_ARGUMENT;
     switch (option) {
     case KMP_LIMIT:
-        stream->selector.to_deliver = value;
+        stream->limit = value;
         break;
     case KMP_UNIT:
         stream->locator.counting.unit = (kmp_unit)value;
@@ -42,7 +35,8 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
         stream->locator.context = value;
         break;
     case KMP_COUNTS:
-        return keep_tallies(stream, value);
+        stream->selector.tallies = value;
+        break;
     case KMP_RESUMABLE:
         stream->resumable = value;
         break;

@@ -18,8 +18,8 @@ ALWAYS_INLINE void report_chain(struct selector *selector, struct batch *batch, 
                                 uint32_t pattern) {
     const struct output *outputs = selector->automaton->outputs;
     selector->count += outputs[pattern].total;
-    if (selector->tallies)
-        selector->tallies[pattern]++;
+    if (selector->tallies && !tally_add(&selector->tally, pattern))
+        selector->out_of_memory = true;
     for (; pattern != NO_PATTERN && selector->to_deliver; pattern = outputs[pattern].next) {
         selector->to_deliver--;
         batch->matches[batch->count++] = (kmp_match){end - outputs[pattern].length, end, pattern};
@@ -151,18 +151,13 @@ uint64_t selector_earliest(const struct selector *selector, bool exact) {
     return earliest;
 }
 
-/* A hit counts for every pattern down its chain. */
-void selector_totals(const struct selector *selector, size_t patterns, uint64_t *totals) {
-    const struct automaton *automaton = selector->automaton;
-    memcpy(totals, selector->tallies, patterns * sizeof *totals);
-    for (size_t i = automaton->chained; i-- > 0;) {
-        uint32_t pattern = automaton->chain_order[i], next = automaton->outputs[pattern].next;
-        if (next != NO_PATTERN)
-            totals[next] += totals[pattern];
-    }
+void selector_reset(struct selector *selector) {
+    selector->count = selector->first = selector->end = 0;
+    selector->out_of_memory = false;
+    tally_clear(&selector->tally);
 }
 
 void selector_free(struct selector *selector) {
     free(selector->waiting);
-    free(selector->tallies);
+    tally_free(&selector->tally);
 }

@@ -3,6 +3,7 @@
 #define KMP_SELECT_H
 
 #include "scan/scanner.h"
+#include "stream/tally.h"
 
 /* May rewrite the matches in place. */
 typedef void deliver_fn(void *sink, kmp_match *matches, size_t count);
@@ -18,8 +19,8 @@ struct selector {
 
     uint64_t count;
     uint64_t to_deliver; /* what is left of the limit */
-    uint64_t *tallies;   /* NULL, or hits by the head of their chain */
-    bool out_of_memory;
+    bool tallies, out_of_memory;
+    struct tally tally;
 
     /* Waiting hits in text order, as their longest match. In the leftmost modes they do not
      * overlap: they are the answer if the text ends here. */
@@ -35,7 +36,7 @@ void selector_release(struct selector *selector, uint64_t live_start);
 /* The earliest start among waiting hits, or UINT64_MAX. Unless `exact`, a bound that takes O(1). */
 uint64_t selector_earliest(const struct selector *selector, bool exact);
 
-void selector_totals(const struct selector *selector, size_t patterns, uint64_t *totals);
+void selector_reset(struct selector *selector);
 void selector_free(struct selector *selector);
 
 #endif

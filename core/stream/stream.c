@@ -79,8 +79,9 @@ kmp_status kmp_stream_open(kmp_matcher *matcher, kmp_match_fn *on_matches, void 
     opened->selector = (struct selector){.automaton = &matcher->automaton,
                                          .leftmost = is_leftmost(matcher->flags),
                                          .deliver = deliver,
-                                         .sink = opened,
-                                         .to_deliver = UINT64_MAX};
+                                         .sink = opened};
+    opened->limit = UINT64_MAX;
+    tally_init(&opened->selector.tally, matcher->pattern_count, matcher->automaton.outputs);
     opened->locator.window = &opened->window;
     opened->locator.widest_match = matcher_widest_match(matcher);
     scanner_init(&opened->scanner, matcher, selector_take, &opened->selector);
@@ -99,12 +100,24 @@ void kmp_stream_close(kmp_stream *stream) {
     free(stream);
 }
 
-size_t stream_bytes(const kmp_stream *stream) {
+void kmp_stream_reset(kmp_stream *stream) {
+    const struct kernels *kernels = stream->scanner.kernels;
+    scanner_init(&stream->scanner, stream->matcher, selector_take, &stream->selector);
+    stream->scanner.kernels = kernels;
+    characters_reset(&stream->characters);
+    selector_reset(&stream->selector);
+    window_reset(&stream->window);
+    stream->status = KMP_OK;
+    stream->phase = STREAM_NEW;
+    stream->is_bare = false;
+}
+
+uint64_t kmp_stream_memory(const kmp_stream *stream) {
     const struct locator *locator = &stream->locator;
     return sizeof *stream + stream->window.capacity + locator->excerpt_capacity +
            locator->note_mask * sizeof *locator->notes +
            stream->selector.capacity * sizeof *stream->selector.waiting +
-           (stream->selector.tallies ? stream->matcher->pattern_count * sizeof(uint64_t) : 0) +
+           tally_memory(&stream->selector.tally) +
            (stream->characters.ring ? stream->characters.ring_size * sizeof(uint32_t) : 0);
 }
 
@@ -114,10 +127,8 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
     stream->phase = STREAM_RUNNING;
     stream->scanner.offset = stream->scanner.rest_until = origin->offset;
     stream->replacer.written = origin->offset;
-    if (replaces || !stream->on_matches)
-        stream->selector.to_deliver = replaces ? UINT64_MAX : 0;
-    if (locator->context)
-        stream->selector.is_ripe = has_context_after;
+    stream->selector.to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
+    stream->selector.is_ripe = locator->context ? has_context_after : NULL;
     locator->counting.kernels = stream->scanner.kernels;
     stream->keeps_text =
         replaces || stream->resumable || locator->has_context || locator_counts(locator);
@@ -221,7 +232,18 @@ uint64_t kmp_stream_count(const kmp_stream *stream) {
 kmp_status kmp_stream_counts(const kmp_stream *stream, uint64_t *totals) {
     if (!stream->selector.tallies)
         return KMP_ERR_ARGUMENT;
-    selector_totals(&stream->selector, stream->matcher->pattern_count, totals);
+    tally_spread(&stream->selector.tally, stream->matcher->pattern_count, totals);
+    return KMP_OK;
+}
+
+kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t *count) {
+    *totals = NULL;
+    *count = 0;
+    if (!stream->selector.tallies)
+        return KMP_ERR_ARGUMENT;
+    if (!(*totals = tally_rank(&stream->selector.tally)))
+        return KMP_ERR_MEMORY;
+    *count = stream->selector.tally.count;
     return KMP_OK;
 }
 

@@ -27,6 +27,7 @@ struct kmp_stream {
     void *user;
     kmp_status status;
     enum stream_phase phase;
+    uint64_t limit;
     bool resumable, keeps_text;
     uint64_t ripe_to; /* matches that end by here have their context; UINT64_MAX until computed */
 };
@@ -37,7 +38,8 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin);
 /* kmp_stream_settled, in bytes. */
 uint64_t stream_settled_offset(const kmp_stream *stream);
 
-/* The memory that the stream's buffers hold now. It grows with the patterns, not with the text. */
-size_t stream_bytes(const kmp_stream *stream);
+static inline size_t stream_bytes(const kmp_stream *stream) {
+    return kmp_stream_memory(stream);
+}
 
 #endif

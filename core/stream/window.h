@@ -12,6 +12,10 @@ struct window {
     size_t first, capacity; /* buffer[first] is the byte at `start` */
 };
 
+static inline void window_reset(struct window *window) {
+    window->start = window->piece_start = window->end = window->first = 0;
+}
+
 static inline void window_show(struct window *window, const uint8_t *piece, size_t size) {
     window->piece = piece;
     window->end = window->piece_start + size;

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "check.h"
-#include "simd/kernels.h"
 
 enum { GUARDED_SIZE = 256 * 1024, GUARD = 64 * 1024 };
 
@@ -91,20 +90,39 @@ static kmp_status open_stream(struct run *run) {
     return status;
 }
 
-static void check_totals(struct run *run) {
+static kmp_status check_tally(kmp_stream *stream, const uint64_t expected[256]) {
+    const kmp_total *totals;
+    size_t count;
+    uint64_t spread[256] = {0};
+    kmp_status status = kmp_stream_tally(stream, &totals, &count);
+    for (size_t i = 0; i < count; i++) {
+        CHECK(totals[i].count > 0);
+        CHECK(
+            i == 0 || totals[i - 1].count > totals[i].count ||
+            (totals[i - 1].count == totals[i].count && totals[i - 1].pattern < totals[i].pattern));
+        spread[totals[i].pattern] += totals[i].count;
+    }
+    CHECK(status != KMP_OK || memcmp(spread, expected, sizeof spread) == 0);
+    return status;
+}
+
+static kmp_status check_totals(struct run *run) {
     const struct scenario *scenario = run->oracle->scenario;
     size_t count = kmp_stream_count(run->stream);
     CHECK(run->counted + count <= run->oracle->count);
     CHECK(scenario->replacements || run->delivered == min_u64(count, scenario->limit));
+    kmp_status status = KMP_OK;
     if (scenario->counts) {
         uint64_t totals[256] = {0}, expected[256] = {0};
         for (size_t i = 0; i < count; i++)
             expected[run->oracle->matches[run->counted + i].pattern]++;
         CHECK(kmp_stream_counts(run->stream, totals) == KMP_OK);
         CHECK(memcmp(totals, expected, sizeof totals) == 0);
+        status = check_tally(run->stream, expected);
     }
     run->counted += count;
     run->delivered = 0;
+    return status;
 }
 
 static bool could_go_on(const struct scenario *scenario, size_t from, size_t to) {
@@ -137,9 +155,13 @@ static kmp_status move_to_new_stream(struct run *run) {
     if (status != KMP_OK)
         return status;
     uint64_t settled = kmp_stream_settled(run->stream);
-    check_totals(run);
-    kmp_stream_close(run->stream);
-    status = open_stream(run);
+    status = check_totals(run);
+    if (status == KMP_OK && size % 2) {
+        kmp_stream_close(run->stream);
+        status = open_stream(run);
+    } else {
+        kmp_stream_reset(run->stream);
+    }
     if (status == KMP_OK)
         status = kmp_stream_restore(run->stream, against_guard(cursor, size, true), size);
     CHECK(status != KMP_OK || kmp_stream_settled(run->stream) == settled);
@@ -174,6 +196,16 @@ static kmp_status feed_text(struct run *run, enum cutting cutting, struct random
     return status == KMP_OK ? kmp_stream_finish(run->stream) : status;
 }
 
+/* A reset leaves no trace of the text before it. */
+static kmp_status abandon_a_text(struct run *run, struct random *random) {
+    const struct scenario *scenario = run->oracle->scenario;
+    kmp_status status =
+        kmp_stream_feed(run->stream, scenario->text, random_below(random, scenario->size / 2 + 1));
+    kmp_stream_reset(run->stream);
+    run->delivered = run->written = 0;
+    return status;
+}
+
 kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cutting cutting,
                         struct random *random) {
     const struct scenario *scenario = oracle->scenario;
@@ -181,12 +213,14 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
     kmp_status status = kmp_compile(scenario->patterns, scenario->flags, NULL, NULL, &run.matcher);
     if (status == KMP_OK)
         status = open_stream(&run);
+    if (status == KMP_OK && cutting == CUT_NOWHERE)
+        status = abandon_a_text(&run, random);
     if (status == KMP_OK)
         status = feed_text(&run, cutting, random);
-    if (status == KMP_OK) {
-        check_totals(&run);
-        CHECK(run.counted == oracle->count && run.written == oracle->replaced_size);
-    }
+    if (status == KMP_OK)
+        status = check_totals(&run);
+    CHECK(status != KMP_OK ||
+          (run.counted == oracle->count && run.written == oracle->replaced_size));
     kmp_stream_close(run.stream);
     kmp_matcher_release(run.matcher);
     return status;
@@ -195,7 +229,7 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
 size_t check_scenario(struct scenario scenario, struct random *random) {
     struct oracle oracle = oracle_new(&scenario);
     for (kmp_kernel kernel = KMP_KERNEL_PORTABLE; kernel <= KMP_KERNEL_NEON; kernel++)
-        for (enum cutting cutting = 0; kernels_for(kernel) && cutting < CUTTINGS; cutting++)
+        for (enum cutting cutting = 0; kmp_kernel_runs(kernel) && cutting < CUTTINGS; cutting++)
             /* Single bytes reach no vector code, so one kernel stands for all. */
             if (cutting != CUT_EVERY_BYTE ||
                 (kernel == KMP_KERNEL_PORTABLE && scenario.size < 50000))

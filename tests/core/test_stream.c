@@ -139,10 +139,64 @@ TEST(every_change_to_a_cursor_is_noticed) {
     kmp_stream_close(stream);
 }
 
+TEST(a_reset_clears_an_error) {
+    kmp_list *list = list_of("a|b");
+    kmp_match last;
+    kmp_stream *stream = recording_stream(list, &last);
+    assert_int_equal(kmp_stream_feed(stream, "b", 1), KMP_ERR_STOPPED);
+    kmp_stream_reset(stream);
+    assert_ok(kmp_stream_feed(stream, "--a", 3));
+    assert_int_equal(last.end, 3);
+    assert_int_equal(kmp_stream_count(stream), 1);
+    kmp_stream_close(stream);
+    kmp_list_free(list);
+}
+
+TEST(a_tally_holds_only_the_patterns_that_occurred) {
+    enum { PATTERNS = 20000 };
+    char *joined = zeroed(PATTERNS, 8), *end = joined;
+    for (int i = 0; i < PATTERNS; i++)
+        end += sprintf(end, i ? "|<%d>" : "<%d>", i);
+    kmp_stream *stream = stream_of(joined, 0);
+    const kmp_total *totals;
+    size_t count;
+    assert_int_equal(kmp_stream_tally(stream, &totals, &count), KMP_ERR_ARGUMENT);
+    assert_ok(kmp_stream_set(stream, KMP_COUNTS, 1));
+    assert_ok(kmp_stream_feed(stream, "<3><19999><3615><19999>", 23));
+    assert_ok(kmp_stream_tally(stream, &totals, &count));
+    assert_int_equal(count, 3);
+    assert_true(totals[0].pattern == 19999 && totals[0].count == 2);
+    assert_true(totals[1].pattern == 3 && totals[2].pattern == 3615);
+    assert_true(kmp_stream_memory(stream) < PATTERNS);
+    kmp_stream_close(stream);
+    free(joined);
+}
+
+TEST(a_matcher_and_a_list_tell_their_facts) {
+    kmp_list *list = list_of("h\u00E9");
+    kmp_matcher *matcher;
+    size_t size;
+    assert_memory_equal(kmp_list_wire(list, &size), "\3\0\0\0h\u00E9", 7);
+    assert_int_equal(size, 7);
+    assert_int_equal(kmp_list_read(list, KMP_LIST_LONGEST), 3);
+    assert_ok(kmp_compile(list, KMP_IGNORE_CASE, NULL, NULL, &matcher));
+    kmp_matcher_release(kmp_matcher_retain(matcher));
+    assert_memory_equal(kmp_matcher_only_pattern(matcher, &size), "h\u00E9", 3);
+    assert_int_equal(kmp_matcher_read(matcher, KMP_MATCHER_PATTERNS), 1);
+    assert_int_equal(kmp_matcher_read(matcher, KMP_MATCHER_LONGEST), size);
+    assert_false(kmp_matcher_read(matcher, KMP_MATCHER_IS_ASCII));
+    assert_false(kmp_matcher_read(matcher, KMP_MATCHER_HAS_NUL));
+    kmp_matcher_release(matcher);
+    kmp_list_free(list);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_arguments_are_named),
         cmocka_unit_test(a_stop_sticks),
+        cmocka_unit_test(a_reset_clears_an_error),
+        cmocka_unit_test(a_tally_holds_only_the_patterns_that_occurred),
+        cmocka_unit_test(a_matcher_and_a_list_tell_their_facts),
         cmocka_unit_test(offsets_go_past_32_bits),
         cmocka_unit_test(patterns_of_a_mebibyte_are_found_within_48_mib),
         cmocka_unit_test(counting_does_not_walk_the_matches),

@@ -1,0 +1,49 @@
+/* What callers may read of the library's opaque objects. */
+#include "compile/matcher.h"
+#include "simd/kernels.h"
+
+uint64_t kmp_list_read(const kmp_list *list, kmp_list_figure figure) {
+    switch (figure) {
+    case KMP_LIST_MEMORY:
+        return sizeof *list + list->wire_capacity + list->starts_capacity * sizeof *list->starts;
+    case KMP_LIST_LONGEST:
+        return list->longest;
+    }
+    return 0;
+}
+
+const void *kmp_list_wire(const kmp_list *list, size_t *size) {
+    *size = list->wire_size;
+    return list->wire ? (const void *)list->wire : "";
+}
+
+uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure) {
+    switch (figure) {
+    case KMP_MATCHER_MEMORY:
+        return matcher->bytes;
+    case KMP_MATCHER_PATTERNS:
+        return matcher->pattern_count;
+    case KMP_MATCHER_LONGEST:
+        return matcher->longest_pattern;
+    case KMP_MATCHER_MOST_AT_ONCE:
+        return matcher->automaton.longest_chain;
+    case KMP_MATCHER_IS_ASCII:
+        return matcher->all_ascii;
+    case KMP_MATCHER_HAS_NUL:
+        return matcher->has_nul;
+    }
+    return 0;
+}
+
+const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size) {
+    *size = matcher->only_pattern ? matcher->longest_pattern : 0;
+    return matcher->only_pattern;
+}
+
+kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher) {
+    return matcher_retain(matcher);
+}
+
+bool kmp_kernel_runs(kmp_kernel kernel) {
+    return kernels_for(kernel) != NULL;
+}
