@@ -1,13 +1,28 @@
-/* Starts the service, runs it until a signal, and lets it finish. */
+/* Wires the floors together, serves until a signal, and lets requests finish. */
 #include <cjson/cJSON.h>
 #include <malloc.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+#include "base/log.h"
+#include "http/access_log.h"
+#include "http/exchange.h"
 #include "net/acceptor.h"
-#include "ops/log.h"
-#include "store/set_store.h"
+#include "routes/routes.h"
+#include "sets/set_store.h"
+
+/* Time for a client that has just connected to get its request in before the shutdown. */
+enum { LAST_CALL_MILLIS = 20 };
+
+struct daemon {
+    struct settings settings;
+    struct service service;
+    struct scheduler scheduler;
+    struct http http;
+    struct acceptor acceptor;
+};
 
 static void prepare_process(void) {
     /* A closed socket and a full disk are errors to report, not reasons to die. */
@@ -31,7 +46,7 @@ static uint64_t connections_allowed(const struct settings *settings) {
     setrlimit(RLIMIT_NOFILE, &files);
     getrlimit(RLIMIT_NOFILE, &files);
     uint64_t spare =
-        minus_or_zero(files.rlim_cur, 16 + 2 * settings->threads + 2 * settings->workers);
+        minus_or_zero(files.rlim_cur, 16 + 6 * settings->threads + 2 * settings->workers);
     /* The last quarter is for spool files, and for connections that only get to hear a 503. */
     return min_u64(settings->max_connections, max_u64(spare / 4 * 3, 1));
 }
@@ -44,13 +59,12 @@ static bool inspect(void *scope, const struct set_name *name, uint64_t file_size
     return set_inspect(scope, name, &header, &fault);
 }
 
-static void report_damaged_sets(struct service *service) {
-    struct scope scope = {.settings = &service->settings, .memory.total = &service->memory_in_use};
+static void report_damaged_sets(const struct limits *limits, atomic_uint_least64_t *memory) {
+    struct scope scope = {.limits = limits, .memory.total = memory};
     set_each(&scope, inspect, &scope);
 }
 
-static void announce(const struct service *service, const struct listener *listener) {
-    const char *scheme = service->settings.tls_cert ? "https" : "http";
+static void announce(const struct listener *listener, const char *scheme, bool has_token) {
     printf("kmpd " KMP_VERSION " is listening on ");
     if (listener->unix_path)
         printf("unix:%s\nTry: curl --unix-socket '%s' %s://localhost", listener->unix_path,
@@ -59,41 +73,68 @@ static void announce(const struct service *service, const struct listener *liste
         printf("%s://%s\nTry: curl %s://%s", scheme, listener->name, scheme,
                listener->reachable_name);
     printf("/match%s -d '{\"pattern\":\"aba\",\"text\":\"ababa\"}'\n",
-           service->auth.has_token ? " -H \"Authorization: Bearer $TOKEN\"" : "");
+           has_token ? " -H \"Authorization: Bearer $TOKEN\"" : "");
     (void)fflush(stdout);
 }
 
-static bool serve(struct service *service, struct acceptor *acceptor) {
-    const struct settings *settings = &service->settings;
-    if (!auth_load(&service->auth, settings) ||
-        !access_log_open(settings->access_log, &service->access_log) ||
-        !acceptor_start(acceptor, service))
+static bool start(struct daemon *daemon) {
+    struct settings *settings = &daemon->settings;
+    struct service *service = &daemon->service;
+    struct metrics *metrics = &service->metrics;
+    struct auth *auth = &daemon->http.door.auth;
+    struct handlers handlers = exchange_handlers(&daemon->http);
+    settings->max_connections = connections_allowed(settings);
+    service->kernel = (kmp_kernel)settings->kernel;
+    daemon->http = (struct http){
+        {.routes = routes},    service, &daemon->scheduler, &settings->limits, metrics,
+        &service->is_stopping, -1};
+    if (!auth_load(auth, settings) ||
+        !access_log_open(settings->access_log, &daemon->http.access_log) ||
+        !acceptor_open(&daemon->acceptor, settings, &metrics->connections) ||
+        !loops_start(&daemon->acceptor.loops, settings, &handlers, &metrics->connections))
         return false;
-    service->auth.is_local = acceptor->listener.is_local;
-    service->connections.limit = connections_allowed(settings);
+    auth->is_local = daemon->acceptor.listener.is_local;
     service->cache = kmp_cache_new(settings->max_cache);
-    if (!service->cache || !workers_start(&service->workers, settings->workers))
+    if (!service->cache || !scheduler_start(&daemon->scheduler, settings->workers))
         return log_error("out of memory or threads; lower workers or max-cache");
-    report_damaged_sets(service);
-    announce(service, &acceptor->listener);
-    acceptor_run(acceptor);
-    if (acceptor_wind_down(acceptor))
-        return true;
-    /* Work under way cannot be torn down safely, and nothing on disk depends on its end. */
-    log_error("stopping with %lu requests unfinished", (uint64_t)service->metrics.in_flight);
-    _exit(0);
+    report_damaged_sets(&settings->limits, &metrics->memory);
+    announce(&daemon->acceptor.listener, settings->tls_cert ? "https" : "http", auth->has_token);
+    return true;
+}
+
+/* It ends early at a second signal. */
+static void let_requests_finish(struct acceptor *acceptor, const struct metrics *metrics,
+                                uint64_t grace_period) {
+    uint64_t deadline = now_micros() + grace_period * MICROS_PER_SECOND;
+    bool is_patient = !acceptor_run(acceptor, 0);
+    listener_close(&acceptor->listener);
+    do
+        is_patient = is_patient && !acceptor_run(acceptor, LAST_CALL_MILLIS);
+    while (is_patient && metrics->in_flight && now_micros() < deadline);
+    if (metrics->in_flight)
+        log_error("stopping with %lu requests unfinished", (uint64_t)metrics->in_flight);
+}
+
+static void serve(struct daemon *daemon) {
+    while (!acceptor_run(&daemon->acceptor, -1))
+        continue;
+    daemon->service.is_stopping = true;
+    let_requests_finish(&daemon->acceptor, &daemon->service.metrics, daemon->settings.grace_period);
 }
 
 int main(int argc, char **argv) {
-    static struct service service = {
-        .access_log = -1, .workers = WORKERS_INITIALIZER, .connections = CONNECTIONS_INITIALIZER};
-    struct acceptor acceptor = ACCEPTOR_INITIALIZER;
+    static struct daemon daemon = {.acceptor.listener.socket = -1};
     prepare_process();
-    enum settings_outcome outcome = settings_load(&service.settings, argc, argv);
-    bool served = outcome == SETTINGS_READY && serve(&service, &acceptor);
-    workers_stop(&service.workers);
-    acceptor_stop(&acceptor);
-    kmp_cache_free(service.cache);
-    settings_free(&service.settings);
-    return outcome == SETTINGS_BAD ? 2 : outcome == SETTINGS_READY && !served;
+    enum settings_outcome outcome = settings_load(&daemon.settings, argc, argv);
+    bool has_started = outcome == SETTINGS_READY && start(&daemon);
+    if (has_started)
+        serve(&daemon);
+    listener_close(&daemon.acceptor.listener);
+    /* Work that will not stop cannot be torn down, and nothing on disk depends on its end. */
+    if (!loops_stop(&daemon.acceptor.loops))
+        _exit(0);
+    scheduler_stop(&daemon.scheduler);
+    kmp_cache_free(daemon.service.cache);
+    settings_free(&daemon.settings);
+    return outcome == SETTINGS_BAD ? 2 : outcome == SETTINGS_READY && !has_started;
 }

@@ -89,10 +89,11 @@ format:
 
 lint:
 	@$(NEED) build cross lint
+	tests/check-includes.sh
 	clang-format --dry-run -Werror $(C_FILES)
 	@$(SUBMAKE) -s $(addsuffix .tidy,$(filter %.c,$(C_FILES)))
 	$(PYTHON) -m flake8 --max-line-length 110 tests
-	shellcheck .ci/run $(NEED) config/make-deb tests/*/*.sh
+	shellcheck .ci/run $(NEED) config/make-deb tests/*.sh tests/*/*.sh
 	NODE_PATH=/usr/share/nodejs eslint -f unix --no-eslintrc -c .eslintrc.json server/web
 	tsc --allowJs --checkJs --noEmit --strict --target es2020 --lib es2020,dom,dom.iterable \
 		server/web/*.js

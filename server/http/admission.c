@@ -1,6 +1,6 @@
 #include "http/admission.h"
 
-#include "routes/routes.h"
+#include "http/response.h"
 
 /* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
 #define MAX_URL_SIZE (60 * KIB)
@@ -25,11 +25,23 @@ void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
         return NULL;
     connection->has_unread = true;
     connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
-    if (!url_fits(url))
-        connection_refuse(http, PROBLEM_URL_TOO_LONG,
+    if (url_fits(url))
+        return NULL;
+    response_send_problem(connection, &(struct reply){0}, PROBLEM_URL_TOO_LONG,
                           "The URL is over 60 KiB, or has too many parameters. Send the patterns "
                           "in a JSON body, or store them as a set.");
+    connection_hang_up(connection);
     return NULL;
+}
+
+struct admission admission_of(const char *method, const char *target, const char *version) {
+    static const char *const methods[] = {"POST", "GET", "PUT", "DELETE", "HEAD", NULL};
+    uint64_t index;
+    bool is_known = parse_choice(bytes_of(method), methods, &index);
+    return (struct admission){.method = method,
+                              .target = target,
+                              .known_method = is_known ? methods[index] : "other",
+                              .is_http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0};
 }
 
 /* A request may name its target as a whole URL. */
@@ -45,19 +57,18 @@ static bool serves_path(const struct route *route, const char *path) {
     return strncmp(path, route->path, size + !takes_name) == 0;
 }
 
-/* Returns a route of the path, with any method. */
-static const struct route *find_route(struct request *request, struct admission *admission,
-                                      const char *method) {
+/* Returns the first route of the path, with any method. */
+static const struct route *find_route(const struct route *const *routes, const char *path,
+                                      struct admission *admission) {
     const struct route *found = NULL;
-    const char *wanted = strcmp(method, "HEAD") == 0 ? "GET" : method;
-    for (const struct route *route = routes; route < routes + route_count && !request->route;
-         route++) {
-        if (!serves_path(route, request->path))
+    const char *wanted = strcmp(admission->method, "HEAD") == 0 ? "GET" : admission->method;
+    for (const struct route *route; !admission->route && (route = *routes); routes++) {
+        if (!serves_path(route, path))
             continue;
-        found = route;
+        found = found ? found : route;
         admission->label = route->label;
         if (strcmp(route->method, wanted) == 0)
-            request->route = route;
+            admission->route = route;
         else
             append_name(admission->allowed, sizeof admission->allowed,
                         strcmp(route->method, "GET") ? route->method : "GET, HEAD");
@@ -81,22 +92,24 @@ static const char *example_ending(const struct route *route) {
 }
 
 static bool check_route(struct request *request, const struct route *of_path,
-                        const struct admission *admission, const char *method) {
+                        const struct admission *admission) {
+    const struct route *route = admission->route;
     struct scope *scope = &request->scope;
     if (!of_path)
         return refuse(scope, PROBLEM_NOT_FOUND,
                       "There is nothing at `%s`. Try POST /match; /openapi.json lists the routes.",
                       show(bytes_of(request->path)).text);
-    if (!request->route) {
-        reply_header(request, MHD_HTTP_HEADER_ALLOW, admission->allowed);
+    if (!route) {
+        reply_header(&request->reply, MHD_HTTP_HEADER_ALLOW, admission->allowed);
+        request->reply.lasting_headers++;
         return refuse(scope, PROBLEM_METHOD, "This path takes %s, not %s. With curl, add -X %s.",
-                      admission->allowed, show(bytes_of(method)).text, of_path->method);
+                      admission->allowed, show(bytes_of(admission->method)).text, of_path->method);
     }
     return !bytes_equal_any_case(request->headers.media_type, "multipart/form-data") ||
            refuse(scope, PROBLEM_MEDIA_TYPE,
                   "Form uploads wrap the text, so they are not taken. Send the file itself: curl "
                   "-X %s -T FILE 'localhost:8080%s%s'",
-                  request->route->method, request->route->path, example_ending(request->route));
+                  route->method, route->path, example_ending(route));
 }
 
 static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, const char *key,
@@ -108,19 +121,30 @@ static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, con
                : MHD_NO;
 }
 
-bool admit(struct request *request, struct admission *admission, struct MHD_Connection *http,
-           const char *method, const char *version) {
+static enum MHD_Result take_header(void *user, enum MHD_ValueKind kind, const char *key,
+                                   size_t key_size, const char *value, size_t value_size) {
+    (void)kind;
+    struct request *request = user;
+    headers_add(&request->headers, &request->scope, (struct bytes){(const uint8_t *)key, key_size},
+                (struct bytes){(const uint8_t *)value, value_size});
+    return MHD_YES;
+}
+
+bool admit(const struct door *door, const struct connection *connection,
+           struct admission *admission, struct request *request) {
     struct scope *scope = &request->scope;
-    request->path = without_origin(request->path);
-    const struct route *of_path = find_route(request, admission, method);
+    struct MHD_Connection *http = connection->http;
+    request->path = without_origin(admission->target);
+    request->headers.is_http_1_0 = admission->is_http_1_0;
+    const struct route *of_path = find_route(door->routes, request->path, admission);
     bool is_public = of_path && of_path->is_public;
-    if (!headers_read(&request->headers, scope, http, version) ||
-        !check_connection(scope, connection_of(http)) ||
-        !(is_public ||
-          auth_check_token(&request->service->auth, scope, request->headers.authorization)) ||
-        !check_route(request, of_path, admission, method))
+    MHD_get_connection_values_n(http, MHD_HEADER_KIND, take_header, request);
+    if (!headers_end(&request->headers, scope) || !check_connection(scope, connection) ||
+        !(is_public || auth_check_token(&door->auth, scope, request->headers.authorization)) ||
+        !check_route(request, of_path, admission))
         return false;
-    request->options.route = request->route->options;
+    request->sets_refusal = auth_sets_refusal(&door->auth);
+    request->options.route = admission->route->options;
     /* Browsers and probes add queries of their own to the public pages. */
     if (!is_public)
         MHD_get_connection_values_n(http, MHD_GET_ARGUMENT_KIND, take_argument, &request->options);

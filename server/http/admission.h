@@ -1,19 +1,31 @@
 /* All that is checked before a route sees a request. */
-#ifndef KMPD_ADMISSION_H
-#define KMPD_ADMISSION_H
+#ifndef KMPD_HTTP_ADMISSION_H
+#define KMPD_HTTP_ADMISSION_H
 
-#include "http/request.h"
+#include "http/auth.h"
+#include "net/connection.h"
+#include "request/route.h"
+
+struct door {
+    const struct route *const *routes; /* it ends with NULL */
+    struct auth auth;
+};
 
 struct admission {
+    const char *method, *target; /* libmicrohttpd's, which last until it answers */
+    const char *known_method;    /* fit for the log */
+    bool is_http_1_0;
+    const struct route *route; /* NULL unless one takes the method and the path */
     enum route_label label;
-    char allowed[32]; /* the methods of the path */
+    char allowed[48]; /* the methods of the path */
 };
 
 /* For MHD_OPTION_URI_LOG_CALLBACK. */
 void *admit_url(void *unused, const char *url, struct MHD_Connection *http);
 
-/* Reads the headers and the query, and sets request->route. */
-bool admit(struct request *request, struct admission *admission, struct MHD_Connection *http,
-           const char *method, const char *version);
+struct admission admission_of(const char *method, const char *target, const char *version);
+/* Finds the route, and reads the headers and the query into the request. */
+bool admit(const struct door *door, const struct connection *connection,
+           struct admission *admission, struct request *request);
 
 #endif

@@ -3,9 +3,8 @@
 #include <ctype.h>
 #include <sodium.h>
 
-#include "hash.h"
-#include "ops/log.h"
-#include "store/files.h"
+#include "base/files.h"
+#include "base/log.h"
 
 static bool set_token(struct auth *auth, const char *text, const char *setting) {
     struct bytes token = trim(bytes_of(text));
@@ -15,7 +14,7 @@ static bool set_token(struct auth *auth, const char *text, const char *setting) 
     if (token.size == 0 || printable < token.size)
         return log_error(
             "%s must hold one word of printable ASCII; `openssl rand -hex 32` makes one", setting);
-    hash_digest(token.data, token.size, auth->token_digest);
+    kmp_digest(token.data, token.size, auth->token_digest);
     auth->has_token = true;
     return true;
 }
@@ -38,16 +37,15 @@ bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes
     /* Comparing digests hides the token's length as well as its bytes. */
     uint8_t digest[KMP_DIGEST_SIZE];
     struct bytes token = trim(authorization);
-    hash_digest(token.data, token.size, digest);
+    kmp_digest(token.data, token.size, digest);
     return sodium_memcmp(digest, auth->token_digest, sizeof digest) == 0 ||
            refuse(scope, PROBLEM_UNAUTHORIZED,
                   "The bearer token is wrong. Send the one that the server was started with.");
 }
 
-bool auth_check_sets(const struct auth *auth, struct scope *scope) {
-    return auth->has_token || auth->is_local ||
-           refuse(
-               scope, PROBLEM_FORBIDDEN,
-               "Stored sets are closed, since the server listens beyond loopback and has no token. "
-               "Start it with --auth-token-file FILE or KMPD_AUTH_TOKEN.");
+const char *auth_sets_refusal(const struct auth *auth) {
+    if (auth->has_token || auth->is_local)
+        return NULL;
+    return "Stored sets are closed, since the server listens beyond loopback and has no token. "
+           "Start it with --auth-token-file FILE or KMPD_AUTH_TOKEN.";
 }

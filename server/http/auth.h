@@ -1,8 +1,9 @@
 /* Who may do what. */
-#ifndef KMPD_AUTH_H
-#define KMPD_AUTH_H
+#ifndef KMPD_HTTP_AUTH_H
+#define KMPD_HTTP_AUTH_H
 
-#include "scope.h"
+#include "base/scope.h"
+#include "settings/settings.h"
 
 struct auth {
     bool has_token;
@@ -14,6 +15,7 @@ struct auth {
 bool auth_load(struct auth *auth, const struct settings *settings);
 
 bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes authorization);
-bool auth_check_sets(const struct auth *auth, struct scope *scope);
+/* Why stored sets are closed, or NULL. */
+const char *auth_sets_refusal(const struct auth *auth);
 
 #endif

@@ -1,231 +1,303 @@
 #include "http/exchange.h"
 
-#include <netdb.h>
-
-#include "http/admission.h"
-#include "ops/log.h"
-#include "output/problem.h"
+#include "base/clock.h"
+#include "http/access_log.h"
+#include "http/response.h"
 
 /* After an error, a body with no more than this left is read to its end, to keep the connection. */
 #define WORTH_READING (64 * KIB)
 
-enum { TURN_MICROS = 10000 };
-
-enum phase { PHASE_NEW, PHASE_BEGUN, PHASE_BODY, PHASE_FINISHED, PHASE_ANSWERED };
+enum phase { OPENING, RECEIVING, FINISHING, QUEUED, ANSWERED_DIRECTLY };
 
 struct exchange {
-    struct task task;
+    const struct http *http;
     struct connection *connection;
+    struct task task;
     struct admission admission;
     enum phase phase;
-    step_fn *step;       /* for the worker */
-    atomic_bool is_away; /* on a worker, or waiting for one */
-    const char *method;
-    uint64_t started, bytes_out;
+    bool is_late, was_probed;
+    struct bytes slice; /* for the next step to feed */
+    size_t fed;         /* of the piece that libmicrohttpd is offering */
+    struct MHD_Response *response;
+    uint64_t started, bytes_in, bytes_out;
     struct request request;
 };
 
-static const char *known_method(const char *method) {
-    static const char *const methods[] = {"POST", "GET", "PUT", "DELETE", "HEAD", NULL};
-    uint64_t index;
-    return parse_choice(bytes_of(method), methods, &index) ? methods[index] : "other";
+/* ---- The steps. They run wherever the scheduler puts them. ---- */
+
+/* Frees all but the answer. */
+static void close_route(struct exchange *exchange) {
+    struct request *request = &exchange->request;
+    struct scope *scope = &request->scope;
+    if (request->state)
+        exchange->admission.route->close(request->state);
+    free(request->state);
+    request->state = NULL;
+    options_free(&request->options);
+    body_free(&request->body);
+    uint64_t kept = request->reply.answer.buffer.capacity + exchange->task.stack_charge;
+    scope_refund(scope, minus_or_zero(scope->memory.used, kept));
 }
 
-static bool run_on_worker(void *user) {
+/* The last step also cleans up, since that takes as long as the work was large. */
+static void conclude(struct exchange *exchange) {
+    struct request *request = &exchange->request;
+    if (request->scope.problem != PROBLEM_CLIENT_LEFT)
+        exchange->response = response_build(&request->reply, &request->scope, &exchange->bytes_out);
+    close_route(exchange);
+}
+
+static bool open_route(const struct route *route, struct request *request) {
+    if (route->state_size && !(request->state = calloc(1, route->state_size)))
+        return refuse_out_of_memory(&request->scope);
+    return !route->open || route->open(request);
+}
+
+static void open_step(void *user) {
     struct exchange *exchange = user;
     struct request *request = &exchange->request;
-    request->turn_ends = now_micros() + TURN_MICROS;
-    bool done = exchange->step(request) || request->scope.problem;
-    request->turn_ends = 0;
-    /* A million JSON nodes take too long to free on a connection thread. */
-    if (request->scope.problem || (done && exchange->phase == PHASE_FINISHED))
-        options_free(&request->options);
-    exchange->is_away = !done;
-    return done;
+    if (!admit(&exchange->http->door, exchange->connection, &exchange->admission, request) ||
+        !open_route(exchange->admission.route, request) || request->scope.problem)
+        conclude(exchange);
 }
 
-static struct exchange *exchange_new(struct service *service, struct MHD_Connection *http,
-                                     const char *path) {
-    struct connection *connection = connection_of(http);
-    struct exchange *exchange = connection ? calloc(1, sizeof *exchange) : NULL;
-    if (!exchange)
-        return NULL;
-    exchange->task = (struct task){.http = http, .run = run_on_worker, .user = exchange};
-    exchange->connection = connection;
-    exchange->started = now_micros();
+/* The step works on a copy, since libmicrohttpd moves its buffer if the step is set aside. */
+static void feed_step(void *user) {
+    struct exchange *exchange = user;
     struct request *request = &exchange->request;
-    request->service = service;
-    request->path = path;
-    request->scope.settings = &service->settings;
-    request->scope.memory.total = &service->memory_in_use;
-    request->scope.spool.total = &service->spool_in_use;
-    request->options.scope = &request->scope;
-    request->reply.status = MHD_HTTP_OK;
-    request->reply.type = "application/json";
-    answer_init(&request->reply.answer, &request->scope);
-    service->metrics.in_flight++;
-    return exchange;
+    _Alignas(64) uint8_t copy[SLICE_SIZE];
+    memcpy(copy, exchange->slice.data, exchange->slice.size);
+    if (!pace(&request->scope) ||
+        !request->body.first.push(request->body.first.self, copy, exchange->slice.size) ||
+        request->scope.problem)
+        conclude(exchange);
 }
 
-/* Runs a step. False if it went to a worker; libmicrohttpd calls again when that is done. */
-static bool run(struct exchange *exchange, step_fn *step) {
+static void finish_step(void *user) {
+    struct exchange *exchange = user;
     struct request *request = &exchange->request;
-    if (request->scope.problem || !step || step(request) || request->scope.problem)
+    if (body_finish(&request->body) && exchange->admission.route->finish(request))
+        answer_close(&request->reply.answer);
+    conclude(exchange);
+}
+
+/* ---- On the connection's thread ---- */
+
+static void take_back(void *user) {
+    struct exchange *exchange = user;
+    task_collect(&exchange->task);
+    connection_resume(exchange->connection);
+}
+
+static void on_return(void *user) {
+    connection_post(((struct exchange *)user)->connection, take_back, user);
+}
+
+/* False if the step goes on elsewhere. libmicrohttpd then repeats its call when it has ended. */
+static bool run(struct exchange *exchange, void (*step)(void *user)) {
+    if (exchange->request.scope.problem || task_run(&exchange->task, step))
         return true;
-    exchange->step = step;
-    connection_awaits_server(exchange->connection);
-    exchange->is_away = true;
-    if (workers_submit(&request->service->workers, &exchange->task))
-        return false;
-    exchange->is_away = false;
-    scope_note(&request->scope, PROBLEM_BUSY, "The server is stopping. Try again shortly.");
-    return true;
+    MHD_suspend_connection(exchange->connection->http);
+    connection_await(exchange->connection, AWAITS_SERVER);
+    task_send_away(&exchange->task);
+    return false;
 }
 
-static enum MHD_Result answer_past_library(struct exchange *exchange) {
+static enum MHD_Result answer_directly(struct exchange *exchange) {
     struct request *request = &exchange->request;
-    if (!connection_awaits_server(exchange->connection))
+    if (request->scope.problem == PROBLEM_CLIENT_LEFT)
         return MHD_NO;
-    connection_send_problem(exchange->task.http, request->scope.problem, request->scope.detail);
-    request->reply.status = problem_status(request->scope.problem);
-    exchange->phase = PHASE_ANSWERED;
+    response_send_problem(exchange->connection, &request->reply, request->scope.problem,
+                          request->scope.detail);
+    exchange->phase = ANSWERED_DIRECTLY;
     return MHD_NO;
 }
 
 static enum MHD_Result answer(struct exchange *exchange) {
-    struct request *request = &exchange->request;
-    if (request->service->stopping || exchange->connection->is_surplus)
-        request->reply.closes = true;
-    struct MHD_Response *response = reply_build(request, &exchange->bytes_out);
-    request_release_work(request);
-    if (!response) {
-        refuse_out_of_memory(&request->scope);
-        return answer_past_library(exchange);
+    struct connection *connection = exchange->connection;
+    bool closes = *exchange->http->is_stopping || connection->is_surplus;
+    if (!exchange->response ||
+        (closes && !MHD_add_response_header(exchange->response, "Connection", "close"))) {
+        refuse_out_of_memory(&exchange->request.scope);
+        return answer_directly(exchange);
     }
-    enum MHD_Result queued = MHD_NO;
-    if (connection_sends(exchange->connection, exchange->bytes_out)) {
-        exchange->phase = PHASE_ANSWERED;
-        queued = MHD_queue_response(exchange->task.http, request->reply.status, response);
-    }
-    MHD_destroy_response(response);
-    return queued;
+    exchange->phase = QUEUED;
+    connection_await(connection, AWAITS_READER);
+    return MHD_queue_response(connection->http, exchange->request.reply.status, exchange->response);
 }
 
-static bool is_worth_reading(const struct request *request) {
-    const struct headers *headers = &request->headers;
+static bool is_worth_reading(const struct exchange *exchange) {
+    const struct headers *headers = &exchange->request.headers;
     return !headers->is_ambiguous && !headers->is_chunked &&
-           headers->length - request->body.received <= WORTH_READING;
+           headers->length - exchange->bytes_in <= WORTH_READING;
 }
 
-static enum MHD_Result on_headers(struct exchange *exchange) {
-    struct request *request = &exchange->request;
-    if (exchange->phase == PHASE_NEW) {
-        exchange->phase = PHASE_BEGUN;
-        if (request->route && !run(exchange, request->route->begin))
-            return MHD_YES;
-    }
-    exchange->phase = PHASE_BODY;
+static enum MHD_Result on_opened(struct exchange *exchange) {
+    const struct request *request = &exchange->request;
     enum problem problem = request->scope.problem;
-    if (problem && (!is_worth_reading(request) || request->headers.expect.data ||
-                    problem == PROBLEM_TOO_LARGE || exchange->connection->is_surplus))
+    exchange->phase = RECEIVING;
+    if (problem &&
+        (!is_worth_reading(exchange) || request->headers.expect.data ||
+         problem == PROBLEM_TOO_LARGE || exchange->connection->is_surplus || !exchange->response))
         return answer(exchange);
-    return connection_awaits_body(exchange->connection) ? MHD_YES : MHD_NO;
+    connection_await(exchange->connection, AWAITS_BODY);
+    return MHD_YES;
 }
 
-static enum MHD_Result on_piece(struct exchange *exchange, const char *data, size_t *size) {
-    struct request *request = &exchange->request;
-    struct bytes rest = {(const uint8_t *)data, *size};
-    if (!connection_received(exchange->connection, rest.size))
-        return MHD_NO;
-    while (rest.size && !request->scope.problem) {
-        rest = bytes_after(rest, body_take(request, rest));
-        *size = rest.size;
-        if (rest.size && !run(exchange, body_flush))
+/* A piece counts as taken only when all its steps have ended, so libmicrohttpd looks no further. */
+static enum MHD_Result on_piece(struct exchange *exchange, struct bytes piece, size_t *left) {
+    const struct request *request = &exchange->request;
+    while (exchange->fed < piece.size && request->body.first.push) {
+        exchange->slice = bytes_after(piece, exchange->fed);
+        exchange->slice.size = min_u64(exchange->slice.size, SLICE_SIZE);
+        exchange->fed += exchange->slice.size;
+        if (!run(exchange, feed_step))
             return MHD_YES;
     }
-    request->body.received += rest.size;
-    *size = 0;
-    return !request->scope.problem || is_worth_reading(request) ? MHD_YES
-                                                                : answer_past_library(exchange);
-}
-
-static bool finish(struct request *request) {
-    return request->route->finish(request) && answer_close(&request->reply.answer);
+    if (exchange->connection->awaited == AWAITS_SERVER)
+        connection_await(exchange->connection, AWAITS_BODY);
+    connection_received(exchange->connection, piece.size);
+    exchange->bytes_in += piece.size;
+    exchange->fed = *left = 0;
+    return !request->scope.problem || is_worth_reading(exchange) ? MHD_YES
+                                                                 : answer_directly(exchange);
 }
 
 static enum MHD_Result on_end(struct exchange *exchange) {
     exchange->connection->has_unread = false;
-    if (exchange->phase == PHASE_BODY) {
-        exchange->phase = PHASE_FINISHED;
-        if (!connection_awaits_server(exchange->connection))
-            return MHD_NO;
-        if (!run(exchange, finish))
-            return MHD_YES;
-    }
-    return answer(exchange);
+    exchange->phase = FINISHING;
+    return run(exchange, finish_step) ? answer(exchange) : MHD_YES;
 }
 
-enum MHD_Result exchange_handle(void *service, struct MHD_Connection *http, const char *path,
-                                const char *method, const char *version, const char *data,
-                                size_t *size, void **context) {
+/* Ends a request that is waiting for its body. */
+static void give_up(struct exchange *exchange, enum problem problem, const char *detail) {
+    if (exchange->phase != RECEIVING || exchange->task.fiber)
+        return;
+    scope_note(&exchange->request.scope, problem, "%s", detail);
+    close_route(exchange);
+    answer_directly(exchange);
+    connection_hang_up(exchange->connection);
+}
+
+/* Only a write tells a client that has closed from one that has merely ended its sending. */
+static void probe(struct exchange *exchange) {
+    if (exchange->phase < QUEUED && !exchange->was_probed && !exchange->admission.is_http_1_0)
+        connection_write(exchange->connection, bytes_of("HTTP/1.1 100 Continue\r\n\r\n"));
+    exchange->was_probed = true;
+}
+
+static void on_event(void *user, enum connection_event event) {
+    struct exchange *exchange = user;
+    switch (event) {
+    case ON_LATE:
+        exchange->is_late = true;
+        give_up(exchange, PROBLEM_TIMEOUT,
+                "The body stalled for idle-timeout, or came slower than min-rate. Send a live "
+                "stream in pieces, with more=true.");
+        break;
+    case ON_STOPPING:
+        give_up(exchange, PROBLEM_BUSY, "The server is stopping. Use another, or try again.");
+        break;
+    case ON_HALF_CLOSED:
+        probe(exchange);
+        break;
+    case ON_GONE:
+        exchange->task.is_cancelled = true;
+        break;
+    }
+}
+
+static struct exchange *exchange_new(const struct http *http, struct connection *connection) {
+    struct exchange *exchange = calloc(1, sizeof *exchange);
+    if (!exchange)
+        return NULL;
+    struct request *request = &exchange->request;
+    struct scope *scope = &request->scope;
+    exchange->http = http;
+    exchange->connection = connection;
+    exchange->task = (struct task){
+        .scheduler = http->scheduler, .scope = scope, .on_return = on_return, .user = exchange};
+    exchange->started = now_micros();
+    request->service = http->service;
+    scope->limits = http->limits;
+    scope->memory.total = &http->metrics->memory;
+    scope->spool.total = &http->metrics->spool;
+    request->options.scope = request->body.scope = scope;
+    request->body.headers = &request->headers;
+    request->body.options = &request->options;
+    request->reply.status = STATUS_OK;
+    request->reply.type = "application/json";
+    answer_init(&request->reply.answer, scope);
+    connection->on_event = on_event;
+    connection->user = exchange;
+    http->metrics->in_flight++;
+    return exchange;
+}
+
+static enum MHD_Result on_request(void *http, struct MHD_Connection *handle, const char *path,
+                                  const char *method, const char *version, const char *data,
+                                  size_t *size, void **context) {
     struct exchange *exchange = *context;
     if (!exchange) {
-        if (connection_of(http) && connection_of(http)->is_refused)
+        struct connection *connection = connection_of(handle);
+        if (!connection || connection->awaited != AWAITS_REQUEST)
             return MHD_NO;
-        exchange = *context = exchange_new(service, http, path);
-        if (!exchange) {
-            connection_send_problem(http, PROBLEM_BUSY,
-                                    "The server ran out of memory. Try again shortly.");
+        if (!(exchange = *context = exchange_new(http, connection))) {
+            response_send_problem(connection, &(struct reply){0}, PROBLEM_BUSY,
+                                  "The server ran out of memory. Try again shortly.");
             return MHD_NO;
         }
-        exchange->method = known_method(method);
-        admit(&exchange->request, &exchange->admission, http, method, version);
+        exchange->admission = admission_of(method, path, version);
+        if (!run(exchange, open_step))
+            return MHD_YES;
     }
-    if (exchange->is_away || exchange->phase == PHASE_ANSWERED)
-        return MHD_YES;
-    if (exchange->phase < PHASE_BODY)
-        return on_headers(exchange);
-    return *size ? on_piece(exchange, data, size) : on_end(exchange);
+    switch (exchange->phase) {
+    case OPENING:
+        return on_opened(exchange);
+    case RECEIVING:
+        return *size ? on_piece(exchange, (struct bytes){(const uint8_t *)data, *size}, size)
+                     : on_end(exchange);
+    case FINISHING:
+        return answer(exchange);
+    default:
+        return MHD_NO;
+    }
 }
 
-static void record(const struct exchange *exchange, unsigned status) {
-    struct service *service = exchange->request.service;
+static void record(const struct exchange *exchange, bool is_complete) {
+    const struct request *request = &exchange->request;
+    bool was_heard = exchange->phase >= QUEUED && (is_complete || request->scope.problem);
+    unsigned status = was_heard           ? request->reply.status
+                      : exchange->is_late ? MHD_HTTP_REQUEST_TIMEOUT
+                                          : STATUS_CLIENT_LEFT;
     uint64_t micros = now_micros() - exchange->started;
-    metrics_record(&service->metrics, exchange->admission.label, status, micros);
-    if (service->access_log < 0)
-        return;
-    char client[64] = "local";
-    const struct sockaddr *peer =
-        MHD_get_connection_info(exchange->task.http, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
-            ->client_addr;
-    if (peer->sa_family != AF_UNIX)
-        getnameinfo(peer,
-                    peer->sa_family == AF_INET ? sizeof(struct sockaddr_in)
-                                               : sizeof(struct sockaddr_in6),
-                    client, sizeof client, NULL, 0, NI_NUMERICHOST);
-    access_log_write(service->access_log, &(struct access){client, exchange->method,
-                                                           route_labels[exchange->admission.label],
-                                                           status, exchange->request.body.received,
-                                                           exchange->bytes_out, micros});
+    enum route_label label = exchange->admission.label;
+    metrics_record(exchange->http->metrics, label, status, micros);
+    if (exchange->http->access_log >= 0)
+        access_log_write(exchange->http->access_log,
+                         &(struct access){exchange->connection->http,
+                                          exchange->admission.known_method, route_labels[label],
+                                          status, exchange->bytes_in, exchange->bytes_out, micros});
 }
 
-void exchange_completed(void *unused, struct MHD_Connection *http, void **context,
-                        enum MHD_RequestTerminationCode how) {
-    (void)unused, (void)http;
+static void on_completed(void *http, struct MHD_Connection *handle, void **context,
+                         enum MHD_RequestTerminationCode how) {
+    (void)http, (void)handle;
     struct exchange *exchange = *context;
-    if (!exchange || exchange->is_away)
+    if (!exchange)
         return;
-    struct request *request = &exchange->request;
-    bool in_time = connection_awaits_request(exchange->connection);
-    bool answered = exchange->phase == PHASE_ANSWERED &&
-                    (how == MHD_REQUEST_TERMINATED_COMPLETED_OK || request->scope.problem);
-    record(exchange, answered  ? request->reply.status
-                     : in_time ? STATUS_CLIENT_LEFT
-                               : MHD_HTTP_REQUEST_TIMEOUT);
-    request_release_work(request);
-    reply_discard(request);
-    scope_settle(&request->scope);
-    request->service->metrics.in_flight--;
+    exchange->connection->on_event = NULL;
+    connection_await(exchange->connection, AWAITS_REQUEST);
+    record(exchange, how == MHD_REQUEST_TERMINATED_COMPLETED_OK);
+    close_route(exchange);
+    MHD_destroy_response(exchange->response);
+    answer_free(&exchange->request.reply.answer);
+    scope_settle(&exchange->request.scope);
+    exchange->http->metrics->in_flight--;
     free(exchange);
     *context = NULL;
+}
+
+struct handlers exchange_handlers(struct http *http) {
+    return (struct handlers){admit_url, on_request, on_completed, http};
 }

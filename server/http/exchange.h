@@ -1,14 +1,22 @@
-/* libmicrohttpd's callbacks for one request: they drive a route's steps, on this thread or a
- * worker. */
-#ifndef KMPD_EXCHANGE_H
-#define KMPD_EXCHANGE_H
+/* A request's life: libmicrohttpd's callbacks become the steps of a route. */
+#ifndef KMPD_HTTP_EXCHANGE_H
+#define KMPD_HTTP_EXCHANGE_H
 
-#include <microhttpd.h>
+#include "http/admission.h"
+#include "net/loops.h"
+#include "work/scheduler.h"
 
-enum MHD_Result exchange_handle(void *service, struct MHD_Connection *http, const char *path,
-                                const char *method, const char *version, const char *data,
-                                size_t *size, void **context);
-void exchange_completed(void *unused, struct MHD_Connection *http, void **context,
-                        enum MHD_RequestTerminationCode how);
+/* What all exchanges share. */
+struct http {
+    struct door door;
+    struct service *service; /* only passed on to routes */
+    struct scheduler *scheduler;
+    const struct limits *limits;
+    struct metrics *metrics;
+    const atomic_bool *is_stopping;
+    int access_log;
+};
+
+struct handlers exchange_handlers(struct http *http);
 
 #endif

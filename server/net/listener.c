@@ -7,8 +7,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "input/words.h"
-#include "ops/log.h"
+#include "base/bytes.h"
+#include "base/log.h"
 
 enum { BACKLOG = 65535 }; /* the kernel lowers it to its own limit */
 

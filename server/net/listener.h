@@ -1,6 +1,6 @@
 /* The listening socket. */
-#ifndef KMPD_LISTENER_H
-#define KMPD_LISTENER_H
+#ifndef KMPD_NET_LISTENER_H
+#define KMPD_NET_LISTENER_H
 
 #include <netdb.h>
 

@@ -2,13 +2,11 @@
 #include "routes/fields.h"
 #include "routes/routes.h"
 #include "routes/text_input.h"
-
-enum { WORK_PER_SYMBOL = 32 * 1024 }; /* the automaton's table is the square of the length */
+#include "work/pace.h"
 
 struct analyze_job {
     struct request *request;
     struct text_input input;
-    size_t blanks_seen;
     unsigned warnings;
     struct buffer decoded;   /* the text of a JSON body */
     uint64_t named, implied; /* bits by row of the field table; `all` implies those that apply */
@@ -16,7 +14,7 @@ struct analyze_job {
 };
 
 static bool fits_limit(struct request *request, uint64_t size) {
-    uint64_t limit = request->service->settings.max_analyze;
+    uint64_t limit = request->scope.limits->max_analyze;
     return size <= limit || refuse(&request->scope, PROBLEM_TOO_LARGE,
                                    "A text for /analyze may have %lu bytes, and this has more. "
                                    "Send a part of it, or raise max-analyze.",
@@ -27,18 +25,17 @@ static bool collect_body(void *user, const void *bytes, size_t size) {
     struct analyze_job *job = user;
     struct request *request = job->request;
     struct buffer *body = &request->body.collected;
-    if (body_form(request, &job->blanks_seen) != FORM_RAW)
-        return body_collect_piece(request, bytes, size);
+    if (body_form(&request->body) != FORM_RAW)
+        return body_collect_piece(&request->body, bytes, size);
     return fits_limit(request, max_u64(request->headers.length, body->size + size)) &&
-           buffer_append(&request->scope, body, bytes, size,
-                         request->service->settings.max_analyze);
+           buffer_append(&request->scope, body, bytes, size, request->scope.limits->max_analyze);
 }
 
 static bool collect_text(void *user, const void *bytes, size_t size) {
     struct analyze_job *job = user;
     return fits_limit(job->request, job->decoded.size + size) &&
            buffer_append(&job->request->scope, &job->decoded, bytes, size,
-                         job->request->service->settings.max_analyze);
+                         job->request->scope.limits->max_analyze);
 }
 
 static bool name_field(struct analyze_job *job, struct bytes name) {
@@ -70,25 +67,24 @@ static bool read_field_names(struct analyze_job *job) {
     return true;
 }
 
-bool analyze_begin(struct request *request) {
-    struct analyze_job *job = request_state(request, sizeof *job);
-    if (!job)
-        return false;
-    const struct settings *settings = &request->service->settings;
-    struct decoding decoding = body_decoding(request);
+static bool analyze_open(struct request *request) {
+    struct analyze_job *job = request->state;
+    const struct limits *limits = request->scope.limits;
+    struct decoding decoding = body_decoding(&request->body);
     bool is_base64 = options_use_base64(&request->options);
     decoding.binary_by_default |= is_base64;
     job->request = request;
     job->input.encoding_was_in_query = decoding.option.data != NULL;
     job->input.sniffer.wanted = warnings_wanted(&decoding, is_base64);
-    enum body_form form = body_form(request, &job->blanks_seen);
-    job->warnings = form == FORM_RAW ? warn_of_json_as_text(request, &decoding) : 0;
+    enum body_form form = body_form(&request->body);
+    job->warnings =
+        form == FORM_RAW ? warn_of_json_as_text(request->headers.media_type, &decoding) : 0;
     if (form == FORM_JSON)
-        return read_field_names(job) && body_collect(request, &decoding);
-    bool must_be_raw = form == FORM_RAW || request->headers.length > settings->max_body;
+        return read_field_names(job) && body_collect(&request->body, &decoding);
+    bool must_be_raw = form == FORM_RAW || request->headers.length > limits->max_body;
     return read_field_names(job) &&
            (!must_be_raw || fits_limit(request, request->headers.length)) &&
-           body_open(request, &decoding, (struct sink){collect_body, job});
+           body_open(&request->body, &decoding, (struct sink){collect_body, job});
 }
 
 /* What the request offers, as FIELD_NEEDS_ bits. */
@@ -156,7 +152,8 @@ static bool read_json_text(struct analyze_job *job, struct bytes *text) {
     struct request *request = job->request;
     struct decoder *decoder = &job->input.decoder;
     struct decoding decoding;
-    if (!body_read_json(request) || !text_input_choose(request, &job->input, text, &decoding))
+    if (!options_from_json(&request->options, &request->body.collected) ||
+        !text_input_choose(&request->options, &job->input, text, &decoding))
         return false;
     job->input.sniffer.wanted = warnings_wanted(&decoding, options_use_base64(&request->options)) &
                                 (WARN_COMPRESSED | WARN_UTF8_MARK);
@@ -184,14 +181,13 @@ static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
            (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
 }
 
-bool analyze_finish(struct request *request) {
+static bool analyze_finish(struct request *request) {
     struct analyze_job *job = request->state;
     struct answer *answer = &request->reply.answer;
-    if (!body_finish(request) ||
-        !request_may_spend(request, request->body.collected.size * WORK_PER_SYMBOL))
+    if (!pace_bulk(&request->scope, request->body.collected.size))
         return false;
     struct bytes text = {request->body.collected.data, request->body.collected.size};
-    bool is_json = body_form(request, &job->blanks_seen) == FORM_JSON;
+    bool is_json = body_form(&request->body) == FORM_JSON;
     if (!(is_json ? read_json_text(job, &text) : fits_limit(request, text.size)) ||
         !prepare_analysis(job, text))
         return false;
@@ -199,13 +195,14 @@ bool analyze_finish(struct request *request) {
     answer_format(answer, "{\"length\":%u,\"unit\":\"%s\"", job->analysis.text.length,
                   unit_names[job->analysis.unit]);
     for (size_t i = 0; i < field_count && !request->scope.problem; i++)
-        if (job->named >> i & 1)
+        if ((job->named >> i & 1) && pace(&request->scope))
             field_write(&field_table[i], &job->analysis);
-    reply_end_object(request, text_input_decoder(request, &job->input), find_warnings(job, text));
+    reply_end_object(&request->reply, text_input_encoding(&job->input, &request->body.decoder),
+                     find_warnings(job, text));
     return true;
 }
 
-void analyze_release(void *state) {
+static void analyze_close(void *state) {
     struct analyze_job *job = state;
     sequence_free(&job->analysis.text);
     sequence_free(&job->analysis.pattern);
@@ -213,3 +210,12 @@ void analyze_release(void *state) {
     free(job->decoded.data);
     decoder_free(&job->input.decoder);
 }
+
+const struct route analyze_route = {"POST",
+                                    "/analyze",
+                                    LABEL_ANALYZE,
+                                    FOR_ANALYZE,
+                                    .state_size = sizeof(struct analyze_job),
+                                    analyze_open,
+                                    analyze_finish,
+                                    analyze_close};

@@ -26,7 +26,7 @@ ASSETS(EMBED)
 
 static const struct asset { const char *path, *type, *content; } assets[] = {ASSETS(LIST)};
 
-bool serve_asset(struct request *request) {
+static bool serve_asset(struct request *request) {
     const struct asset *asset = assets;
     while (strcmp(asset->path, request->path) != 0)
         if (++asset == assets + COUNT_OF(assets))
@@ -34,11 +34,16 @@ bool serve_asset(struct request *request) {
                           "There is no such file. The playground is at /.");
     request->reply.type = asset->type;
     request->reply.constant = bytes_of(asset->content);
-    reply_header(request, "Content-Security-Policy",
+    reply_header(&request->reply, "Content-Security-Policy",
                  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
                  "connect-src 'self'; "
                  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
-    reply_header(request, "X-Content-Type-Options", "nosniff");
-    reply_header(request, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache");
+    reply_header(&request->reply, "X-Content-Type-Options", "nosniff");
+    reply_header(&request->reply, "Cache-Control", "no-cache");
     return true;
 }
+
+#define AN_ASSET .is_public = true, .finish = serve_asset
+const struct route openapi_route = {"GET", "/openapi.json", LABEL_OPENAPI, AN_ASSET};
+const struct route page_route = {"GET", "/", LABEL_PLAYGROUND, AN_ASSET};
+const struct route web_route = {"GET", "/web/", LABEL_PLAYGROUND, AN_ASSET};

@@ -1,5 +1,7 @@
 #include "routes/fields.h"
 
+#include "work/pace.h"
+
 static void write_borders(const struct analysis *analysis) {
     json_numbers(analysis->answer, analysis->text.borders, analysis->text.length);
 }
@@ -8,7 +10,9 @@ static void write_automaton(const struct analysis *analysis) {
     struct answer *answer = analysis->answer;
     size_t letters = analyze_alphabet(&analysis->text, analysis->scratch),
            states = (size_t)analysis->text.length + 1;
-    uint32_t *table = scope_array(answer->scope, states * letters, sizeof *table);
+    uint32_t *table = pace_bulk(answer->scope, states * letters)
+                          ? scope_array(answer->scope, states * letters, sizeof *table)
+                          : NULL;
     if (!table)
         return;
     analyze_automaton(&analysis->text, analysis->scratch, letters, table);
@@ -49,7 +53,7 @@ static void write_in_order(const struct analysis *analysis) {
     struct scope *scope = analysis->answer->scope;
     size_t count = kmp_list_count(analysis->patterns);
     bool found = true;
-    for (uint32_t i = 0, from = 0; found && i < count; i++) {
+    for (uint32_t i = 0, from = 0; found && i < count && pace(scope); i++) {
         struct sequence pattern;
         uint64_t before = scope->memory.used;
         found = sequence_of_pattern(scope, list_entry(analysis->patterns, i), analysis->unit,

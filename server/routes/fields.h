@@ -1,9 +1,9 @@
 /* The fields of /analyze. A new one is a row in fields.c and a function. */
-#ifndef KMPD_FIELDS_H
-#define KMPD_FIELDS_H
+#ifndef KMPD_ROUTES_FIELDS_H
+#define KMPD_ROUTES_FIELDS_H
 
-#include "output/json.h"
 #include "routes/symbols.h"
+#include "json/write.h"
 
 enum { MAX_AUTOMATON_SYMBOLS = 4096 };
 

@@ -2,14 +2,11 @@
 #include "routes/routes.h"
 #include "routes/search.h"
 #include "routes/symbols.h"
+#include "work/pace.h"
 
 #define NDJSON_TYPE "application/x-ndjson"
 
-enum {
-    MATCH_ROOM = 64 + 5 * MAX_DIGITS,
-    WORK_PER_MATCH = 32,
-    WORK_PER_NUMBER = 256 /* of `borders` and `counts` */
-};
+enum { MATCH_ROOM = 64 + 5 * MAX_DIGITS };
 
 struct match_job {
     struct search_job search;
@@ -59,25 +56,6 @@ static bool write_matches(void *job, const kmp_match *matches, const kmp_place *
     return true;
 }
 
-static bool wants_borders(const struct search_job *search) {
-    const struct option *borders = &search->request->options.of[OPT_BORDERS];
-    return search->compiled.matcher->only_pattern && (!borders->given || borders->number);
-}
-
-static void estimate_work(struct search_job *search) {
-    const struct option *of = search->request->options.of;
-    const kmp_matcher *matcher = search->compiled.matcher;
-    uint64_t per_match = WORK_PER_MATCH;
-    if (of[OPT_CONTEXT].given)
-        per_match += 8 * (2 * of[OPT_CONTEXT].number + matcher->longest_pattern);
-    bool lists_little = of[OPT_LIMIT].given && of[OPT_LIMIT].number <= MIB / per_match;
-    search->work_per_byte =
-        lists_little ? WORK_PER_MATCH : min_u64(per_match * matcher->automaton.longest_chain, GIB);
-    search->work_at_end =
-        WORK_PER_NUMBER * ((wants_borders(search) ? matcher->longest_pattern : 0) +
-                           (of[OPT_COUNTS].number ? matcher->pattern_count : 0));
-}
-
 static bool prepare(struct search_job *search) {
     static const struct {
         enum option_id id;
@@ -102,14 +80,12 @@ static bool prepare(struct search_job *search) {
     job->is_ndjson = headers_accept(&request->headers, NDJSON_TYPE);
     if (job->is_ndjson)
         request->reply.type = NDJSON_TYPE;
-    estimate_work(search);
     return true;
 }
 
-bool match_begin(struct request *request) {
-    static const struct search_kind kind = {
-        .state_size = sizeof(struct match_job), .on_matches = write_matches, .prepare = prepare};
-    return search_begin(request, &kind);
+static bool match_open(struct request *request) {
+    static const struct search_kind kind = {.on_matches = write_matches, .prepare = prepare};
+    return search_open(request, &kind);
 }
 
 /* The count is known last but reads best first, so it goes into the answer's headroom. */
@@ -125,11 +101,12 @@ static void write_count(const struct match_job *job, uint64_t count) {
 }
 
 static void write_borders(const struct match_job *job, kmp_unit unit) {
-    const kmp_matcher *matcher = job->search.compiled.matcher;
-    struct scope *scope = &job->search.request->scope;
-    struct sequence pattern;
-    if (sequence_of_pattern(scope, (struct bytes){matcher->only_pattern, matcher->longest_pattern},
-                            unit, &pattern)) {
+    struct scope *scope = job->answer->scope;
+    struct sequence pattern = {0};
+    struct bytes only;
+    only.data = kmp_matcher_only_pattern(job->search.compiled.matcher, &only.size);
+    if (only.data && pace_bulk(scope, only.size) &&
+        sequence_of_pattern(scope, only, unit, &pattern)) {
         json_number_field(job->answer, "period", analyze_period(&pattern));
         json_field(job->answer, "borders");
         json_numbers(job->answer, pattern.borders, pattern.length);
@@ -139,8 +116,8 @@ static void write_borders(const struct match_job *job, kmp_unit unit) {
 
 static void write_counts(const struct match_job *job) {
     struct scope *scope = &job->search.request->scope;
-    size_t count = job->search.compiled.matcher->pattern_count;
-    uint64_t *totals = scope_array(scope, count, sizeof *totals);
+    size_t count = search_fact(&job->search, KMP_MATCHER_PATTERNS);
+    uint64_t *totals = pace_bulk(scope, count) ? scope_array(scope, count, sizeof *totals) : NULL;
     if (totals && scope_check(scope, kmp_stream_counts(job->search.stream, totals))) {
         answer_text(job->answer, ",\"counts\":[");
         for (size_t i = 0; i < count; i++) {
@@ -151,7 +128,7 @@ static void write_counts(const struct match_job *job) {
     free(totals);
 }
 
-bool match_finish(struct request *request) {
+static bool match_finish(struct request *request) {
     if (!search_finish(request))
         return false;
     const struct match_job *job = request->state;
@@ -162,7 +139,7 @@ bool match_finish(struct request *request) {
     answer_text(job->answer, count > job->listed ? ",\"truncated\":true" : ",\"truncated\":false");
     json_number_field(job->answer, "bytes", search->bytes);
     json_string_field(job->answer, "unit", unit_names[of[OPT_UNIT].number]);
-    if (wants_borders(search))
+    if (!of[OPT_BORDERS].given || of[OPT_BORDERS].number)
         write_borders(job, (kmp_unit)of[OPT_UNIT].number);
     if (of[OPT_COUNTS].number)
         write_counts(job);
@@ -170,6 +147,10 @@ bool match_finish(struct request *request) {
         json_string_field(job->answer, "cursor", search->cursor);
         json_number_field(job->answer, "settled", kmp_stream_settled(search->stream));
     }
-    reply_end_object(request, text_input_decoder(request, &search->input), search->warnings);
+    reply_end_object(&request->reply, search_encoding(search), search->warnings);
     return true;
 }
+
+const struct route match_route = {
+    "POST",     "/match",     LABEL_MATCH, FOR_MATCH, .state_size = sizeof(struct match_job),
+    match_open, match_finish, search_close};

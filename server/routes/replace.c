@@ -2,8 +2,6 @@
 #include "routes/routes.h"
 #include "routes/search.h"
 
-enum { WORK_PER_REPLACEMENT = 32 };
-
 struct replace_job {
     struct search_job search;
     enum option_id source; /* of the replacements */
@@ -39,15 +37,13 @@ static bool prepare(struct search_job *search) {
     struct request *request = search->request;
     struct answer *answer = &request->reply.answer;
     const kmp_list *replacements = request->options.of[job->source].list;
-    size_t patterns = search->compiled.matcher->pattern_count;
-    if (job->source == OPT_REPLACEMENTS && replacements->count != patterns)
+    size_t patterns = search_fact(search, KMP_MATCHER_PATTERNS);
+    if (job->source == OPT_REPLACEMENTS && kmp_list_count(replacements) != patterns)
         return refuse(&request->scope, PROBLEM_REQUEST,
                       "`replacements` has %zu entries for %zu patterns. Give one for each, or a "
                       "single `replacement`.",
-                      replacements->count, patterns);
+                      kmp_list_count(replacements), patterns);
     answer->advice = "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
-    search->work_per_byte =
-        WORK_PER_REPLACEMENT + replacements->longest * (search->is_json_form ? 8 : 1);
     if (search->is_json_form) {
         answer_text(answer, search_is_base64(search) ? "{\"text_base64\":" : "{\"text\":");
         json_text_begin(&job->json, answer, search_is_base64(search));
@@ -56,12 +52,10 @@ static bool prepare(struct search_job *search) {
                                                            job->source == OPT_MASK, write_text));
 }
 
-bool replace_begin(struct request *request) {
-    static const struct search_kind kind = {.state_size = sizeof(struct replace_job),
-                                            .default_mode = KMP_LEFTMOST_LONGEST,
-                                            .check = check,
-                                            .prepare = prepare};
-    return search_begin(request, &kind);
+static bool replace_open(struct request *request) {
+    static const struct search_kind kind = {
+        .default_mode = KMP_LEFTMOST_LONGEST, .check = check, .prepare = prepare};
+    return search_open(request, &kind);
 }
 
 static void end_json(struct replace_job *job, unsigned warnings) {
@@ -70,7 +64,7 @@ static void end_json(struct replace_job *job, unsigned warnings) {
     json_number_field(&request->reply.answer, "count", kmp_stream_count(job->search.stream));
     if (job->search.cursor)
         json_string_field(&request->reply.answer, "cursor", job->search.cursor);
-    reply_end_object(request, text_input_decoder(request, &job->search.input), warnings);
+    reply_end_object(&request->reply, search_encoding(&job->search), warnings);
 }
 
 static void end_stream(struct replace_job *job, unsigned warnings) {
@@ -78,18 +72,18 @@ static void end_stream(struct replace_job *job, unsigned warnings) {
     const char *encoding = request->body.decoder.name;
     /* Never the client's own type: a browser must not run what it sent. */
     request->reply.type = *encoding ? "text/plain; charset=utf-8" : "application/octet-stream";
-    reply_header(request, "X-Content-Type-Options", "nosniff");
+    reply_header(&request->reply, "X-Content-Type-Options", "nosniff");
     (void)snprintf(job->count, sizeof job->count, "%lu", kmp_stream_count(job->search.stream));
-    reply_header(request, "Kmpd-Count", job->count);
+    reply_header(&request->reply, "Kmpd-Count", job->count);
     if (job->search.cursor)
-        reply_header(request, "Kmpd-Cursor", job->search.cursor);
+        reply_header(&request->reply, "Kmpd-Cursor", job->search.cursor);
     if (*encoding)
-        reply_header(request, "Kmpd-Encoding", encoding);
+        reply_header(&request->reply, "Kmpd-Encoding", encoding);
     if (warnings)
-        reply_header(request, "Kmpd-Warning", warning_text(warnings));
+        reply_header(&request->reply, "Kmpd-Warning", warning_text(warnings));
 }
 
-bool replace_finish(struct request *request) {
+static bool replace_finish(struct request *request) {
     if (!search_finish(request))
         return false;
     struct replace_job *job = request->state;
@@ -98,3 +92,12 @@ bool replace_finish(struct request *request) {
     (job->search.is_json_form ? end_json : end_stream)(job, warnings);
     return true;
 }
+
+const struct route replace_route = {"POST",
+                                    "/replace",
+                                    LABEL_REPLACE,
+                                    FOR_REPLACE,
+                                    .state_size = sizeof(struct replace_job),
+                                    replace_open,
+                                    replace_finish,
+                                    search_close};

@@ -1,17 +1,13 @@
-#ifndef KMPD_ROUTES_H
-#define KMPD_ROUTES_H
+#ifndef KMPD_ROUTES_ROUTES_H
+#define KMPD_ROUTES_ROUTES_H
 
-#include "http/request.h"
+#include "routes/service.h"
 
-extern const struct route routes[];
-extern const size_t route_count;
+extern const struct route match_route, replace_route, analyze_route;
+extern const struct route list_sets_route, put_set_route, get_set_route, delete_set_route;
+extern const struct route metrics_route, health_route, openapi_route, page_route, web_route;
 
-step_fn match_begin, match_finish, replace_begin, replace_finish, analyze_begin, analyze_finish;
-step_fn sets_begin, set_begin, set_put_begin, sets_list, set_get, set_put, set_delete;
-step_fn serve_asset;
-
-void search_release(void *state);
-void analyze_release(void *state);
-void set_release(void *state);
+/* All of them, and then NULL. */
+extern const struct route *const routes[];
 
 #endif

@@ -1,13 +1,12 @@
 #include "routes/search.h"
 
-#include "input/base64.h"
-#include "routes/routes.h"
-#include "stream/stream.h"
+#include "text/base64.h"
+#include "work/pace.h"
 
 /* It bounds a cursor, which holds up to three times this much text and must fit in a URL. */
-enum { MAX_LIVE_PATTERN = 4096 };
+enum { MAX_RESUMED_PATTERN = 4096 };
 
-static bool is_live(const struct options *options) {
+static bool has_cursors(const struct options *options) {
     return options->of[OPT_MORE].number || options->of[OPT_CURSOR].given;
 }
 
@@ -21,9 +20,12 @@ static bool find_matcher(struct search_job *job) {
                                                   : job->kind->default_mode) |
                      (options->of[OPT_IGNORE_CASE].number ? KMP_IGNORE_CASE : 0U) |
                      (options->of[OPT_WHOLE_WORD].number ? KMP_WHOLE_WORD : 0U);
-    return source == OPT_SET
-               ? compile_set(job->request, options->of[source].text, flags, &job->compiled)
-               : compile_list(job->request, options->of[source].list, flags, &job->compiled);
+    const struct option *named = &options->of[source];
+    kmp_cache *cache = job->request->service->cache;
+    if (source != OPT_SET)
+        return compile_list(options->scope, cache, named->list, flags, &job->compiled);
+    return may_use_sets(job->request) &&
+           compile_set(options->scope, cache, named->text, flags, &job->compiled);
 }
 
 static bool restore_cursor(struct search_job *job, struct bytes token) {
@@ -62,21 +64,20 @@ static bool open_stream(struct search_job *job) {
     struct request *request = job->request;
     struct scope *scope = &request->scope;
     const struct option *cursor = &request->options.of[OPT_CURSOR];
-    bool live = is_live(&request->options);
-    if (job->stream)
-        return true;
+    bool resumable = has_cursors(&request->options);
     if (!find_matcher(job))
         return false;
     kmp_matcher *matcher = job->compiled.matcher;
-    if (live && matcher->longest_pattern > MAX_LIVE_PATTERN)
+    uint64_t longest = search_fact(job, KMP_MATCHER_LONGEST);
+    if (resumable && longest > MAX_RESUMED_PATTERN)
         return refuse(scope, PROBLEM_TOO_LARGE,
                       "With `more` or `cursor` a pattern may have %d bytes, and one has %zu. "
                       "Shorten it, or send the text in one request.",
-                      MAX_LIVE_PATTERN, matcher->longest_pattern);
-    reply_header(request, "Kmpd-Cache", job->compiled.was_cached ? "hit" : "miss");
+                      MAX_RESUMED_PATTERN, longest);
+    reply_header(&request->reply, "Kmpd-Cache", job->compiled.was_cached ? "hit" : "miss");
     return scope_check(scope, kmp_stream_open(matcher, job->kind->on_matches, job, &job->stream)) &&
-           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, scope->settings->kernel)) &&
-           scope_check(scope, kmp_stream_set(job->stream, KMP_RESUMABLE, live)) &&
+           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, request->service->kernel)) &&
+           scope_check(scope, kmp_stream_set(job->stream, KMP_RESUMABLE, resumable)) &&
            job->kind->prepare(job) && (!cursor->given || restore_cursor(job, cursor->text));
 }
 
@@ -84,42 +85,43 @@ static bool feed(void *user, const void *bytes, size_t size) {
     struct search_job *job = user;
     struct scope *scope = &job->request->scope;
     sniffer_push(&job->input.sniffer, bytes, size);
-    job->bytes += size;
-    job->request->service->metrics.scanned_bytes += size;
-    return scope_check(scope, kmp_stream_feed(job->stream, bytes, size)) &&
-           scope_track(scope, &job->stream_charge, stream_bytes(job->stream));
+    for (size_t done = 0, slice; done < size; done += slice) {
+        slice = min_u64(size - done, SLICE_SIZE);
+        if ((done && !pace(scope)) ||
+            !scope_check(scope, kmp_stream_feed(job->stream, (const char *)bytes + done, slice)))
+            return false;
+        job->bytes += slice;
+        job->request->service->metrics.scanned_bytes += slice;
+    }
+    return scope_track(scope, &job->stream_charge, kmp_stream_memory(job->stream));
 }
 
 /* Completes `decoding`, and chooses the warnings to look for. */
 static void plan_reading(struct search_job *job, struct decoding *decoding) {
-    const kmp_matcher *matcher = job->compiled.matcher;
     const struct options *options = &job->request->options;
     decoding->binary_by_default |= search_is_base64(job);
-    decoding->live = is_live(options);
+    decoding->live = has_cursors(options);
     decoding->continued = options->of[OPT_CURSOR].given;
-    unsigned unwanted = (matcher->all_ascii ? WARN_NOT_UTF8 : 0U) |
-                        (matcher->has_nul ? WARN_UNMARKED_UTF16 : 0U) |
+    unsigned unwanted = (search_fact(job, KMP_MATCHER_IS_ASCII) ? WARN_NOT_UTF8 : 0U) |
+                        (search_fact(job, KMP_MATCHER_HAS_NUL) ? WARN_UNMARKED_UTF16 : 0U) |
                         (options->of[OPT_TEXT].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U);
     job->input.sniffer.wanted = warnings_wanted(decoding, search_is_base64(job)) & ~unwanted;
 }
 
-bool search_begin(struct request *request, const struct search_kind *kind) {
-    struct search_job *job = request_state(request, kind->state_size);
-    if (!job)
-        return false;
-    struct decoding decoding = body_decoding(request);
+bool search_open(struct request *request, const struct search_kind *kind) {
+    struct search_job *job = request->state;
+    struct decoding decoding = body_decoding(&request->body);
     job->request = request;
     job->kind = kind;
     job->is_json_form = !options_name_patterns(&request->options);
     job->input.encoding_was_in_query = decoding.option.data != NULL;
     if (job->is_json_form)
-        return body_collect(request, &decoding);
+        return body_collect(&request->body, &decoding);
     if (!open_stream(job))
         return false;
     plan_reading(job, &decoding);
-    job->warnings = warn_of_json_as_text(request, &decoding);
-    request->body.work_per_byte = job->work_per_byte;
-    return body_open(request, &decoding, (struct sink){feed, job});
+    job->warnings = warn_of_json_as_text(request->headers.media_type, &decoding);
+    return body_open(&request->body, &decoding, (struct sink){feed, job});
 }
 
 static bool feed_json_text(struct search_job *job) {
@@ -127,22 +129,17 @@ static bool feed_json_text(struct search_job *job) {
     struct decoder *decoder = &job->input.decoder;
     struct decoding decoding;
     struct bytes text;
-    if (!body_read_json(request) || !text_input_choose(request, &job->input, &text, &decoding) ||
-        !open_stream(job) || !request_may_spend(request, text.size * job->work_per_byte))
+    if (!options_from_json(&request->options, &request->body.collected) ||
+        !text_input_choose(&request->options, &job->input, &text, &decoding) || !open_stream(job))
         return false;
     plan_reading(job, &decoding);
-    job->is_fed = true;
     return decoder_open(decoder, &request->scope, &decoding, (struct sink){feed, job}) &&
            decoder_push(decoder, text.data, text.size) && decoder_finish(decoder);
 }
 
 bool search_finish(struct request *request) {
     struct search_job *job = request->state;
-    if (!body_finish(request) || (job->is_json_form && !job->is_fed && !feed_json_text(job)))
-        return false;
-    /* The end of the text releases what was held back, which is up to a pattern's length. */
-    if (!request_may_spend(request, job->work_at_end + job->compiled.matcher->longest_pattern *
-                                                           job->work_per_byte))
+    if (job->is_json_form && !feed_json_text(job))
         return false;
     bool more = request->options.of[OPT_MORE].number;
     if (!(more ? save_cursor(job) : scope_check(&request->scope, kmp_stream_finish(job->stream))))
@@ -152,7 +149,7 @@ bool search_finish(struct request *request) {
     return true;
 }
 
-void search_release(void *state) {
+void search_close(void *state) {
     struct search_job *job = state;
     kmp_stream_close(job->stream);
     kmp_matcher_release(job->compiled.matcher);

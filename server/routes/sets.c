@@ -1,10 +1,11 @@
 /* /sets and /sets/NAME */
 #include <unistd.h>
 
-#include "input/pattern_lines.h"
-#include "routes/matchers.h"
 #include "routes/routes.h"
-#include "store/set_store.h"
+#include "sets/matchers.h"
+#include "sets/pattern_lines.h"
+#include "sets/set_store.h"
+#include "work/pace.h"
 
 enum { TAG_BYTES = 16 };
 
@@ -30,18 +31,13 @@ static void write_summary(struct answer *answer, const struct set_name *name, ui
     answer_format(answer, "{\"name\":\"%s\",\"size\":%lu", name->text, size);
 }
 
-bool sets_begin(struct request *request) {
-    return auth_check_sets(&request->service->auth, &request->scope);
+static bool open_named(struct request *request) {
+    struct set_job *job = request->state;
+    return may_use_sets(request) &&
+           set_name_parse(&request->scope, bytes_of(request->path + strlen("/sets/")), &job->name);
 }
 
-bool set_begin(struct request *request) {
-    struct set_job *job = request_state(request, sizeof *job);
-    return job && sets_begin(request) &&
-           set_name_parse(&request->scope, bytes_of(request->path + strlen(request->route->path)),
-                          &job->name);
-}
-
-void set_release(void *state) {
+static void close_job(void *state) {
     struct set_job *job = state;
     kmp_list_free(job->lines.patterns);
     kmp_matcher_release(job->compiled.matcher);
@@ -59,9 +55,9 @@ static int compare_names(const void *left, const void *right) {
     return strcmp(((const struct set_name *)left)->text, ((const struct set_name *)right)->text);
 }
 
-bool sets_list(struct request *request) {
+static bool sets_list(struct request *request) {
     struct answer *answer = &request->reply.answer;
-    if (!request_may_block(request) || !set_each(&request->scope, collect_name, request))
+    if (!pace_blocking(&request->scope) || !set_each(&request->scope, collect_name, request))
         return false;
     struct set_name *names = (struct set_name *)request->body.collected.data;
     size_t count = request->body.collected.size / sizeof *names, listed = 0, damaged = 0;
@@ -105,29 +101,29 @@ static bool write_set(struct request *request, const struct stored_set *set) {
     const kmp_list *patterns = job->lines.patterns = set_load(&request->scope, set);
     if (!patterns)
         return false;
-    write_summary(answer, &set->name, patterns->count);
+    write_summary(answer, &set->name, kmp_list_count(patterns));
     answer_text(answer, set->header.is_base64 ? ",\"patterns_base64\":[" : ",\"patterns\":[");
-    for (size_t i = 0; i < patterns->count; i++) {
+    for (size_t i = 0; i < kmp_list_count(patterns); i++) {
         struct bytes pattern = list_entry(patterns, i);
         struct json_text text;
         json_text_begin(&text, answer, set->header.is_base64);
         json_text_write(&text, pattern.data, pattern.size);
         json_text_end(&text);
-        answer_text(answer, i + 1 < patterns->count ? "," : "]}\n");
+        answer_text(answer, i + 1 < kmp_list_count(patterns) ? "," : "]}\n");
     }
     return true;
 }
 
-bool set_get(struct request *request) {
+static bool set_get(struct request *request) {
     struct set_job *job = request->state;
     struct stored_set set;
-    if (!request_may_block(request) || !set_open(&request->scope, &job->name, &set))
+    if (!pace_blocking(&request->scope) || !set_open(&request->scope, &job->name, &set))
         return false;
     job->tag = tag_of(&set.header);
-    reply_header(request, MHD_HTTP_HEADER_ETAG, job->tag.text);
+    reply_header(&request->reply, "ETag", job->tag.text);
     bool is_known = tag_is_listed(request->headers.if_none_match, job->tag.text, true);
     if (is_known) {
-        request->reply.status = MHD_HTTP_NOT_MODIFIED;
+        request->reply.status = STATUS_NOT_MODIFIED;
         request->reply.type = NULL;
     }
     bool done = meets_if_match(request, job->tag.text) && (is_known || write_set(request, &set));
@@ -158,30 +154,33 @@ static bool change_set(struct request *request, const struct set_header *header,
                        const kmp_list *patterns, bool *existed) {
     const struct set_job *job = request->state;
     struct scope *scope = &request->scope;
-    int folder = set_lock(scope);
-    if (folder < 0)
+    /* A request that waits for the lock holds a thread, so only one at a time may. */
+    struct gate gate = {.key = "the folder of sets"};
+    if (!gate_enter(scope, &gate))
         return false;
-    bool done = meets_preconditions(request, existed) &&
+    int folder = set_lock(scope);
+    bool done = folder >= 0 && meets_preconditions(request, existed) &&
                 (patterns ? set_write(scope, folder, &job->name, header, patterns)
                           : !*existed || set_remove(scope, folder, &job->name));
-    close(folder);
+    if (folder >= 0)
+        close(folder);
+    gate_leave(scope, &gate);
     return done;
 }
 
-bool set_put_begin(struct request *request) {
-    struct decoding decoding = body_decoding(request);
+static bool open_put(struct request *request) {
+    struct decoding decoding = body_decoding(&request->body);
     /* Split as bytes, a UTF-16 list would be stored as garbage. So its mark always counts. */
     decoding.binary_by_default = false;
-    return set_begin(request) && body_collect(request, &decoding);
+    return open_named(request) && body_collect(&request->body, &decoding);
 }
 
 static const kmp_list *read_list(struct request *request, bool *is_base64) {
     struct set_job *job = request->state;
-    struct decoding decoding = body_decoding(request);
-    size_t blanks_seen = 0;
-    if (body_form(request, &blanks_seen) == FORM_JSON) {
+    struct decoding decoding = body_decoding(&request->body);
+    if (body_form(&request->body) == FORM_JSON) {
         enum option_id source;
-        if (!body_read_json(request) ||
+        if (!options_from_json(&request->options, &request->body.collected) ||
             !options_choose(&request->options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source))
             return NULL;
         if (request->options.of[OPT_ENCODING].given && !decoding.option.data) {
@@ -201,33 +200,42 @@ static const kmp_list *read_list(struct request *request, bool *is_base64) {
     return job->lines.patterns;
 }
 
-bool set_put(struct request *request) {
+static bool set_put(struct request *request) {
     struct set_job *job = request->state;
     bool is_base64, existed;
-    if (!request_may_block(request) || !body_finish(request))
+    if (!pace_blocking(&request->scope))
         return false;
     const kmp_list *patterns = read_list(request, &is_base64);
-    if (!patterns || !compile_list(request, patterns, 0, &job->compiled))
+    if (!patterns ||
+        !compile_list(&request->scope, request->service->cache, patterns, 0, &job->compiled))
         return false;
     struct set_header header = set_header_for(patterns, is_base64);
     /* The answer is made first, so that nothing can fail once the set has changed. */
     write_summary(&request->reply.answer, &job->name, header.count);
-    reply_end_object(request, &request->body.decoder, job->lines.warnings);
+    reply_end_object(&request->reply, request->body.decoder.name, job->lines.warnings);
     if (!answer_close(&request->reply.answer) || !change_set(request, &header, patterns, &existed))
         return false;
     job->tag = tag_of(&header);
-    reply_header(request, MHD_HTTP_HEADER_ETAG, job->tag.text);
-    request->reply.status = existed ? MHD_HTTP_OK : MHD_HTTP_CREATED;
+    reply_header(&request->reply, "ETag", job->tag.text);
+    request->reply.status = existed ? STATUS_OK : STATUS_CREATED;
     return true;
 }
 
-bool set_delete(struct request *request) {
+static bool set_delete(struct request *request) {
     const struct set_job *job = request->state;
     bool existed;
-    if (!request_may_block(request) || !change_set(request, NULL, NULL, &existed))
+    if (!pace_blocking(&request->scope) || !change_set(request, NULL, NULL, &existed))
         return false;
-    request->reply.status = MHD_HTTP_NO_CONTENT;
+    request->reply.status = STATUS_NO_CONTENT;
     request->reply.type = NULL;
     return existed || refuse(&request->scope, PROBLEM_NOT_FOUND,
                              "There is no set `%s`. GET /sets lists them.", job->name.text);
 }
+
+#define OF_ONE_SET LABEL_SET, .state_size = sizeof(struct set_job), .close = close_job
+const struct route list_sets_route = {"GET", "/sets", LABEL_SETS, .open = may_use_sets, sets_list};
+const struct route put_set_route = {
+    "PUT", "/sets/", OF_ONE_SET, .options = FOR_PUT_SET, .open = open_put, set_put};
+const struct route get_set_route = {"GET", "/sets/", OF_ONE_SET, .open = open_named, set_get};
+const struct route delete_set_route = {"DELETE", "/sets/", OF_ONE_SET, .open = open_named,
+                                       set_delete};

@@ -1,10 +1,10 @@
 /* A text as the symbols that the core's analysis takes, in memory that the request is charged for.
  * Call sequence_free after a failure too. */
-#ifndef KMPD_SYMBOLS_H
-#define KMPD_SYMBOLS_H
+#ifndef KMPD_ROUTES_SYMBOLS_H
+#define KMPD_ROUTES_SYMBOLS_H
 
 #include "analyze/analyze.h"
-#include "scope.h"
+#include "base/scope.h"
 
 static inline bool sequence_read(struct scope *scope, struct bytes text, kmp_unit unit,
                                  struct sequence *sequence) {

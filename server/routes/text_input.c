@@ -8,14 +8,13 @@ unsigned warnings_wanted(const struct decoding *decoding, bool is_base64) {
     return WARN_COMPRESSED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE;
 }
 
-unsigned warn_of_json_as_text(const struct request *request, const struct decoding *decoding) {
-    bool says_json = bytes_equal_any_case(request->headers.media_type, "application/json");
+unsigned warn_of_json_as_text(struct bytes media_type, const struct decoding *decoding) {
+    bool says_json = bytes_equal_any_case(media_type, "application/json");
     return says_json && !decoding_is_declared_binary(decoding) ? WARN_JSON_AS_TEXT : 0;
 }
 
-bool text_input_choose(struct request *request, const struct text_input *input, struct bytes *text,
+bool text_input_choose(struct options *options, const struct text_input *input, struct bytes *text,
                        struct decoding *decoding) {
-    struct options *options = &request->options;
     enum option_id chosen;
     if (!options_choose(options, OPT_TEXT, OPT_TEXT_BASE64, true, &chosen))
         return false;
@@ -27,13 +26,12 @@ bool text_input_choose(struct request *request, const struct text_input *input, 
     if (is_mode || chosen == OPT_TEXT_BASE64 || !input->encoding_was_in_query)
         decoding->option = name;
     return chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
-           refuse(&request->scope, PROBLEM_REQUEST,
+           refuse(options->scope, PROBLEM_REQUEST,
                   "`text` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "
                   "`text_base64`, "
                   "or name the encoding of the whole body in the query.");
 }
 
-const struct decoder *text_input_decoder(const struct request *request,
-                                         const struct text_input *input) {
-    return input->decoder.name[0] ? &input->decoder : &request->body.decoder;
+const char *text_input_encoding(const struct text_input *input, const struct decoder *of_body) {
+    return input->decoder.name[0] ? input->decoder.name : of_body->name;
 }

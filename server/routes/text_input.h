@@ -1,10 +1,11 @@
 /* The `text` or `text_base64` of a JSON body, on its way into the same stages as a streamed body.
  */
-#ifndef KMPD_TEXT_INPUT_H
-#define KMPD_TEXT_INPUT_H
+#ifndef KMPD_ROUTES_TEXT_INPUT_H
+#define KMPD_ROUTES_TEXT_INPUT_H
 
-#include "http/request.h"
-#include "input/warnings.h"
+#include "request/options.h"
+#include "text/decode.h"
+#include "text/warnings.h"
 
 struct text_input {
     struct sniffer sniffer;
@@ -16,14 +17,13 @@ struct text_input {
 unsigned warnings_wanted(const struct decoding *decoding, bool is_base64);
 
 /* For a body that is read as text: WARN_JSON_AS_TEXT or 0. */
-unsigned warn_of_json_as_text(const struct request *request, const struct decoding *decoding);
+unsigned warn_of_json_as_text(struct bytes media_type, const struct decoding *decoding);
 
 /* Finds the text, and how it is to be decoded. */
-bool text_input_choose(struct request *request, const struct text_input *input, struct bytes *text,
+bool text_input_choose(struct options *options, const struct text_input *input, struct bytes *text,
                        struct decoding *decoding);
 
-/* The decoder whose encoding the answer names. */
-const struct decoder *text_input_decoder(const struct request *request,
-                                         const struct text_input *input);
+/* The encoding that the answer names; empty if none. */
+const char *text_input_encoding(const struct text_input *input, const struct decoder *of_body);
 
 #endif

@@ -140,7 +140,7 @@ def memory():
 def spread():
     with kmpd() as server:
         threads = [task for task in Path(f"/proc/{server.pid}/task").iterdir()
-                   if (task / "comm").read_text().startswith("MHD")]
+                   if (task / "comm").read_text().startswith("kmpd-loop")]
         clients = [threading.Thread(target=post, args=(server, f"/match?{RARE}", ENGLISH, 16))
                    for _ in range(4 * len(threads))]
         for client in clients:

@@ -3,7 +3,8 @@
 #define TESTS_FUZZ_H
 
 #include "check.h"
-#include "output/problem.h"
+#include "http/problem.h"
+#include "settings/settings.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -12,7 +13,8 @@ static inline struct scope fuzz_scope(void) {
     static atomic_uint_least64_t memory, spool;
     CHECK(settings.listen || settings_defaults(&settings));
     CHECK(memory == 0);
-    return (struct scope){.settings = &settings, .memory.total = &memory, .spool.total = &spool};
+    return (struct scope){
+        .limits = &settings.limits, .memory.total = &memory, .spool.total = &spool};
 }
 
 /* A failure has a reason and a success has none, and the reason is fit to send. */

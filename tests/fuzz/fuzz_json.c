@@ -1,6 +1,6 @@
 /* Whatever passes the pre-check, cJSON must read to its end. */
 #include "fuzz/fuzz.h"
-#include "input/options.h"
+#include "request/options.h"
 
 /* A long string is unescaped by us, and a short one by cJSON. Padding the body makes it short. */
 static void compare_both_readers(const uint8_t *data, size_t size) {

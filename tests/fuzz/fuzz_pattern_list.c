@@ -1,7 +1,7 @@
 /* A list through the decoder and the line reader. How it is cut must not matter. */
 #include "fuzz/fuzz.h"
-#include "input/decode.h"
-#include "input/pattern_lines.h"
+#include "sets/pattern_lines.h"
+#include "text/decode.h"
 
 struct collector {
     struct scope scope;

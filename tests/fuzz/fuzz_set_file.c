@@ -2,7 +2,8 @@
  */
 #include "fuzz/fuzz.h"
 #include "hash.h"
-#include "store/set_file.h"
+#include "list.h"
+#include "sets/set_file.h"
 
 static void read_set(const uint8_t *head, struct bytes payload) {
     struct set_header header;

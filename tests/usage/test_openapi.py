@@ -49,11 +49,12 @@ def test_it_is_valid(spec):
 
 
 def test_it_has_every_route_and_error(spec):
-    routes = re.findall(r'\{"([A-Z]+)", "(/.*?)"', (ROOT / "server/routes/routes.c").read_text())
+    sources = "".join(path.read_text() for path in (ROOT / "server/routes").glob("*.c"))
+    routes = re.findall(r'_route = \{\s*"([A-Z]+)",\s*"(/.*?)"', sources)
     assert {(method.lower(), re.sub(r"(?<=.)/$", "/{name}", path)) for method, path in routes} == {
         (method, path) for path, item in spec["paths"].items() for method in item
         if method != "parameters"}
-    errors = re.findall(r'\{(\d+), ".*", "(\w+)"\}', (ROOT / "server/output/problem.c").read_text())
+    errors = re.findall(r'\{(\d+), ".*", "(\w+)"\}', (ROOT / "server/http/problem.c").read_text())
     assert {code for _, code in errors} == set(
         spec["components"]["schemas"]["Problem"]["properties"]["code"]["enum"])
     for status, code in errors:

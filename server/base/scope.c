@@ -1,0 +1,180 @@
+#include "base/scope.h"
+
+#include <stdarg.h>
+
+/* Memory is drawn in steps of this size, so that small charges touch nothing shared. */
+#define MEMORY_STEP (16 * KIB)
+
+__attribute__((noinline)) int *errno_of_this_thread(void) {
+    __asm__ volatile(""); /* or the compiler would find that this call, too, can be left out */
+    return __errno_location();
+}
+
+void scope_note(struct scope *scope, enum problem problem, const char *format, ...) {
+    if (scope->problem)
+        return;
+    scope->problem = problem;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(scope->detail, sizeof scope->detail, format, arguments);
+    va_end(arguments);
+}
+
+bool scope_check(struct scope *scope, kmp_status status) {
+    switch (status) {
+    case KMP_OK:
+        return true;
+    case KMP_ERR_MEMORY:
+        return refuse_out_of_memory(scope);
+    case KMP_ERR_TOO_LARGE:
+        return refuse(scope, PROBLEM_TOO_LARGE,
+                      "The patterns are too large to index. Split the list.");
+    case KMP_ERR_CURSOR_DAMAGED:
+        return refuse(scope, PROBLEM_REQUEST,
+                      "`cursor` is damaged. Pass it exactly as the last answer gave it.");
+    case KMP_ERR_CURSOR_FOREIGN:
+        return refuse(
+            scope, PROBLEM_REQUEST,
+            "`cursor` was made for other patterns or options, or its set has changed since. "
+            "Repeat those of the stream's first request, or start a new stream.");
+    case KMP_ERR_CURSOR_VERSION:
+        return refuse(scope, PROBLEM_REQUEST,
+                      "`cursor` was made by a later release of kmpd. Upgrade this server.");
+    default: /* a callback of ours has already given the reason */
+        return refuse(scope, PROBLEM_REQUEST, "The search failed: %s.", kmp_status_text(status));
+    }
+}
+
+static bool draw(struct account *account, uint64_t wanted, uint64_t limit) {
+    uint64_t more = wanted - account->drawn, total = atomic_load(account->total);
+    do {
+        if (more > limit - total)
+            return false;
+    } while (!atomic_compare_exchange_weak(account->total, &total, total + more));
+    account->drawn = wanted;
+    return true;
+}
+
+static void give_back(struct account *account) {
+    if (account->drawn > account->used)
+        atomic_fetch_sub(account->total, account->drawn - account->used);
+    account->drawn = account->used;
+}
+
+static bool charge(struct scope *scope, struct account *account, uint64_t bytes) {
+    bool is_memory = account == &scope->memory;
+    uint64_t limit = is_memory ? scope->limits->max_memory : scope->limits->max_spool;
+    const char *what = is_memory ? "memory" : "spool space",
+               *setting = is_memory ? "max-memory" : "max-spool";
+    /* Trying again would never help here, so it is not a 503. */
+    if (bytes > limit - account->used)
+        return refuse(
+            scope, PROBLEM_TOO_LARGE,
+            "This request alone needs more %s than the %lu bytes that all requests share. "
+            "Send less, list fewer matches with `limit`, or raise %s.",
+            what, limit, setting);
+    uint64_t used = account->used + bytes;
+    if (used > account->drawn &&
+        !draw(account, min_u64(used + (is_memory ? MEMORY_STEP : 0), limit), limit))
+        return refuse(scope, PROBLEM_BUSY,
+                      "Requests in flight hold all the %s that %s allows. Try again shortly.", what,
+                      setting);
+    account->used = used;
+    return true;
+}
+
+bool scope_charge(struct scope *scope, uint64_t bytes) {
+    return charge(scope, &scope->memory, bytes);
+}
+
+bool scope_charge_spool(struct scope *scope, uint64_t bytes) {
+    return charge(scope, &scope->spool, bytes);
+}
+
+void scope_refund(struct scope *scope, uint64_t bytes) {
+    scope->memory.used = minus_or_zero(scope->memory.used, bytes);
+    if (scope->memory.drawn - scope->memory.used > 2 * MEMORY_STEP)
+        give_back(&scope->memory);
+}
+
+bool scope_track(struct scope *scope, uint64_t *charged, uint64_t bytes) {
+    if (bytes <= *charged)
+        return true;
+    if (!scope_charge(scope, bytes - *charged))
+        return false;
+    *charged = bytes;
+    return true;
+}
+
+void scope_refund_spool(struct scope *scope) {
+    scope->spool.used = 0;
+    give_back(&scope->spool);
+}
+
+void scope_settle(struct scope *scope) {
+    scope->memory.used = 0;
+    give_back(&scope->memory);
+    scope_refund_spool(scope);
+}
+
+void *scope_array(struct scope *scope, size_t count, size_t item_size) {
+    size_t bytes;
+    if (!scope_charge(scope, __builtin_mul_overflow(count, item_size, &bytes) ? UINT64_MAX : bytes))
+        return NULL;
+    void *array = array_new(count, item_size);
+    if (!array)
+        refuse_out_of_memory(scope);
+    return array;
+}
+
+bool buffer_reserve(struct scope *scope, struct buffer *buffer, size_t size, size_t most) {
+    if (size <= buffer->capacity)
+        return true;
+    size_t capacity = max_u64(size, min_u64(2 * buffer->capacity, most));
+    if (!scope_charge(scope, capacity - buffer->capacity))
+        return false;
+    uint8_t *data = realloc(buffer->data, capacity);
+    if (!data)
+        return refuse_out_of_memory(scope);
+    buffer->data = data;
+    buffer->capacity = capacity;
+    return true;
+}
+
+bool buffer_append(struct scope *scope, struct buffer *buffer, const void *bytes, size_t size,
+                   size_t most) {
+    size_t total;
+    if (__builtin_add_overflow(buffer->size, size, &total))
+        return refuse_out_of_memory(scope);
+    if (!buffer_reserve(scope, buffer, total, most))
+        return false;
+    if (size)
+        memcpy(buffer->data + buffer->size, bytes, size);
+    buffer->size = total;
+    return true;
+}
+
+void buffer_free(struct scope *scope, struct buffer *buffer) {
+    scope_refund(scope, buffer->capacity);
+    free(buffer->data);
+    *buffer = (struct buffer){0};
+}
+
+bool list_append(struct scope *scope, kmp_list **list, struct bytes entry, const char *name) {
+    const struct limits *limits = scope->limits;
+    if (!*list && !(*list = kmp_list_new()))
+        return refuse_out_of_memory(scope);
+    size_t index = kmp_list_count(*list);
+    if (entry.size > limits->max_pattern)
+        return refuse(scope, PROBLEM_TOO_LARGE,
+                      "Entry %zu of `%s` has %zu bytes, and the limit is %lu. Shorten it, or raise "
+                      "max-pattern.",
+                      index, name, entry.size, limits->max_pattern);
+    if (index >= limits->max_patterns)
+        return refuse(scope, PROBLEM_TOO_LARGE,
+                      "`%s` has more than %lu entries. Split the list, or raise max-patterns.",
+                      name, limits->max_patterns);
+    /* Its bytes, length and offset, in arrays that double. */
+    return scope_charge(scope, 2 * (entry.size + 12)) &&
+           scope_check(scope, kmp_list_add(*list, entry.data, entry.size));
+}

@@ -1,0 +1,43 @@
+#include "http/access_log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <netdb.h>
+#include <poll.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/files.h"
+#include "base/log.h"
+
+bool access_log_open(const char *path, int *file) {
+    *file = -1;
+    if (!path)
+        return true;
+    *file = strcmp(path, "-") == 0 ? dup(STDOUT_FILENO)
+                                   : open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0640);
+    return *file >= 0 || log_error("cannot open the access-log %s: %s", path, strerror(errno));
+}
+
+void access_log_write(int file, const struct access *access) {
+    char stamp[32], line[512], client[64] = "local";
+    const struct sockaddr *peer =
+        MHD_get_connection_info(access->client, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
+    if (peer->sa_family != AF_UNIX)
+        getnameinfo(peer, sizeof(struct sockaddr_in6), client, sizeof client, NULL, 0,
+                    NI_NUMERICHOST);
+    struct timespec now;
+    struct tm date;
+    clock_gettime(CLOCK_REALTIME, &now);
+    (void)strftime(stamp, sizeof stamp, "%FT%T", gmtime_r(&now.tv_sec, &date));
+    (void)snprintf(line, sizeof line,
+                   "{\"time\":\"%s.%03ldZ\",\"client\":\"%s\",\"method\":\"%s\",\"route\":\"%s\","
+                   "\"status\":%u,\"bytes_in\":%lu,\"bytes_out\":%lu,\"seconds\":%.6f}\n",
+                   stamp, now.tv_nsec / 1000000, client, access->method, access->route,
+                   access->status, access->bytes_in, access->bytes_out,
+                   (double)access->micros / MICROS_PER_SECOND);
+    /* A full disk or a stalled pipe is no reason to stop serving, so the line is then dropped. */
+    if (poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, 0) > 0)
+        (void)write_all(file, line, strlen(line));
+}

@@ -1,0 +1,77 @@
+#include "http/response.h"
+
+#include <unistd.h>
+
+#include "base/files.h"
+#include "http/problem.h"
+
+enum { MAX_HEAD = 2048 };
+
+static void make_problem(struct reply *reply, enum problem problem) {
+    reply->status = problem_status(problem);
+    reply->type = "application/problem+json";
+    reply->header_count = reply->lasting_headers;
+    if (problem == PROBLEM_BUSY)
+        reply_header(reply, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+    if (problem == PROBLEM_UNAUTHORIZED)
+        reply_header(reply, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer");
+}
+
+static struct MHD_Response *of_problem(struct reply *reply, const struct scope *scope,
+                                       uint64_t *size) {
+    uint8_t body[MAX_PROBLEM];
+    answer_free(&reply->answer);
+    make_problem(reply, scope->problem);
+    *size = problem_body(scope->problem, scope->detail, body);
+    return MHD_create_response_from_buffer(*size, body, MHD_RESPMEM_MUST_COPY);
+}
+
+static struct MHD_Response *of_answer(struct reply *reply, uint64_t *size) {
+    struct answer *answer = &reply->answer;
+    *size = reply->constant.size + answer_size(answer);
+    if (answer->file < 0) {
+        const uint8_t *bytes =
+            answer->buffer.data ? answer->buffer.data + answer->skipped : reply->constant.data;
+        return MHD_create_response_from_buffer(*size, (void *)bytes, MHD_RESPMEM_PERSISTENT);
+    }
+    /* The response closes its descriptor. Of a large file we keep one, for discard_file. */
+    int kept = answer->spooled > LARGE_FILE ? dup(answer->file) : -1;
+    struct MHD_Response *response =
+        MHD_create_response_from_fd_at_offset64(*size, answer->file, answer->skipped);
+    if (!response)
+        close(answer->file);
+    answer->file = kept;
+    return response;
+}
+
+struct MHD_Response *response_build(struct reply *reply, const struct scope *scope,
+                                    uint64_t *size) {
+    struct MHD_Response *response =
+        scope->problem ? of_problem(reply, scope, size) : of_answer(reply, size);
+    if (reply->type)
+        reply_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, reply->type);
+    for (size_t i = 0; response && i < reply->header_count; i++) {
+        if (!MHD_add_response_header(response, reply->headers[i][0], reply->headers[i][1])) {
+            MHD_destroy_response(response);
+            response = NULL;
+        }
+    }
+    return response;
+}
+
+void response_send_problem(struct connection *connection, struct reply *reply, enum problem problem,
+                           const char *detail) {
+    uint8_t body[MAX_PROBLEM], message[MAX_HEAD + MAX_PROBLEM];
+    char *head = (char *)message;
+    size_t body_size = problem_body(problem, detail, body);
+    make_problem(reply, problem);
+    (void)snprintf(head, MAX_HEAD,
+                   "HTTP/1.1 %u %s\r\nConnection: close\r\nContent-Type: %s\r\n"
+                   "Content-Length: %zu\r\n",
+                   reply->status, MHD_get_reason_phrase_for(reply->status), reply->type, body_size);
+    for (size_t i = 0; i < reply->header_count; i++)
+        (void)snprintf(head + strlen(head), MAX_HEAD - strlen(head), "%s: %s\r\n",
+                       reply->headers[i][0], reply->headers[i][1]);
+    const uint8_t *end = mempcpy(mempcpy(head + strlen(head), "\r\n", 2), body, body_size);
+    connection_write(connection, (struct bytes){message, (size_t)(end - message)});
+}

@@ -1,0 +1,187 @@
+#include "json/check.h"
+
+#include <ctype.h>
+
+#include "base/bytes.h"
+#include "text/utf8.h"
+
+enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
+
+struct checker {
+    uint8_t *at, *end;
+    uint64_t depth_left;
+    struct json_survey survey;
+};
+
+static bool fault(struct checker *checker, const char *what) {
+    checker->survey.fault = checker->at == checker->end ? "the body ends too early" : what;
+    return false;
+}
+
+static bool take(struct checker *checker, const char *text) {
+    size_t size = strlen(text);
+    if ((size_t)(checker->end - checker->at) < size || memcmp(checker->at, text, size) != 0)
+        return false;
+    checker->at += size;
+    return true;
+}
+
+static void skip_blanks(struct checker *checker) {
+    while (checker->at < checker->end && is_blank(*checker->at))
+        checker->at++;
+}
+
+static bool take_token(struct checker *checker, const char *text) {
+    skip_blanks(checker);
+    return take(checker, text);
+}
+
+long json_unicode_escape(const uint8_t *at, const uint8_t *end) {
+    if (end - at < UNICODE_ESCAPE_SIZE || at[0] != '\\' || at[1] != 'u')
+        return -1;
+    long value = 0;
+    for (size_t i = 2; i < UNICODE_ESCAPE_SIZE; i++) {
+        if (!isxdigit(at[i]))
+            return -1;
+        value = value * 16 + (at[i] <= '9' ? at[i] - '0' : (at[i] | 0x20) - 'a' + 10);
+    }
+    return value;
+}
+
+static bool check_escape(struct checker *checker) {
+    uint8_t *at = checker->at;
+    if (checker->end - at >= 2 && at[1] && strchr("\"\\/bfnrt", at[1])) {
+        checker->at += 2;
+        return true;
+    }
+    long value = json_unicode_escape(at, checker->end);
+    if (value < 0)
+        return fault(checker,
+                     "a bad escape; write a backslash as \\\\, and \\u with four hex digits");
+    bool is_surrogate = value >> 11 == 0xD800 >> 11;
+    if (is_surrogate &&
+        (value >= 0xDC00 ||
+         (json_unicode_escape(at + UNICODE_ESCAPE_SIZE, checker->end) & ~0x3FFL) != 0xDC00))
+        return fault(checker,
+                     "half of a surrogate pair; send whole characters, or bytes in base64");
+    if (value == 0)
+        memset(at, NUL_STAND_IN, UNICODE_ESCAPE_SIZE);
+    checker->at += is_surrogate ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
+    return true;
+}
+
+/* Passes printable ASCII other than `"` and `\`, eight bytes at a time. */
+static uint8_t *skip_plain(uint8_t *at, const uint8_t *end) {
+    const uint64_t ones = 0x0101010101010101U;
+    for (; end - at >= 8; at += 8) {
+        uint64_t bytes = load_u64(at);
+        uint64_t special = (bytes | (bytes - ones * ' ') | ((bytes ^ ones * '"') - ones) |
+                            ((bytes ^ ones * '\\') - ones)) &
+                           HIGH_BITS;
+        if (special)
+            return at + __builtin_ctzll(special) / 8;
+    }
+    return at;
+}
+
+static bool end_string(struct json_survey *survey, uint8_t *first, const uint8_t *quote) {
+    if ((size_t)(quote - first) > survey->longest_size) {
+        survey->longest = first;
+        survey->longest_size = (size_t)(quote - first);
+    }
+    return true;
+}
+
+/* From just after the opening quote. */
+static bool check_string(struct checker *checker) {
+    for (uint8_t *first = checker->at;;) {
+        checker->at = skip_plain(checker->at, checker->end);
+        if (checker->at == checker->end || *checker->at < ' ')
+            return fault(checker,
+                         "a raw control character in a string; write it as \\n, \\t or \\u00XX");
+        if (*checker->at == '"')
+            return end_string(&checker->survey, first, checker->at++);
+        if (*checker->at == '\\') {
+            if (!check_escape(checker))
+                return false;
+            continue;
+        }
+        struct utf8_char next = utf8_decode(checker->at, (size_t)(checker->end - checker->at));
+        if (next.code == UTF8_ILL_FORMED)
+            return fault(
+                checker,
+                "bytes that are not UTF-8; name the body's `encoding` in the query, or use base64");
+        checker->at += next.size;
+    }
+}
+
+static bool take_digits(struct checker *checker) {
+    const uint8_t *first = checker->at;
+    while (checker->at < checker->end && isdigit(*checker->at))
+        checker->at++;
+    return checker->at > first;
+}
+
+static bool check_number(struct checker *checker) {
+    const uint8_t *first = checker->at;
+    take(checker, "-");
+    if (!take(checker, "0") && !take_digits(checker))
+        return fault(checker, "a value is expected; strings take double quotes");
+    if (take(checker, ".") && !take_digits(checker))
+        return fault(checker, "a digit is expected after the point");
+    if (take(checker, "e") || take(checker, "E")) {
+        if (!take(checker, "+"))
+            take(checker, "-");
+        if (!take_digits(checker))
+            return fault(checker, "a digit is expected in the exponent");
+    }
+    return checker->at - first <= MAX_NUMBER_SIZE ||
+           fault(checker, "a number of over 60 characters");
+}
+
+static bool check_value(struct checker *checker);
+
+static bool check_member(struct checker *checker) {
+    if (!take_token(checker, "\""))
+        return fault(checker, "a name in double quotes is expected");
+    return check_string(checker) &&
+           (take_token(checker, ":") || fault(checker, "a colon is expected")) &&
+           check_value(checker);
+}
+
+static bool check_items(struct checker *checker, bool (*check_item)(struct checker *),
+                        const char *closer) {
+    if (checker->depth_left == 0)
+        return fault(checker, "nesting deeper than max-json-depth allows");
+    if (take_token(checker, closer))
+        return true;
+    checker->depth_left--;
+    do {
+        if (!check_item(checker))
+            return false;
+    } while (take_token(checker, ","));
+    checker->depth_left++;
+    return take(checker, closer) || fault(checker, "a comma or a closing bracket is expected");
+}
+
+static bool check_value(struct checker *checker) {
+    checker->survey.nodes++;
+    if (take_token(checker, "\""))
+        return check_string(checker);
+    if (take(checker, "{"))
+        return check_items(checker, check_member, "}");
+    if (take(checker, "["))
+        return check_items(checker, check_value, "]");
+    return take(checker, "true") || take(checker, "false") || take(checker, "null") ||
+           check_number(checker);
+}
+
+struct json_survey json_check(uint8_t *first, uint8_t *end, uint64_t max_depth) {
+    struct checker checker = {.at = first, .end = end, .depth_left = max_depth};
+    if (check_value(&checker)) {
+        skip_blanks(&checker);
+        checker.survey.fault = checker.at < end ? "more follows the JSON value" : NULL;
+    }
+    checker.survey.at = checker.at;
+    return checker.survey;
+}

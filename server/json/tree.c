@@ -1,0 +1,127 @@
+#include "json/tree.h"
+
+#include "text/utf8.h"
+#include "work/pace.h"
+#include "json/check.h"
+
+enum {
+    LIFTED_STAND_IN = 0xFE, /* another byte that UTF-8 never holds */
+    SHORTEST_LIFTED = 64,
+    NODE_BYTES = 128 /* a node and its string, with malloc's overhead */
+};
+
+static bool accept_survey(struct scope *scope, const struct json_survey *survey,
+                          const struct buffer *body, const uint8_t *first, const char *hint) {
+    if (survey->fault)
+        return refuse(scope, PROBLEM_JSON, "The body is not valid JSON at byte %td: %s. %s",
+                      survey->at - body->data, survey->fault,
+                      survey->at - first > 1 && *first == '{' ? "Correct it there." : hint);
+    /* The longest lists, of patterns and of their replacements, and some options. */
+    return survey->nodes <= 2 * scope->limits->max_patterns + 100 ||
+           refuse(scope, PROBLEM_TOO_LARGE,
+                  "The JSON holds %lu values, but a list may have %lu. Split it, or raise "
+                  "max-patterns.",
+                  survey->nodes, scope->limits->max_patterns);
+}
+
+static bool parse(struct json_tree *tree, struct scope *scope, const uint8_t *text, size_t size) {
+    return scope_charge(scope, size) &&
+           ((tree->root = cJSON_ParseWithLength((const char *)text, size)) ||
+            refuse_out_of_memory(scope));
+}
+
+static bool parse_around_lifted(struct json_tree *tree, struct scope *scope, const uint8_t *first,
+                                const uint8_t *end) {
+    size_t before = (size_t)(tree->lifted - first),
+           after = (size_t)(end - tree->lifted) - tree->lifted_size;
+    uint8_t *rest = scope_array(scope, before + 1 + after, 1);
+    if (!rest)
+        return false;
+    memcpy(rest, first, before);
+    rest[before] = LIFTED_STAND_IN;
+    memcpy(rest + before + 1, end - after, after);
+    bool parsed = parse(tree, scope, rest, before + 1 + after);
+    free(rest);
+    return parsed;
+}
+
+bool json_tree_parse(struct json_tree *tree, struct scope *scope, struct buffer *body,
+                     const char *hint) {
+    tree->body = *body;
+    *body = (struct buffer){0};
+    body = &tree->body;
+    if (body->size == 0)
+        return refuse(scope, PROBLEM_JSON,
+                      "The body is empty at byte 0, where a JSON object is expected. %s", hint);
+    if (!pace_bulk(scope, body->size))
+        return false;
+    uint8_t *first = body->data + utf8_mark_size(body->data, body->size),
+            *end = body->data + body->size;
+    while (first < end && is_blank(*first))
+        first++;
+    struct json_survey survey = json_check(first, end, scope->limits->max_json_depth);
+    if (!accept_survey(scope, &survey, body, first, hint) ||
+        !scope_charge(scope, survey.nodes * NODE_BYTES))
+        return false;
+    if (survey.longest_size >= max_u64(body->size / 2, SHORTEST_LIFTED)) {
+        tree->lifted = survey.longest;
+        tree->lifted_size = survey.longest_size;
+        return parse_around_lifted(tree, scope, first, end);
+    }
+    bool parsed = parse(tree, scope, first, (size_t)(end - first));
+    buffer_free(scope, body);
+    return parsed;
+}
+
+void json_tree_free(struct json_tree *tree) {
+    cJSON_Delete(tree->root);
+    free(tree->body.data);
+    *tree = (struct json_tree){0};
+}
+
+/* These read one checked escape or stand-in, write what it means, and return its size. */
+typedef size_t expand_fn(const uint8_t *in, const uint8_t *end, uint8_t **out);
+
+static size_t expand_nul(const uint8_t *in, const uint8_t *end, uint8_t **out) {
+    (void)in, (void)end;
+    *(*out)++ = 0;
+    return UNICODE_ESCAPE_SIZE;
+}
+
+static size_t expand_escape(const uint8_t *in, const uint8_t *end, uint8_t **out) {
+    static const uint8_t meanings[128] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
+                                          ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+    if (in[1] != 'u') {
+        *(*out)++ = meanings[in[1]];
+        return 2;
+    }
+    long code = json_unicode_escape(in, end);
+    bool is_pair = code >> 10 == 0xD800 >> 10;
+    if (is_pair)
+        code = 0x10000 + (code - 0xD800) * 0x400 +
+               json_unicode_escape(in + UNICODE_ESCAPE_SIZE, end) - 0xDC00;
+    *out += utf8_encode((uint32_t)code, *out);
+    return is_pair ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
+}
+
+/* In place, at each `marker`. Returns the new size. */
+ALWAYS_INLINE size_t expand_all(uint8_t *text, size_t size, int marker, expand_fn *expand) {
+    const uint8_t *end = text + size;
+    uint8_t *out = memchr(text, marker, size);
+    for (const uint8_t *in = out; in;) {
+        in += expand(in, end, &out);
+        const uint8_t *next = memchr(in, marker, (size_t)(end - in));
+        size_t plain = (size_t)((next ? next : end) - in);
+        out = (uint8_t *)memmove(out, in, plain) + plain;
+        in = next;
+    }
+    return out ? (size_t)(out - text) : size;
+}
+
+struct bytes json_tree_string(const struct json_tree *tree, char *string) {
+    bool is_lifted = (uint8_t)string[0] == LIFTED_STAND_IN;
+    uint8_t *text = is_lifted ? tree->lifted : (uint8_t *)string;
+    size_t size =
+        is_lifted ? expand_all(text, tree->lifted_size, '\\', expand_escape) : strlen(string);
+    return (struct bytes){text, expand_all(text, size, NUL_STAND_IN, expand_nul)};
+}

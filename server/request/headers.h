@@ -1,0 +1,28 @@
+/* The request headers that matter, read in one pass. */
+#ifndef KMPD_REQUEST_HEADERS_H
+#define KMPD_REQUEST_HEADERS_H
+
+#include "base/scope.h"
+
+/* A header that is absent has NULL data. */
+struct headers {
+    struct bytes content_length, transfer_encoding, content_type, content_encoding;
+    struct bytes accept, authorization, expect, if_match, if_none_match;
+
+    struct bytes media_type, charset;
+    uint64_t length; /* 0 if it is chunked */
+    bool is_http_1_0, is_chunked;
+    bool is_ambiguous; /* nobody can tell where the body ends, so the connection must close */
+};
+
+/* The first takes each line, and the second then judges them. */
+void headers_add(struct headers *headers, struct scope *scope, struct bytes name,
+                 struct bytes value);
+bool headers_end(struct headers *headers, struct scope *scope);
+
+bool headers_accept(const struct headers *headers, const char *media_type);
+
+/* Whether a list of entity tags names `tag`, or is `*`. */
+bool tag_is_listed(struct bytes list, const char *tag, bool weak_counts);
+
+#endif

@@ -1,0 +1,44 @@
+#include "request/options_table.h"
+
+enum {
+    SEARCHES = FOR_MATCH | FOR_REPLACE,
+    READERS = SEARCHES | FOR_ANALYZE,
+    ALL = READERS | FOR_PUT_SET
+};
+
+/* A mode's index is its kmp_compile flag. */
+static const char *const mode_names[] = {"overlapping", "leftmost-longest", "leftmost-first", NULL};
+const char *const unit_names[] = {"byte", "char", "utf16", NULL};
+
+#define ROW(name_, type_, routes_) .name = (name_), .type = (type_), .routes = (routes_)
+
+const struct option_row option_table[OPTION_COUNT] = {
+    [OPT_PATTERN] = {ROW("pattern", TYPE_STRING, READERS), .traits = IS_PATTERN | IS_REPEATABLE},
+    [OPT_PATTERN_BASE64] = {ROW("pattern_base64", TYPE_STRING, READERS),
+                            .traits = IS_PATTERN | IS_REPEATABLE | IS_BASE64},
+    [OPT_PATTERNS] = {ROW("patterns", TYPE_LIST, ALL), .traits = IS_PATTERN | IS_JSON_ONLY},
+    [OPT_PATTERNS_BASE64] = {ROW("patterns_base64", TYPE_LIST, ALL),
+                             .traits = IS_PATTERN | IS_JSON_ONLY | IS_BASE64},
+    [OPT_SET] = {ROW("set", TYPE_STRING, SEARCHES)},
+    [OPT_TEXT] = {ROW("text", TYPE_STRING, READERS), .traits = IS_JSON_ONLY},
+    [OPT_TEXT_BASE64] = {ROW("text_base64", TYPE_STRING, READERS),
+                         .traits = IS_JSON_ONLY | IS_BASE64},
+    [OPT_LIMIT] = {ROW("limit", TYPE_NUMBER, FOR_MATCH), .highest = UINT64_MAX},
+    [OPT_BORDERS] = {ROW("borders", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_MODE] = {ROW("mode", TYPE_CHOICE, SEARCHES), .choices = mode_names},
+    [OPT_IGNORE_CASE] = {ROW("ignore_case", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_WHOLE_WORD] = {ROW("whole_word", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_UNIT] = {ROW("unit", TYPE_CHOICE, FOR_MATCH | FOR_ANALYZE), .choices = unit_names},
+    [OPT_LINES] = {ROW("lines", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_CONTEXT] = {ROW("context", TYPE_NUMBER, FOR_MATCH), .highest = KMP_MAX_CONTEXT},
+    [OPT_COUNTS] = {ROW("counts", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_ENCODING] = {ROW("encoding", TYPE_STRING, ALL)},
+    [OPT_MORE] = {ROW("more", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_CURSOR] = {ROW("cursor", TYPE_STRING, SEARCHES)},
+    [OPT_REPLACEMENT] = {ROW("replacement", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
+    [OPT_REPLACEMENTS] = {ROW("replacements", TYPE_LIST, FOR_REPLACE),
+                          .traits = IS_LISTED | IS_JSON_ONLY},
+    [OPT_MASK] = {ROW("mask", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
+    [OPT_FIELDS] = {ROW("fields", TYPE_LIST, FOR_ANALYZE),
+                    .traits = IS_LISTED | IS_COMMA_SEPARATED},
+};

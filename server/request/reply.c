@@ -1,0 +1,23 @@
+#include "request/reply.h"
+
+#include "text/warnings.h"
+
+void reply_header(struct reply *reply, const char *name, const char *value) {
+    if (reply->header_count == MAX_REPLY_HEADERS)
+        abort(); /* no route adds this many */
+    reply->headers[reply->header_count][0] = name;
+    reply->headers[reply->header_count++][1] = value;
+}
+
+void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings) {
+    struct answer *answer = &reply->answer;
+    if (*encoding)
+        json_string_field(answer, "encoding", encoding);
+    if (warnings)
+        answer_text(answer, ",\"warnings\":[");
+    for (; warnings; warnings &= warnings - 1) {
+        json_string(answer, bytes_of(warning_text(warnings)));
+        answer_text(answer, warnings & (warnings - 1) ? "," : "]");
+    }
+    answer_text(answer, "}\n");
+}

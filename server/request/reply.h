@@ -1,0 +1,25 @@
+/* What a route answers. */
+#ifndef KMPD_REQUEST_REPLY_H
+#define KMPD_REQUEST_REPLY_H
+
+#include "json/write.h"
+
+enum { STATUS_OK = 200, STATUS_CREATED, STATUS_NO_CONTENT = 204, STATUS_NOT_MODIFIED = 304 };
+enum { MAX_REPLY_HEADERS = 16 };
+
+struct reply {
+    unsigned status;
+    const char *type;
+    struct answer answer;
+    struct bytes constant; /* is sent instead of `answer` if it is set */
+    const char *headers[MAX_REPLY_HEADERS][2];
+    size_t header_count;
+    size_t lasting_headers; /* so many of the first are sent with a problem too */
+};
+
+/* The value must last until the route's state is closed. */
+void reply_header(struct reply *reply, const char *name, const char *value);
+/* Adds `encoding` unless it is empty, and `warnings` if there are any; then closes the object. */
+void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings);
+
+#endif

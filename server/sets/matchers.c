@@ -1,0 +1,100 @@
+#include "sets/matchers.h"
+
+#include "sets/set_store.h"
+#include "work/pace.h"
+
+struct admitter {
+    struct scope *scope;
+    uint64_t charged;
+};
+
+static bool admit_automaton(void *user, uint64_t bytes) {
+    struct admitter *admitter = user;
+    uint64_t limit = admitter->scope->limits->max_automaton;
+    if (bytes > limit)
+        return refuse(admitter->scope, PROBLEM_TOO_LARGE,
+                      "These patterns need an automaton of %lu bytes (%lu MiB), and the limit is "
+                      "%lu. Split the list, or raise max-automaton.",
+                      bytes, (bytes + MIB - 1) / MIB, limit);
+    return scope_track(admitter->scope, &admitter->charged, bytes) &&
+           pace_bulk(admitter->scope, bytes);
+}
+
+/* What to compile: a list, or else a set that is loaded only if it has to be. */
+struct order {
+    kmp_cache *cache;
+    const kmp_list *patterns;
+    const struct stored_set *set;
+    const uint8_t *digest;
+    unsigned flags;
+};
+
+static bool find(const struct order *order, struct compiled *compiled) {
+    compiled->matcher = kmp_cache_find(order->cache, order->digest, order->flags);
+    compiled->was_cached = compiled->matcher != NULL;
+    return compiled->was_cached;
+}
+
+static bool compile(struct scope *scope, const struct order *order, const kmp_list *patterns,
+                    struct compiled *compiled) {
+    uint64_t scratch = kmp_compile_scratch(patterns, order->flags);
+    struct admitter admitter = {.scope = scope};
+    kmp_origin origin;
+    if (!scope_charge(scope, scratch) ||
+        !scope_check(scope, kmp_cache_get(order->cache, patterns, order->flags, admit_automaton,
+                                          &admitter, &compiled->matcher, &origin)))
+        return false;
+    /* An automaton that the cache has no room for stays on this request's account. */
+    scope_refund(scope, scratch + (origin == KMP_ADDED ? admitter.charged : 0));
+    return true;
+}
+
+static bool load_and_compile(struct scope *scope, const struct order *order,
+                             struct compiled *compiled) {
+    if (!pace_blocking(scope))
+        return false;
+    uint64_t before = scope->memory.used;
+    kmp_list *patterns = set_load(scope, order->set);
+    uint64_t list_bytes = scope->memory.used - before;
+    bool done = patterns && compile(scope, order, patterns, compiled);
+    kmp_list_free(patterns);
+    scope_refund(scope, list_bytes);
+    return done;
+}
+
+/* The gate keeps others out of kmp_cache_get, where each would hold a thread while it waits. */
+static bool obtain(struct scope *scope, const struct order *order, struct compiled *compiled) {
+    if (find(order, compiled))
+        return true;
+    struct gate gate;
+    put_le(memcpy(gate.key, order->digest, sizeof gate.key), order->flags, sizeof order->flags);
+    if (!gate_enter(scope, &gate))
+        return false;
+    bool done =
+        find(order, compiled) || (order->set ? load_and_compile(scope, order, compiled)
+                                             : compile(scope, order, order->patterns, compiled));
+    gate_leave(scope, &gate);
+    return done;
+}
+
+bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns, unsigned flags,
+                  struct compiled *compiled) {
+    uint8_t digest[KMP_DIGEST_SIZE];
+    if (!pace_bulk(scope, kmp_list_read(patterns, KMP_LIST_MEMORY)))
+        return false;
+    kmp_list_digest(patterns, digest);
+    return obtain(scope, &(struct order){cache, patterns, NULL, digest, flags}, compiled);
+}
+
+bool compile_set(struct scope *scope, kmp_cache *cache, struct bytes text, unsigned flags,
+                 struct compiled *compiled) {
+    struct set_name name;
+    struct stored_set set;
+    if (!set_name_parse(scope, text, &name) || !set_open(scope, &name, &set))
+        return false;
+    compiled->is_base64 = set.header.is_base64;
+    bool done =
+        obtain(scope, &(struct order){cache, NULL, &set, set.header.digest, flags}, compiled);
+    set_close(&set);
+    return done;
+}

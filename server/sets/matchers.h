@@ -1,0 +1,19 @@
+/* Gets a request its compiled patterns, within the limits. Requests for the same ones share one
+ * compilation. */
+#ifndef KMPD_SETS_MATCHERS_H
+#define KMPD_SETS_MATCHERS_H
+
+#include "base/scope.h"
+
+struct compiled {
+    kmp_matcher *matcher;
+    bool was_cached;
+    bool is_base64; /* of a stored set */
+};
+
+bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns, unsigned flags,
+                  struct compiled *compiled);
+bool compile_set(struct scope *scope, kmp_cache *cache, struct bytes name, unsigned flags,
+                 struct compiled *compiled);
+
+#endif

@@ -1,0 +1,177 @@
+#include "text/decode.h"
+
+#include <ctype.h>
+
+#include "text/utf8.h"
+#include "work/pace.h"
+
+enum {
+    LONGEST_MARK = 4,
+    /* glibc can lose characters, or loop for ever, when it resumes after a full output buffer. So
+     * it gets so little at a time that it never fills one: no encoding grows more than twelvefold.
+     */
+    INPUT_SIZE = 4 * 1024,
+    OUTPUT_SIZE = 16 * INPUT_SIZE,
+    ICONV_BYTES = 48 * 1024
+};
+
+bool is_utf8_name(struct bytes name) {
+    return bytes_equal_any_case(name, "utf-8") || bytes_equal_any_case(name, "utf8");
+}
+
+const char *marked_encoding(struct bytes text) {
+    static const struct {
+        const char *name, *mark;
+        size_t size;
+    } marks[] = {{"UTF-32LE", "\xFF\xFE\0\0", 4},
+                 {"UTF-32BE", "\0\0\xFE\xFF", 4},
+                 {"UTF-16LE", "\xFF\xFE", 2},
+                 {"UTF-16BE", "\xFE\xFF", 2},
+                 {"UTF-8", UTF8_MARK, 3}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (text.size >= marks[i].size && memcmp(text.data, marks[i].mark, marks[i].size) == 0)
+            return marks[i].name;
+    return NULL;
+}
+
+void decoder_free(struct decoder *decoder) {
+    if (decoder->is_open)
+        iconv_close(decoder->iconv);
+    decoder->is_open = false;
+}
+
+/* What follows a second slash would be a flag to iconv, such as IGNORE. */
+static bool is_plain_name(struct bytes name, size_t room) {
+    size_t slashes = 0;
+    for (size_t i = 0; i < name.size; i++) {
+        slashes += name.data[i] == '/';
+        if (!isalnum(name.data[i]) && !(name.data[i] && strchr("-_.:()/", name.data[i])))
+            return false;
+    }
+    return name.size > 0 && name.size < room && isalnum(name.data[0]) && slashes < 2;
+}
+
+static bool choose_encoding(struct decoder *decoder, struct bytes name) {
+    decoder_free(decoder);
+    decoder->name[0] = '\0';
+    if (is_utf8_name(name) || bytes_equal_any_case(name, "binary") ||
+        (decoder->live && bytes_equal_any_case(name, "us-ascii")))
+        return true;
+    if (decoder->live)
+        return refuse(decoder->scope, PROBLEM_REQUEST,
+                      "With `more` or `cursor` the text must be UTF-8 or binary, and this is %s. "
+                      "Convert it, or pass encoding=binary.",
+                      show(name).text);
+    errno = EINVAL;
+    if (is_plain_name(name, sizeof decoder->name)) {
+        (void)snprintf(decoder->name, sizeof decoder->name, "%.*s", (int)name.size,
+                       (const char *)name.data);
+        decoder->iconv = iconv_open("UTF-8", decoder->name);
+        decoder->is_open = (intptr_t)decoder->iconv != -1;
+    }
+    if (decoder->is_open)
+        return scope_charge(decoder->scope, ICONV_BYTES);
+    if (errno != EINVAL)
+        return refuse_out_of_memory(decoder->scope);
+    return refuse(decoder->scope, PROBLEM_REQUEST,
+                  "The encoding `%s` is unknown. In `encoding` or the Content-Type's charset, use "
+                  "binary or a name from `iconv -l`.",
+                  show(name).text);
+}
+
+bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
+                  struct sink next) {
+    *decoder = (struct decoder){.scope = scope, .next = next, .live = decoding->live};
+    if (decoding->option.data ? !bytes_equal_any_case(decoding->option, "auto")
+                              : decoding->binary_by_default)
+        return !decoding->option.data || choose_encoding(decoder, decoding->option);
+    decoder->awaits_mark = !decoding->continued;
+    return decoding->charset.size == 0 || choose_encoding(decoder, decoding->charset);
+}
+
+static bool refuse_undecodable(struct decoder *decoder, const char *what) {
+    char line[48] = "";
+    if (decoder->names_lines)
+        (void)snprintf(line, sizeof line, ", in line %lu,", decoder->line_ends + 1);
+    return refuse(
+        decoder->scope, PROBLEM_REQUEST,
+        "The bytes at offset %lu%s %s %s. Name the right `encoding`, or pass encoding=binary.",
+        decoder->offset, line, what, decoder->name);
+}
+
+static bool emit(struct decoder *decoder, struct bytes text) {
+    size_t mark = decoder->has_output ? 0 : utf8_mark_size(text.data, text.size);
+    decoder->has_output |= text.size > 0;
+    for (size_t i = 0; decoder->names_lines && i < text.size; i++) {
+        decoder->line_ends += text.data[i] == '\r' || (text.data[i] == '\n' && !decoder->after_cr);
+        decoder->after_cr = text.data[i] == '\r';
+    }
+    return decoder->next.push(decoder->next.self, text.data + mark, text.size - mark);
+}
+
+/* One call of iconv. What it leaves stays in `in`. With NULL data, it flushes its own state. */
+static bool convert(struct decoder *decoder, struct bytes *in) {
+    uint8_t out[OUTPUT_SIZE];
+    char *from = (char *)in->data, *to = (char *)out;
+    size_t offered = min_u64(in->size, INPUT_SIZE), left = offered, room = sizeof out;
+    int error = iconv(decoder->iconv, &from, &left, &to, &room) == (size_t)-1 ? errno : 0;
+    decoder->offset += offered - left;
+    *in = bytes_after(*in, offered - left);
+    return emit(decoder, (struct bytes){out, sizeof out - room}) &&
+           (((!error || error == EINVAL) && left < sizeof decoder->held) ||
+            refuse_undecodable(decoder, "are not valid"));
+}
+
+/* Converts all but an unfinished character at the end, which it holds. */
+static bool convert_and_hold(struct decoder *decoder, struct bytes in) {
+    for (bool is_last = false; !is_last;) {
+        is_last = in.size <= INPUT_SIZE;
+        if (!convert(decoder, &in) || (!is_last && !pace(decoder->scope)))
+            return false;
+    }
+    memmove(decoder->held, in.data, in.size);
+    decoder->held_size = in.size;
+    return true;
+}
+
+static bool pass_on(struct decoder *decoder, struct bytes in) {
+    if (!decoder->is_open)
+        return decoder->next.push(decoder->next.self, in.data, in.size);
+    for (; decoder->held_size && in.size; in = bytes_after(in, 1)) {
+        decoder->held[decoder->held_size] = in.data[0];
+        if (!convert_and_hold(decoder, (struct bytes){decoder->held, decoder->held_size + 1}))
+            return false;
+    }
+    return in.size == 0 || convert_and_hold(decoder, in);
+}
+
+/* A mark outranks a charset, which clients often add by habit. */
+static bool read_mark(struct decoder *decoder) {
+    uint8_t first[LONGEST_MARK];
+    struct bytes start = {memcpy(first, decoder->held, sizeof first), decoder->held_size};
+    const char *name = marked_encoding(start);
+    decoder->awaits_mark = false;
+    decoder->held_size = 0;
+    return (!name || choose_encoding(decoder, bytes_of(name))) && pass_on(decoder, start);
+}
+
+bool decoder_push(void *self, const void *bytes, size_t size) {
+    struct decoder *decoder = self;
+    struct bytes in = {bytes, size};
+    if (decoder->awaits_mark && !decoder->held_size && size >= LONGEST_MARK && !marked_encoding(in))
+        decoder->awaits_mark = false;
+    for (; decoder->awaits_mark && in.size; in = bytes_after(in, 1)) {
+        decoder->held[decoder->held_size++] = in.data[0];
+        if (decoder->held_size == LONGEST_MARK && !read_mark(decoder))
+            return false;
+    }
+    return in.size == 0 || pass_on(decoder, in);
+}
+
+bool decoder_finish(struct decoder *decoder) {
+    if (decoder->awaits_mark && !read_mark(decoder))
+        return false;
+    if (decoder->held_size)
+        return refuse_undecodable(decoder, "end inside a character of");
+    return !decoder->is_open || convert(decoder, &(struct bytes){0});
+}

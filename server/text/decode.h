@@ -1,0 +1,45 @@
+/* The decode stage: text in some encoding in, UTF-8 out. UTF-8 and binary pass through untouched.
+ */
+#ifndef KMPD_TEXT_DECODE_H
+#define KMPD_TEXT_DECODE_H
+
+#include <iconv.h>
+
+#include "base/scope.h"
+
+/* What a request says about its encoding. */
+struct decoding {
+    struct bytes option;  /* `encoding`; its data is NULL if it is not given */
+    struct bytes charset; /* from Content-Type */
+    bool binary_by_default;
+    bool live;      /* part of a live stream, which cannot be decoded */
+    bool continued; /* not the start of that stream, so it has no mark */
+};
+
+struct decoder {
+    struct scope *scope;
+    struct sink next;
+    char name[48]; /* of the encoding that is decoded; empty if none is */
+    iconv_t iconv;
+    bool live, awaits_mark, is_open, has_output;
+    bool names_lines, after_cr; /* for errors in a body that people edit by line */
+    uint8_t held[16];           /* the first bytes, or an unfinished character */
+    size_t held_size;
+    uint64_t offset, line_ends;
+};
+
+static inline bool decoding_is_declared_binary(const struct decoding *decoding) {
+    return bytes_equal_any_case(decoding->option, "binary");
+}
+
+bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
+                  struct sink next);
+bool decoder_push(void *self, const void *bytes, size_t size);
+bool decoder_finish(struct decoder *decoder);
+void decoder_free(struct decoder *decoder);
+
+bool is_utf8_name(struct bytes name);
+/* The encoding whose byte-order mark the text starts with, or NULL. */
+const char *marked_encoding(struct bytes text);
+
+#endif

@@ -1,0 +1,46 @@
+/* The one place that decides what runs where. A step begins on the thread that serves its
+ * connection. If it outlasts a short turn there, it goes on among the workers, in turns too. */
+#ifndef KMPD_WORK_SCHEDULER_H
+#define KMPD_WORK_SCHEDULER_H
+
+#include <pthread.h>
+
+#include "work/pace.h"
+
+struct scheduler {
+    pthread_mutex_t lock;
+    pthread_cond_t wake;
+    struct task_queue ready;
+    LIST_HEAD(, gate) held;
+    pthread_t *workers;
+    size_t count;
+    bool is_stopping;
+};
+
+bool scheduler_start(struct scheduler *scheduler, size_t workers);
+/* No step may be under way. */
+void scheduler_stop(struct scheduler *scheduler);
+
+/* The steps of one request, one at a time. Its owner sets the first four members. */
+struct task {
+    struct scheduler *scheduler;
+    struct scope *scope;
+    /* Called on a worker when the step has ended there. The owner then calls task_collect. */
+    void (*on_return)(void *user);
+    void *user;
+    atomic_bool is_cancelled; /* the step fails at its next pace */
+
+    struct fiber *fiber; /* while a step is under way */
+    struct gate *awaited;
+    STAILQ_ENTRY(task) link;
+    bool is_on_worker, was_long;
+    uint64_t turn_ends, micros_run, stack_charge;
+};
+
+/* True if the step has ended here and now. If it could not begin, the scope says why. */
+bool task_run(struct task *task, void (*step)(void *user));
+/* After task_run returned false. It is apart so that the owner can first let go of the request. */
+void task_send_away(struct task *task);
+void task_collect(struct task *task);
+
+#endif

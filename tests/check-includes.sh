@@ -1,0 +1,29 @@
+#!/bin/sh
+# Fails if the server's includes do not run downwards. Each line below names a folder, and the
+# folders that it may include beside itself. Of the core, only the headers in `core` are allowed.
+set -eu
+cd "$(dirname "$0")/../server"
+
+floors='
+base:
+settings: base
+work: base
+net: base settings
+text: base work
+json: base work text
+sets: base work text json
+request: base work text json
+http: base settings work net text json request
+routes: base work text json sets request
+main.c: base settings work net sets request http routes'
+core='kmp.h kmp_analyze.h base.h text/utf8.h analyze/analyze.h'
+
+faults=$(find . -name '*.[ch]' | sed 's|^\./||' | while read -r file; do
+    floor=${file%%/*}
+    allowed=$(echo "$floors" | grep "^$floor:" | tr -d :) || echo "$file is on no floor"
+    sed -n 's/^#include "\(.*\)".*/\1/p' "$file" | while read -r header; do
+        if [ -e "$header" ]; then wanted=${header%%/*} among=$allowed; else wanted=$header among=$core; fi
+        case " $among " in *" $wanted "*) ;; *) echo "$file may not include $header" ;; esac
+    done
+done; grep -rlE 'MHD_|<microhttpd|pthread' routes request | sed 's/$/ names libmicrohttpd or threads/')
+[ -z "$faults" ] || { echo "$faults" >&2 && exit 1; }
