@@ -1,7 +1,9 @@
-# make test           the core, HTTP, docs, browser and packaging tests
+# make test           the core and HTTP tests
+# make test-all       those, and all that need a browser, a server or a packaging tool
 # make test-asan      the core and HTTP tests under AddressSanitizer and UBSan
 # make test-tsan      the concurrent tests under ThreadSanitizer
 # make test-cross     the property tests on NEON, and on an x86-64 without SSSE3, in qemu
+# make test-debian13  the HTTP tests in a Debian 13 root (needs root)
 # make test-bare      the package, make run and make test in a bare Debian (needs root)
 # make fuzz           each fuzz target for FUZZ_SECONDS
 # make lint           formatters, linters and type checkers; `make format` rewrites the C
@@ -9,7 +11,10 @@
 # make bench          the engine and service benchmarks; also bench-engine and bench-service
 
 PYTHON ?= /usr/bin/python3
-PYTEST = TEST_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider
+PYTEST := $(PYTHON) -B -m pytest -q -p no:cacheprovider
+export TEST_BUILD ?= $(abspath $(BUILD))
+# Each program or file of tests is a job of make's, so that all cores are used.
+RUN_JOBS = $(SUBMAKE) -s --keep-going --output-sync=target
 FUZZ_SECONDS ?= 5
 ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 WRAP_ALLOCATORS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
@@ -20,18 +25,22 @@ CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/core/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 $(BUILD)/tests/%.o: FILE_FLAGS = -Iserver -Itests
 
-.PHONY: test test-asan test-tsan test-cross fuzz lint format soak bench bench-engine bench-service \
-	test-bare core-tests build-benchmarks daemons run-fuzzers
+.PHONY: test test-all test-asan test-tsan test-cross test-debian13 test-bare fuzz lint format soak \
+	bench bench-engine bench-service build-benchmarks daemons core-tests http-tests usage-tests \
+	run-fuzzers
 
 test:
 	@$(NEED) build test
-	@$(SUBMAKE) -s all daemons core-tests
-	$(PYTEST) tests/http tests/usage
+	@$(RUN_JOBS) http-tests core-tests
+
+test-all:
+	@$(NEED) build test test-all
+	@$(RUN_JOBS) usage-tests http-tests core-tests
 
 test-asan:
 	@$(NEED) build test
-	@$(SUBMAKE) -s BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' daemons core-tests
-	TEST_SANITIZER=asan $(PYTEST) tests/http
+	@$(RUN_JOBS) BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' \
+		TEST_SANITIZER=asan http-tests core-tests
 
 test-tsan:
 	@$(NEED) build test
@@ -43,15 +52,26 @@ test-tsan:
 test-cross:
 	@$(NEED) build cross
 	@$(SUBMAKE) -s BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc $(BUILD)/arm64/tests/core/cross
-	@$(SUBMAKE) -s $(BUILD)/tests/core/cross
-	qemu-aarch64 $(BUILD)/arm64/tests/core/cross neon
-	qemu-x86_64 -cpu qemu64 $(BUILD)/tests/core/cross portable
-	qemu-x86_64 -cpu core2duo $(BUILD)/tests/core/cross sse
+	@$(RUN_JOBS) neon.emulated portable.emulated sse.emulated
+
+EMULATE_neon = qemu-aarch64 $(BUILD)/arm64
+EMULATE_portable = qemu-x86_64 -cpu qemu64 $(BUILD)
+EMULATE_sse = qemu-x86_64 -cpu core2duo $(BUILD)
+
+%.emulated: $(BUILD)/tests/core/cross
+	$(EMULATE_$*)/tests/core/cross $*
 
 daemons: $(BUILD)/kmpd $(BUILD)/tests/kmpd-faulty
+core-tests: $(CORE_TESTS:%=%.run)
+http-tests: $(addsuffix .run,$(wildcard tests/http/test_*.py))
+usage-tests: $(addsuffix .run,$(wildcard tests/usage/test_*.py))
 
-core-tests: $(CORE_TESTS)
-	@set -e; for program in $^; do UNICODE_DATA=$(UNICODE_DATA) $$program; done
+$(BUILD)/tests/core/%.run: $(BUILD)/tests/core/%
+	UNICODE_DATA=$(UNICODE_DATA) $<
+
+%.py.run: daemons
+	@echo $*.py
+	$(PYTEST) $*.py
 
 $(BUILD)/tests/core/test_%: $(BUILD)/tests/core/test_%.o $(BUILD)/tests/failing_allocator.o \
 		$(PROPERTY_OBJECTS) $(CORE_OBJECTS)
@@ -139,3 +159,8 @@ $(BUILD)/tests/bench/bare_server: $(BUILD)/tests/bench/bare_server.o
 test-bare:
 	@$(NEED) build image
 	tests/image/check.sh $(BUILD) bare
+
+test-debian13:
+	@$(NEED) image
+	tests/image/in-debian.sh trixie $(BUILD) \
+		sh -c '$(NEED) build test && make -sk -Otarget -j"$$(nproc)" $(or $(ARGS),http-tests)'

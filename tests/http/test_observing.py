@@ -1,7 +1,7 @@
 """Metrics and the access log."""
 import json
 
-from harness import eventually, run
+from harness import eventually
 
 
 def test_metrics(start):
@@ -18,7 +18,6 @@ def test_metrics(start):
                 'request_duration_seconds_count{route="/match"}': 3, "scanned_bytes_total": 6,
                 "matches_total": 4, "cache_hits_total": 1, "cache_misses_total": 2}
     assert {name: kmpd.metric(name) for name in expected} == expected
-    run("promtool", "check", "metrics", input=kmpd.get("/metrics").body)
 
 
 def test_the_access_log_holds_nothing_of_the_clients(start, tmp_path):

@@ -2,8 +2,8 @@
 
 In a `console` block, each `$` line is run and must print the lines after it. A `python`, `js` or
 `sh` block that begins with a comment naming a file is saved as that file, for the commands to use.
+A page starts in an empty folder, as its reader does.
 """
-import gzip
 import re
 import shutil
 import sys
@@ -19,9 +19,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
                          ids=lambda page: page.name)
 def test_examples(start, tmp_path, page):
     text = page.read_text().replace("localhost:8080", start().url.removeprefix("http://"))
-    log = b"INFO started\nERROR disk full\nINFO retrying\nERROR gave up\n"
-    (tmp_path / "app.log").write_bytes(log)
-    (tmp_path / "app.log.gz").write_bytes(gzip.compress(log))
     (tmp_path / "python3").symlink_to(sys.executable)
     environment = {**ENVIRONMENT, "PATH": f"{tmp_path}:{ENVIRONMENT['PATH']}", "LC_ALL": "C.UTF-8"}
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.M | re.S):

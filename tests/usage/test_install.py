@@ -16,7 +16,8 @@ def source(tmp_path_factory):
     run("make", "-C", ROOT, "dist", f"BUILD={folder}")
     run("tar", "-xf", *folder.glob("*.tar.gz"), cwd=folder)
     tree, = folder.glob("kmpd-*/")
-    run("make", "-j2", cwd=tree)
+    # Optimising it all a second time would only take longer.
+    run("make", "-j2", "CFLAGS=-O0", "CPPFLAGS=-DUNROLLED=", cwd=tree)
     return tree
 
 
