@@ -94,9 +94,11 @@ def check(spec, method, path, reply):
         name.lower() for name in described.get("headers", {})}
     if reply.body:
         media_type = reply.headers["content-type"].split(";")[0]
-        content = described["content"][media_type]
-        for line in reply.body.splitlines() if media_type.endswith("json") else []:
-            validate(spec, content["schema"], json.loads(line))
+        schema = follow(spec, described["content"][media_type]["schema"])
+        if media_type.endswith("ndjson"):
+            validate(spec, schema["contentSchema"], [json.loads(line) for line in reply.body.splitlines()])
+        is_json = re.search(r"[/+]json$", media_type)
+        validate(spec, schema, dict(reply.json) if is_json else reply.body.decode(errors="replace"))
 
 
 def test_real_answers_fit_it(kmpd, spec):
