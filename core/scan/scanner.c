@@ -60,7 +60,7 @@ static bool filter_can_run(const struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
     const struct filter *filter = scanner->filter;
     return filter->kind != FILTER_NONE && pass->size - pass->at >= CHUNK + scanner->tuning.reach &&
-           (filter->kind != FILTER_NIBBLES || scanner->kernels->has_shuffle);
+           (!filter->list.needs_shuffle || scanner->kernels->has_shuffle);
 }
 
 static void rest_filter(struct scanner *scanner, uint64_t now) {

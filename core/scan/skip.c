@@ -1,11 +1,13 @@
 /* Skip, then step: the filter names candidates, and the automaton follows each until it is decided.
  * The automaton only moves forward, so no byte costs more than one step. */
-#include "scan/pass.h"
+#include "scan/trials.h"
 
 /* Costs are in bytes of sweeping: the filter pays while it skips more than it spends. */
 enum {
     CANDIDATE_COST = 24, /* mostly one mispredicted branch */
     STEP_COST = 5,       /* a step that waits for the one before it */
+    TRIAL_COST = 10,
+    TRIAL_STEP_COST = 2,
     SECOND_LOOK_COST = 4,
     MAX_CREDIT = 32 * 1024,
     TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
@@ -86,6 +88,41 @@ ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
     return true;
 }
 
+ALWAYS_INLINE void adopt(struct follower *follower, unsigned style, const struct trial *trial) {
+    struct pass *pass = follower->pass;
+    struct hit *hits = pass_reserve(pass, TRIAL_HITS);
+    for (size_t i = 0; i < trial->hit_count; i++)
+        hits[i] = (struct hit){
+            trial->hits[i].end,
+            automaton_pattern(follower->automaton, style_layout(style), trial->hits[i].state)};
+    pass->hit_count += trial->hit_count;
+    if (style & WALK_WORDS)
+        pass->scanner->in_word = trial->in_word;
+    follower->at = trial->at;
+    follower->state = trial->state;
+}
+
+/* As follow_candidates, for a list. */
+ALWAYS_INLINE bool follow_trials(struct follower *follower, unsigned style,
+                                 const struct search *search, int64_t credit) {
+    struct trial trials[MAX_TRIALS];
+    for (size_t first = 0, count; first < search->count; first += count) {
+        count = min_u64(search->count - first, MAX_TRIALS);
+        run_trials(follower->pass, search, first, count, trials);
+        for (const struct trial *trial = trials; trial < trials + count; trial++) {
+            follower->cost += TRIAL_COST + TRIAL_STEP_COST * (trial->at - trial->start);
+            if (trial->start >= follower->at && trial->at > trial->start)
+                adopt(follower, style, trial);
+            else if (trial->start >= follower->at)
+                jump(follower, style, trial->start);
+            follow(follower, style, trial->start);
+        }
+        if (follower->cost > credit + trials[count - 1].start)
+            return false;
+    }
+    return true;
+}
+
 /* Runs one round of the filter, and returns what it cost beyond reading the text. */
 static int64_t find_candidates(const struct scanner *scanner, struct search *search) {
     const struct filter *filter = scanner->filter;
@@ -94,13 +131,9 @@ static int64_t find_candidates(const struct scanner *scanner, struct search *sea
         return 0;
     }
     size_t first = search->next;
-    if (filter->kind == FILTER_NIBBLES)
-        scanner->kernels->find_nibbles(&filter->nibbles, search);
-    else
-        scanner->kernels->find_pairs(&filter->pairs, search);
-    size_t cost = search->count * SECOND_LOOK_COST;
-    scanner->kernels->check_prefixes(&filter->prefixes, search);
-    return (int64_t)(cost + (filter->kind == FILTER_PAIRS ? (search->next - first) / 2 : 0));
+    size_t looks = scanner->kernels->find_in_tiers(&filter->list, search);
+    size_t cost = looks * filter->list.look_cost + (search->next - first) * filter->list.byte_cost;
+    return (int64_t)(cost / COST_SCALE);
 }
 
 /* With probes that cover the whole pattern, there is nothing for the automaton to decide.
@@ -121,13 +154,16 @@ static size_t report_matches(struct pass *pass, struct search *search) {
 ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct search *search) {
     struct scanner *scanner = follower->pass->scanner;
     size_t first = search->next;
-    follower->cost = find_candidates(scanner, search);
+    int64_t finding = find_candidates(scanner, search);
     size_t covered = search->next - first;
+    follower->cost = 0;
     int64_t allowance = scanner->credit + OVERDRAFT - (int64_t)first;
-    bool pays = follow_candidates(follower, style, search, allowance);
+    bool pays = scanner->filter->kind == FILTER_LIST
+                    ? follow_trials(follower, style, search, allowance)
+                    : follow_candidates(follower, style, search, allowance);
     if (pays && search->next > follower->at)
         jump(follower, style, search->next);
-    int64_t credit = scanner->credit + (int64_t)covered - follower->cost;
+    int64_t credit = scanner->credit + (int64_t)covered - finding - follower->cost;
     pays = pays && credit >= -OVERDRAFT;
     scanner->credit = !pays ? 0 : credit < MAX_CREDIT ? credit : MAX_CREDIT;
     return pays;

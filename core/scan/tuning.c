@@ -18,7 +18,7 @@ static uint32_t reach_of(const struct probes *probes, unsigned count) {
 
 void tuning_init(struct tuning *tuning, const struct filter *filter) {
     *tuning = (struct tuning){
-        .probes = filter->probes.guess, .reach = FILTER_WINDOW + 1, .spacing = FIRST_SPACING};
+        .probes = filter->probes.guess, .reach = filter->list.reach, .spacing = FIRST_SPACING};
     if (filter->kind != FILTER_PROBES)
         return;
     tuning->probes.used = filter->probes.covers_pattern

@@ -10,6 +10,7 @@ enum {
     BLOCK_CHUNKS = 64,
     BLOCK = BLOCK_CHUNKS * CHUNK,
     ENOUGH_FOUND = 128, /* a round ends with the block that brings it this far */
+    ENOUGH_LOOKS = 1024,
     MAX_FOUND = ENOUGH_FOUND + BLOCK,
     MAX_PIECE = 1 << 16, /* so that positions fit in 16 bits */
     GATE_PROBES = 2,
@@ -32,9 +33,8 @@ struct kernels {
      * BLOCK of text, and says how many positions are left after each. */
     void (*rank_probes)(struct probes *probes, const uint8_t *sample, size_t passed[MAX_PROBES]);
     void (*find_nibbles)(const struct nibble_filter *filter, struct search *search);
-    void (*find_pairs)(const struct pair_filter *filter, struct search *search);
-    /* Thins out search->found. */
-    void (*check_prefixes)(const struct prefix_filter *filter, struct search *search);
+    /* Returns how many second looks the round took. */
+    size_t (*find_in_tiers)(const struct list_filter *filter, struct search *search);
     /* Lists the matching ones of `count` states: whole chunks, up to a BLOCK. */
     void (*find_matching_states)(const uint32_t *states, size_t count, struct search *search);
     /* The length of a leading run of ASCII, rounded down to whole groups. */
@@ -43,7 +43,7 @@ struct kernels {
     size_t (*count_line_ends)(const uint8_t *text, size_t size, bool after_cr, uint64_t *count);
     /* UNIT_LOOKBACK bytes before `text` are readable. */
     size_t (*count_units)(const uint8_t *text, size_t size, bool utf16, uint64_t *count);
-    bool has_shuffle; /* without one, find_nibbles is slower than the automaton */
+    bool has_shuffle; /* without one, a sieve that needs it is slower than the automaton */
 };
 
 extern const struct kernels kernels_portable, kernels_sse, kernels_avx2, kernels_avx512,

@@ -27,6 +27,8 @@ ALWAYS_INLINE void prefetch_ahead(const uint8_t *text) {
 #include "simd/kernels_count.h"
 #include "simd/kernels_search.h"
 
+#include "simd/kernels_sieves.h"
+
 #include "simd/kernels_lists.h"
 #include "simd/kernels_probes.h"
 #include "simd/kernels_states.h"
@@ -35,8 +37,7 @@ const struct kernels KERNELS = {.find_probes = find_probes,
                                 .rank_probes = rank_probes,
                                 .find_matching_states = find_matching_states,
                                 .find_nibbles = find_nibbles,
-                                .find_pairs = find_pairs,
-                                .check_prefixes = check_prefixes,
+                                .find_in_tiers = find_in_tiers,
                                 .skip_ascii = skip_ascii,
                                 .count_line_ends = count_line_ends,
                                 .count_units = count_units,

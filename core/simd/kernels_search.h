@@ -23,15 +23,25 @@ ALWAYS_INLINE size_t take_lowest(uint64_t *mask) {
     return bit;
 }
 
+enum { FEW_POSITIONS = 2, MANY_POSITIONS = 6 };
+
+ALWAYS_INLINE uint16_t take_position(uint64_t *mask, size_t base) {
+    size_t position = base + take_lowest(mask);
+    __asm__(""
+            : "+r"(position)); /* plain stores are faster than the vector that would gather them */
+    return (uint16_t)position;
+}
+
 /* Writing a few positions too many is cheaper than a branch on how many there are. */
-ALWAYS_INLINE size_t list_positions(uint64_t mask, size_t base, uint16_t *out) {
+ALWAYS_INLINE size_t list_positions(uint64_t mask, size_t base, size_t expected, uint16_t *out) {
     size_t count = (size_t)__builtin_popcountll(mask);
-    out[0] = (uint16_t)(base + take_lowest(&mask));
-    out[1] = (uint16_t)(base + take_lowest(&mask));
-    for (out += 2; mask; out += 6) {
+    UNROLLED
+    for (size_t i = 0; i < expected; i++)
+        *out++ = take_position(&mask, base);
+    while (mask) {
         UNROLLED
-        for (size_t i = 0; i < 6; i++)
-            out[i] = (uint16_t)(base + take_lowest(&mask));
+        for (size_t i = 0; i < MANY_POSITIONS; i++)
+            *out++ = take_position(&mask, base);
     }
     return count;
 }
@@ -42,7 +52,8 @@ ALWAYS_INLINE void list_block(struct search *search, const uint64_t *masks, uint
     size_t count = search->count;
     while (marked) {
         size_t chunk = take_lowest(&marked);
-        count += list_positions(masks[chunk], base + chunk * CHUNK, search->found + count);
+        count += list_positions(masks[chunk], base + chunk * CHUNK, FEW_POSITIONS,
+                                search->found + count);
     }
     search->count = count;
 }

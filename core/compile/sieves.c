@@ -1,0 +1,133 @@
+/* Builds the hashed tables of a tier. */
+#include "compile/sieves.h"
+
+enum {
+    FEWEST_GRAM_ENTRIES = 8192,
+    GRAM_ENTRIES_PER_KEY = 32,
+    /* Up to here a second look's tables fit the cache even if they are roomy. */
+    FEW_KEYS = 32768,
+    ROOMY = 4
+};
+
+/* The start of a key, where it is safe to load whole words from. */
+struct padded_key {
+    uint8_t bytes[MAX_PREFIX + sizeof(uint64_t)];
+    uint8_t size;
+};
+
+static struct padded_key padded(const struct key *key) {
+    struct padded_key copy = {.size = (uint8_t)min_u64(key->size, MAX_PREFIX)};
+    memcpy(copy.bytes, key->bytes, copy.size);
+    return copy;
+}
+
+static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t items) {
+    bloom->count = (uint32_t)min_u64(items * BLOOM_BITS_PER_ITEM / 64 + 16, UINT32_MAX / 8);
+    size_t bytes = bloom->count * sizeof *bloom->words;
+    bloom->words = (void *)table_new(bytes / sizeof(uint32_t));
+    if (!bloom->words)
+        return KMP_ERR_MEMORY;
+    memset(bloom->words, 0, bytes);
+    tier->bytes += bytes;
+    return KMP_OK;
+}
+
+static void bloom_add(struct bloom bloom, uint64_t hash) {
+    *bloom_word(bloom, hash) |= bloom_bits(hash);
+}
+
+size_t gram_entries_for(size_t keys) {
+    size_t entries = power_of_two_above(keys * GRAM_ENTRIES_PER_KEY);
+    return min_u64(max_u64(entries, FEWEST_GRAM_ENTRIES), UINT16_MAX + 1);
+}
+
+static void mark_neighbour(struct gram_filter *filter, const uint8_t *gram, uint8_t neighbour,
+                           bool follows) {
+    uint64_t hash = 0;
+    for (size_t i = 0; i < MAX_GRAM / 2; i++)
+        hash += (get_le(gram + 2 * i, 2) & filter->masks[i]) * gram_factors[i];
+    size_t entry = (hash & UINT16_MAX) >> filter->shift;
+    filter->entries[entry] |= (uint16_t)(neighbour_marks[neighbour & 15] << 8 * follows);
+}
+
+static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan) {
+    struct gram_filter *filter = &tier->grams;
+    size_t entries = gram_entries_for(plan->count);
+    filter->entries = calloc(entries, sizeof *filter->entries);
+    if (!filter->entries)
+        return KMP_ERR_MEMORY;
+    tier->bytes += entries * sizeof *filter->entries;
+    filter->size = plan->width;
+    filter->shift = 16 - (unsigned)__builtin_ctzll(entries);
+    memcpy(filter->masks, &tier->ends[plan->width].mask, sizeof filter->masks);
+    for (size_t i = 0; i < plan->count; i++) {
+        struct padded_key key = padded(&plan->keys[i]);
+        mark_neighbour(filter, key.bytes + 1, key.bytes[0], false);
+        mark_neighbour(filter, key.bytes, key.bytes[filter->size], true);
+    }
+    return KMP_OK;
+}
+
+static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan) {
+    struct stride_filter *filter = &tier->strides;
+    filter->ends = tier->ends[plan->width];
+    filter->stride = plan->stride;
+    uint64_t items = (uint64_t)plan->count * plan->stride;
+    kmp_status status = bloom_init(tier, &filter->grams, items * (items <= FEW_KEYS ? ROOMY : 1));
+    for (size_t i = 0; status == KMP_OK && i < plan->count; i++) {
+        struct padded_key key = padded(&plan->keys[i]);
+        for (size_t offset = 0; offset < plan->stride; offset++)
+            bloom_add(filter->grams, ends_hash(filter->ends, key.bytes + offset));
+    }
+    return status;
+}
+
+static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan) {
+    struct prefix_filter *filter = &tier->prefixes;
+    size_t items = plan->count * (plan->count <= FEW_KEYS ? ROOMY : 1);
+    size_t slots = power_of_two_above(max_u64(items, 255));
+    filter->sizes = malloc(slots);
+    if (!filter->sizes || bloom_init(tier, &filter->known, items) != KMP_OK)
+        return KMP_ERR_MEMORY;
+    tier->bytes += slots;
+    filter->shift = 64 - (unsigned)__builtin_ctzll(slots);
+    filter->start_mask = tier->ends[padded(plan->keys).size].mask;
+
+    /* Going backwards leaves each slot with its shortest key. */
+    memset(filter->sizes, padded(&plan->keys[plan->count - 1]).size, slots);
+    for (size_t i = plan->count; i-- > 0;) {
+        struct padded_key key = padded(&plan->keys[i]);
+        filter->sizes[prefix_slot(filter, key.bytes)] = key.size;
+    }
+    for (size_t i = 0; i < plan->count; i++) {
+        struct padded_key key = padded(&plan->keys[i]);
+        size_t size = filter->sizes[prefix_slot(filter, key.bytes)];
+        bloom_add(filter->known, ends_hash(tier->ends[size], key.bytes));
+    }
+    return KMP_OK;
+}
+
+kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless) {
+    *tier = (struct tier){.kind = plan->kind, .bytes = sizeof *tier};
+    uint64_t case_bits = caseless ? CASE_BIT * 0x0101010101010101U : 0;
+    for (size_t size = 1; size <= MAX_PREFIX; size++) {
+        size_t word = min_u64(size, sizeof(uint64_t));
+        tier->ends[size] = (struct ends){UINT64_MAX >> (64 - 8 * word) & ~case_bits, size - word};
+    }
+    kmp_status status = build_prefixes(tier, plan);
+    if (status != KMP_OK)
+        return status;
+    if (plan->kind == SIEVE_GRAMS)
+        return build_grams(tier, plan);
+    if (plan->kind == SIEVE_STRIDES)
+        return build_strides(tier, plan);
+    nibble_filter_build(&tier->nibbles, plan, caseless);
+    return KMP_OK;
+}
+
+void tier_free(struct tier *tier) {
+    free(tier->grams.entries);
+    free(tier->strides.grams.words);
+    free(tier->prefixes.sizes);
+    free(tier->prefixes.known.words);
+}

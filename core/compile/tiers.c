@@ -1,0 +1,205 @@
+/* Every sieve has a price per byte of text, and another for each position that it passes. The text
+ * is taken to be like the keys. The cheapest way to cut the list is then a shortest path. */
+#include "compile/tiers.h"
+
+/* Prices are in cycles, as measured with AVX2. */
+#define VECTOR_STEP_CYCLES (1.0 / 128) /* four operations a cycle, on 32 bytes */
+#define TIER_CYCLES 0.04
+#define GRAM_CYCLES 0.55
+#define STRIDE_CYCLES 4.0
+#define LOOK_CYCLES 12.0
+#define SWEEP_CYCLES 1.5
+
+/* Text repeats itself, so once a string is this rare, a further byte only halves its chance. */
+#define RARE 1e-5
+/* A long list that is expected at this share of all positions is a dictionary of the text. */
+#define DICTIONARY_SHARE 0.25
+
+enum {
+    SAMPLED_KEYS = 1024,
+    MOST_LETTERS = 16,
+    MOST_NIBBLE_KEYS = 128,
+    CACHED_ITEMS = 256 * 1024, /* of a Bloom filter that stays in a core's own cache */
+    FEWEST_DICTIONARY_KEYS = 50000,
+    FEW_SHORT_KEYS = 100
+};
+
+struct model {
+    struct key *keys;
+    size_t count;
+    size_t first_of[MAX_PREFIX + 2]; /* the index where keys of each size begin */
+    double letters, low_letters;     /* the size of an even alphabet in which as many pairs agree */
+    double chance[MAX_PREFIX + 1];   /* that so many bytes of a key stand at a given position */
+    double look_cycles;
+};
+
+struct choice {
+    struct tier_plan plan;
+    double cycles; /* with the second looks */
+};
+
+static size_t seen_size(const struct key *key) {
+    return min_u64(key->size, MAX_PREFIX);
+}
+
+static void sort_by_size(struct model *model, const struct key *keys) {
+    size_t next[MAX_PREFIX + 2];
+    for (size_t i = 0; i < model->count; i++)
+        model->first_of[seen_size(&keys[i]) + 1]++;
+    for (size_t size = 1; size < COUNT_OF(next); size++)
+        model->first_of[size] += model->first_of[size - 1];
+    memcpy(next, model->first_of, sizeof next);
+    for (size_t i = 0; i < model->count; i++)
+        model->keys[next[seen_size(&keys[i])]++] = keys[i];
+}
+
+static double letters_of(const struct model *model, uint8_t mask) {
+    uint32_t counts[256] = {0};
+    double total = 0, agreeing = 0;
+    for (size_t i = 0; i < model->count; i += model->count / SAMPLED_KEYS + 1)
+        for (size_t at = 0; at < seen_size(&model->keys[i]); at++, total++)
+            agreeing += counts[model->keys[i].bytes[at] & mask]++;
+    double letters = (total * total / 2 + MOST_LETTERS) / (agreeing + 1);
+    return letters < MOST_LETTERS ? letters : MOST_LETTERS;
+}
+
+static void guess_text(struct model *model) {
+    model->letters = letters_of(model, 0xFF);
+    model->low_letters = letters_of(model, 15);
+    model->chance[0] = 1;
+    for (size_t size = 1; size <= MAX_PREFIX; size++) {
+        double shorter = model->chance[size - 1];
+        model->chance[size] = shorter / (shorter < RARE && model->letters > 2 ? 2 : model->letters);
+    }
+}
+
+/* A slower table is one that has outgrown a cache. */
+static double slowness(size_t items) {
+    return items <= CACHED_ITEMS / 16 ? 1 : items <= CACHED_ITEMS ? 1.3 : 2.5;
+}
+
+static void consider(const struct model *model, struct choice *best, struct tier_plan plan,
+                     double passed) {
+    plan.keys = best->plan.keys;
+    plan.count = best->plan.count;
+    plan.cycles += TIER_CYCLES;
+    double cycles = plan.cycles + passed * model->look_cycles;
+    if (cycles < best->cycles)
+        *best = (struct choice){plan, cycles};
+}
+
+/* A bucket sees as many offsets as its shortest key has. */
+static double passed_by_nibbles(const struct tier_plan *plan, unsigned width, double letters) {
+    size_t buckets = min_u64(plan->count, FILTER_BUCKETS);
+    double each = (double)plan->count / (double)buckets, passed = 0;
+    double share = each / (letters + (each - 1) * 0.9);
+    for (size_t i = 0; i < buckets; i++) {
+        double product = 1;
+        for (size_t left = min_u64(plan->keys[i * plan->count / buckets].size, width); left; left--)
+            product *= share;
+        passed += product;
+    }
+    return passed;
+}
+
+static void consider_nibbles(const struct model *model, struct choice *best) {
+    for (unsigned width = 2; width <= MAX_NIBBLE_WIDTH; width++)
+        consider(
+            model, best,
+            (struct tier_plan){.kind = SIEVE_NIBBLES, width, 1, 7 * width * VECTOR_STEP_CYCLES},
+            passed_by_nibbles(&best->plan, width, model->low_letters * 1.5));
+    for (unsigned width = 4; width <= MAX_LOW_NIBBLE_WIDTH; width++)
+        consider(
+            model, best,
+            (struct tier_plan){.kind = SIEVE_LOW_NIBBLES, width, 1, 3 * width * VECTOR_STEP_CYCLES},
+            passed_by_nibbles(&best->plan, width, model->low_letters));
+}
+
+static void consider_grams(const struct model *model, struct choice *best, size_t shortest) {
+    unsigned size = (unsigned)min_u64(shortest - 1, MAX_GRAM);
+    double count = (double)best->plan.count;
+    double load = count / (double)gram_entries_for(best->plan.count);
+    consider(model, best, (struct tier_plan){.kind = SIEVE_GRAMS, size, 2, GRAM_CYCLES},
+             1.5 * count * model->chance[size + 1] + load * (1 + load) / 10);
+}
+
+static void consider_strides(const struct model *model, struct choice *best, size_t shortest) {
+    size_t count = best->plan.count;
+    for (unsigned stride = 1; stride <= MAX_STRIDE && stride < shortest; stride *= 2) {
+        unsigned size = (unsigned)min_u64(shortest - stride + 1, MAX_BLOOM_GRAM);
+        /* A big table takes at most half as much memory as the keys. */
+        if (stride > 1 && count * stride > CACHED_ITEMS && 4 * stride > best->plan.keys[0].size)
+            break;
+        double cycles = STRIDE_CYCLES * slowness(count * stride) / stride;
+        consider(model, best, (struct tier_plan){.kind = SIEVE_STRIDES, size, stride, cycles},
+                 (double)(count * stride) * model->chance[size] + 0.005);
+    }
+}
+
+static struct choice best_sieve(const struct model *model, size_t first, size_t end) {
+    struct choice best = {{.keys = model->keys + first, .count = end - first}, 1e9};
+    size_t shortest = seen_size(best.plan.keys);
+    if (shortest > 2) {
+        consider_grams(model, &best, shortest);
+        consider_strides(model, &best, shortest);
+    }
+    if (shortest <= 2 || best.plan.count <= MOST_NIBBLE_KEYS)
+        consider_nibbles(model, &best);
+    return best;
+}
+
+/* A tier may end where the size changes, and in a short list also at even steps. */
+static size_t list_cuts(const struct model *model, size_t cuts[MAX_TIERS + 1]) {
+    size_t count = 0, step = model->count;
+    if (model->count <= 2 * MOST_NIBBLE_KEYS)
+        step = max_u64(model->count / EVEN_CUTS + 1, FILTER_BUCKETS);
+    for (size_t at = 0; at < model->count;) {
+        cuts[count++] = at;
+        at = min_u64(model->first_of[seen_size(&model->keys[at]) + 1], (at / step + 1) * step);
+    }
+    cuts[count] = model->count;
+    return count;
+}
+
+static void choose_tiers(const struct model *model, struct list_plan *plan) {
+    size_t cuts[MAX_TIERS + 1], last = list_cuts(model, cuts), next[MAX_TIERS];
+    struct choice from[MAX_TIERS + 1]; /* the first tier from each cut on, with the price of all */
+    from[last].cycles = 0;
+    for (size_t cut = last; cut-- > 0;) {
+        for (size_t end = last; end > cut; end--) {
+            struct choice choice = best_sieve(model, cuts[cut], cuts[end]);
+            choice.cycles += from[end].cycles;
+            if (end == last || choice.cycles < from[cut].cycles) {
+                from[cut] = choice;
+                next[cut] = end;
+            }
+        }
+    }
+    for (size_t cut = 0; cut < last; cut = next[cut])
+        plan->tiers[plan->count++] = from[cut].plan;
+}
+
+static bool is_dictionary(const struct model *model) {
+    double share = 0;
+    for (size_t size = 1; size <= MAX_PREFIX; size++)
+        share += (double)(model->first_of[size + 1] - model->first_of[size]) * model->chance[size];
+    return model->count >= FEWEST_DICTIONARY_KEYS && share > DICTIONARY_SHARE &&
+           model->keys[FEW_SHORT_KEYS].size <= MAX_GRAM;
+}
+
+void plan_tiers(const struct key *keys, size_t count, struct key *sorted, struct list_plan *plan) {
+    struct model model = {
+        .keys = sorted, .count = count, .look_cycles = LOOK_CYCLES * slowness(count)};
+    sort_by_size(&model, keys);
+    guess_text(&model);
+    plan->count = 0;
+    plan->look_cycles = model.look_cycles;
+    /* A sweep slows with the table, which outgrows each cache far sooner than a filter does. */
+    plan->sweep_cycles = SWEEP_CYCLES *
+                         (count < 500    ? 1
+                          : count < 3000 ? 1.5
+                                         : 2.5) *
+                         slowness(count);
+    if (!is_dictionary(&model))
+        choose_tiers(&model, plan);
+}

@@ -1,0 +1,159 @@
+/* The sieves for lists. Each marks the positions that it passes in up to a BLOCK of text, and says
+ * which of the masks are not empty. Part of kernels_generic.h. */
+
+struct nibble_vectors {
+    vec low[MAX_LOW_NIBBLE_WIDTH], high[MAX_NIBBLE_WIDTH];
+    bool has_high;
+};
+
+ALWAYS_INLINE vec high_nibbles(vec bytes) {
+    typedef uint64_t words __attribute__((vector_size(sizeof(vec))));
+    return (vec)((words)bytes >> 4) & vec_splat(15);
+}
+
+ALWAYS_INLINE uint64_t test_nibbles(const void *filter, unsigned width, const uint8_t *text) {
+    const struct nibble_vectors *tables = filter;
+    uint64_t failed = 0;
+    UNROLLED
+    for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
+        vec buckets = vec_splat(0xFF);
+        UNROLLED
+        for (unsigned i = 0; i < width; i++) {
+            vec bytes = vec_load(text + at + i);
+            buckets &= vec_lookup(tables->low[i], bytes & vec_splat(15));
+            if (tables->has_high)
+                buckets &= vec_lookup(tables->high[i], high_nibbles(bytes));
+        }
+        failed |= truth_bits(vec_equal(buckets, vec_splat(0))) << at;
+    }
+    return ~failed;
+}
+
+ALWAYS_INLINE uint64_t mark_nibbles(const struct nibble_filter *filter, unsigned width,
+                                    bool has_high, const uint8_t *text, size_t chunks,
+                                    uint64_t *masks) {
+    struct nibble_vectors tables;
+    tables.has_high = has_high;
+    UNROLLED
+    for (unsigned i = 0; i < width; i++) {
+        tables.low[i] = vec_table(filter->low[i]);
+        if (has_high)
+            tables.high[i] = vec_table(filter->high[i]);
+    }
+    return mark_chunks(&(struct tests){NULL, test_nibbles, &tables, width, 0}, text, chunks, masks);
+}
+
+static uint64_t sieve_nibbles(const struct nibble_filter *filter, const uint8_t *text,
+                              size_t chunks, uint64_t *masks) {
+    if (filter->width == 2)
+        return mark_nibbles(filter, 2, true, text, chunks, masks);
+    if (filter->width == 3)
+        return mark_nibbles(filter, 3, true, text, chunks, masks);
+    return mark_nibbles(filter, MAX_NIBBLE_WIDTH, true, text, chunks, masks);
+}
+
+/* Letters differ mostly in their low halves, and without the high ones an offset costs 3 in 7. */
+static uint64_t sieve_low_nibbles(const struct nibble_filter *filter, const uint8_t *text,
+                                  size_t chunks, uint64_t *masks) {
+    switch (filter->width) {
+    case 4:
+        return mark_nibbles(filter, 4, false, text, chunks, masks);
+    case 5:
+        return mark_nibbles(filter, 5, false, text, chunks, masks);
+    case 6:
+        return mark_nibbles(filter, 6, false, text, chunks, masks);
+    case 7:
+        return mark_nibbles(filter, 7, false, text, chunks, masks);
+    default:
+        return mark_nibbles(filter, MAX_LOW_NIBBLE_WIDTH, false, text, chunks, masks);
+    }
+}
+
+typedef uint16_t byte_pairs __attribute__((vector_size(sizeof(vec))));
+
+ALWAYS_INLINE void hash_grams(struct gram_filter filter, unsigned pairs, const uint8_t *text,
+                              size_t chunks, uint8_t *hashes) {
+    for (size_t first = 0; first < chunks * CHUNK; first += CHUNK) {
+        prefetch_ahead(text + first);
+        UNROLLED
+        for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
+            byte_pairs hash = {0};
+            UNROLLED
+            for (size_t i = 0; i < pairs; i++)
+                hash += ((byte_pairs)vec_load(text + first + at + 1 + 2 * i) & filter.masks[i]) *
+                        gram_factors[i];
+            hash >>= filter.shift;
+            memcpy(hashes + first + at, &hash, sizeof hash);
+        }
+    }
+}
+
+/* Puts each hash's entry in its place. Two at a time is faster than any vector gather. */
+ALWAYS_INLINE void look_up_grams(const uint16_t *table, uint8_t *hashes, size_t chunks) {
+    for (uint8_t *chunk = hashes; chunk < hashes + chunks * CHUNK; chunk += CHUNK) {
+        UNROLLED
+        for (size_t at = 0; at < CHUNK; at += sizeof(uint32_t)) {
+            uint32_t both;
+            memcpy(&both, chunk + at, sizeof both);
+            both = table[both & UINT16_MAX] | (uint32_t)table[both >> 16] << 16;
+            __asm__("" : "+r"(both)); /* keeps the compiler from making a gather of it */
+            memcpy(chunk + at, &both, sizeof both);
+        }
+    }
+}
+
+/* `entries` has a byte for each position, with the marks that its neighbour may have. */
+ALWAYS_INLINE uint64_t test_neighbours(const uint8_t *entries, const uint8_t *text, size_t size) {
+    uint64_t passed = 0;
+    UNROLLED
+    for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
+        vec neighbours = (vec)(((byte_pairs)vec_load(text + at) & 0x000F) |
+                               ((byte_pairs)vec_load(text + at + size) & 0x0F00));
+        vec marks = vec_lookup(vec_table(neighbour_marks), neighbours);
+        passed |= truth_bits(vec_equal(vec_load(entries + at) & marks, marks)) << at;
+    }
+    return passed;
+}
+
+/* Three plain loops: hash the grams, look them up, and test their neighbours. */
+static uint64_t sieve_grams(const struct gram_filter *filter, const uint8_t *text, size_t chunks,
+                            uint64_t *masks) {
+    _Alignas(CHUNK) uint8_t entries[BLOCK];
+    if (filter->size <= MAX_GRAM / 2)
+        hash_grams(*filter, MAX_GRAM / 4, text, chunks, entries);
+    else
+        hash_grams(*filter, MAX_GRAM / 2, text, chunks, entries);
+    look_up_grams(filter->entries, entries, chunks);
+    uint64_t marked = 0;
+    for (size_t chunk = 0; chunk < chunks; chunk++) {
+        masks[chunk] = test_neighbours(entries + chunk * CHUNK, text + chunk * CHUNK, filter->size);
+        marked |= (uint64_t)(masks[chunk] != 0) << chunk;
+    }
+    return marked;
+}
+
+/* The table may lie far outside the cache, so a batch of its words is asked for before any is used.
+ */
+static uint64_t sieve_strides(struct stride_filter filter, const uint8_t *text, size_t chunks,
+                              uint64_t *masks) {
+    enum { BATCH = 256 };
+    size_t stride = filter.stride, per_chunk = CHUNK / stride;
+    uint64_t hashes[BATCH], marked = 0;
+    for (size_t chunk = 0; chunk < chunks;) {
+        size_t count = min_u64(BATCH, (chunks - chunk) * per_chunk);
+        const uint8_t *gram = text + chunk * CHUNK + stride - 1;
+        for (size_t i = 0; i < count; i++, gram += stride) {
+            hashes[i] = ends_hash(filter.ends, gram);
+            __builtin_prefetch(bloom_word(filter.grams, hashes[i]));
+        }
+        for (size_t first = 0; first < count; first += per_chunk, chunk++) {
+            uint64_t passed = 0;
+            prefetch_ahead(text + chunk * CHUNK);
+            for (size_t i = first + per_chunk; i-- > first;)
+                passed = passed << stride | bloom_has(filter.grams, hashes[i]);
+            masks[chunk] = (passed << stride) - passed;
+            marked |= (uint64_t)(passed != 0) << chunk;
+        }
+    }
+    return marked;
+}

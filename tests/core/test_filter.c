@@ -1,0 +1,140 @@
+/* Lists that are long and mixed enough to need every kind of sieve. */
+#include "check.h"
+#include "compile/matcher.h"
+#include "core/property.h"
+#include "core/support.h"
+#include "failing_allocator.h"
+#include "simd/kernels.h"
+
+static const char hex[] = "0123456789abcdef", letters[] = "etaoinshrdlucmfwyp.";
+
+static void write_random(struct random *random, const char *alphabet, uint8_t *out, size_t size) {
+    for (size_t i = 0, count = strlen(alphabet); i < size; i++)
+        out[i] = (uint8_t)alphabet[random_below(random, count)];
+}
+
+static void add_random(kmp_list *list, struct random *random, const char *alphabet, size_t count,
+                       size_t shortest, size_t spread) {
+    uint8_t pattern[128];
+    for (size_t i = 0; i < count; i++) {
+        size_t size = shortest + random_below(random, spread);
+        /* Some begin like the one before, so that one candidate has several matches. */
+        if (i == 0 || !one_in(random, 4))
+            write_random(random, alphabet, pattern, sizeof pattern);
+        assert_ok(kmp_list_add(list, pattern, size));
+    }
+}
+
+/* Noise with whole and cut-off patterns in it, some in capitals and some beside other scripts. */
+static void plant(struct scenario *scenario, struct random *random, const char *alphabet) {
+    static const char *const neighbours[] = {"", "", " ", " ", "\u044F", "\u2014", "\xFF"};
+    uint8_t *text = scenario->text = zeroed(scenario->size + 256, 1);
+    write_random(random, alphabet, text, scenario->size);
+    size_t count = kmp_list_count(scenario->patterns), gap = one_in(random, 4) ? 4 : 300;
+    for (size_t at = 0, size; at < scenario->size;) {
+        const uint8_t *pattern =
+            kmp_list_get(scenario->patterns, random_below(random, count), &size);
+        const char *neighbour = neighbours[random_below(random, COUNT_OF(neighbours))];
+        bool capitals = one_in(random, 4);
+        at = (size_t)((uint8_t *)mempcpy(text + at, neighbour, strlen(neighbour)) - text);
+        for (size_t i = one_in(random, 4); i < size; i++, pattern++)
+            text[at++] = capitals && *pattern >= 'a' ? *pattern ^ CASE_BIT : *pattern;
+        memcpy(text + at, neighbour, strlen(neighbour));
+        at += random_below(random, gap);
+    }
+}
+
+static struct scenario mixed_list(struct random *random) {
+    static const char *const alphabets[] = {hex, letters, "acgt"};
+    static const size_t sizes[] = {3, 4, 5, 6, 8, 9, 12, 17, 24, 31, 40, 70};
+    const char *alphabet = alphabets[random_below(random, COUNT_OF(alphabets))];
+    struct scenario scenario = {.patterns = kmp_list_new(),
+                                .size = random_below(random, 12000),
+                                .flags = (unsigned)random_below(random, 3) |
+                                         (one_in(random, 3) ? KMP_IGNORE_CASE : 0U) |
+                                         (one_in(random, 3) ? KMP_WHOLE_WORD : 0U),
+                                .context = -1,
+                                .limit = UINT64_MAX};
+    for (size_t groups = 1 + random_below(random, 2); groups; groups--)
+        add_random(scenario.patterns, random, alphabet, (size_t)2 << random_below(random, 9),
+                   sizes[random_below(random, COUNT_OF(sizes))], 1 + random_below(random, 9));
+    if (one_in(random, 3))
+        add_random(scenario.patterns, random, "qxzjk", 1 + random_below(random, 9), 1, 4);
+    plant(&scenario, random, alphabet);
+    return scenario;
+}
+
+static kmp_matcher *compiled(const kmp_list *patterns, unsigned flags) {
+    kmp_matcher *matcher;
+    assert_ok(kmp_compile(patterns, flags, NULL, NULL, &matcher));
+    return matcher;
+}
+
+TEST(every_sieve_agrees_with_the_oracle) {
+    size_t matches = 0, tiers_of_kind[SIEVE_STRIDES + 1] = {0};
+    for (uint64_t seed = 1; seed <= 150; seed++) {
+        struct random random = {.state = seed};
+        struct scenario scenario = mixed_list(&random);
+        kmp_matcher *matcher = compiled(scenario.patterns, scenario.flags);
+        for (size_t i = 0; i < matcher->filter.list.count; i++)
+            tiers_of_kind[matcher->filter.list.tiers[i].kind]++;
+        kmp_matcher_release(matcher);
+        matches += check_scenario(scenario, &random);
+    }
+    assert_true(matches > 10000);
+    for (size_t kind = 0; kind < COUNT_OF(tiers_of_kind); kind++)
+        assert_true(tiers_of_kind[kind] >= 10);
+}
+
+TEST(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp) {
+    static uint8_t text[MAX_PIECE];
+    struct random random = {.state = 1};
+    kmp_list *patterns = list_of("?|<!|../|.exe");
+    add_random(patterns, &random, hex, 210000, 20, 1);
+    struct filter filter = {0};
+    struct key *keys = zeroed(kmp_list_count(patterns), sizeof *keys);
+    for (size_t i = 0, size; i < kmp_list_count(patterns); i++) {
+        keys[i].bytes = kmp_list_get(patterns, i, &size);
+        keys[i].size = (uint32_t)size;
+    }
+    assert_ok(filter_build(&filter,
+                           &(struct blueprint){.keys = keys, .count = kmp_list_count(patterns)}));
+    assert_int_equal(filter.kind, FILTER_LIST);
+
+    write_random(&random, hex, text, sizeof text);
+    memcpy(text + 1000, keys[0].bytes, keys[0].size);
+    memcpy(text + 2000, keys[99].bytes, keys[99].size);
+    struct search search = {.text = text, .end = sizeof text - filter.list.reach};
+    size_t looks = 0, found = 0;
+    for (; search.next < search.end; found += search.count)
+        looks += kernels_for(KMP_KERNEL_AUTO)->find_in_tiers(&filter.list, &search);
+    assert_in_range(looks, 2, sizeof text / 50);
+    assert_in_range(found, 2, sizeof text / 2000);
+    filter_free(&filter);
+    free(keys);
+    kmp_list_free(patterns);
+}
+
+TEST(every_failed_allocation_of_a_tier_is_reported) {
+    for (uint64_t seed = 1; seed <= 20; seed++) {
+        struct scenario scenario = mixed_list(&(struct random){.state = seed});
+        kmp_status status = KMP_ERR_MEMORY;
+        for (long nth = 1; status != KMP_OK; nth++) {
+            kmp_matcher *matcher;
+            *allocation_countdown = nth;
+            status = kmp_compile(scenario.patterns, scenario.flags, NULL, NULL, &matcher);
+            bool has_failed = atomic_exchange(allocation_countdown, 0) <= 0;
+            assert_int_equal(status, has_failed ? KMP_ERR_MEMORY : KMP_OK);
+            kmp_matcher_release(matcher);
+        }
+        scenario_free(&scenario);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_sieve_agrees_with_the_oracle),
+        cmocka_unit_test(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp),
+        cmocka_unit_test(every_failed_allocation_of_a_tier_is_reported)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
