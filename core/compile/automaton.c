@@ -1,4 +1,4 @@
-/* What both layouts share: the columns, the outputs, and the choice between them. */
+/* What the layouts share: the columns, the outputs, and the choice between them. */
 #include "compile/automaton.h"
 
 #include <sys/mman.h>
@@ -7,19 +7,22 @@
 
 /* One pattern gets dense rows, which allow lanes, up to this table size. */
 #define MAX_DENSE_SINGLE (8 * MIB)
+/* A list does up to this size. Past it rows miss the cache so often that they are no faster. */
+#define MAX_DENSE_LIST (32 * MIB)
 #define HUGE_PAGE (2 * MIB)
 
 enum { SCRATCH_PER_KEY = 48, SCRATCH_PER_PACKED_BYTE = 20 };
 
+bool force_compact;
+
 bool admit_tables(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes) {
-    automaton->bytes += bytes;
+    automaton->bytes = automaton->other_bytes + bytes;
     return plan->admit(plan->user, automaton->bytes);
 }
 
-uint32_t *table_new(size_t entries) {
-    size_t bytes = entries * sizeof(uint32_t);
+void *table_new(size_t bytes) {
     if (bytes < HUGE_PAGE)
-        return array_new(entries, sizeof(uint32_t));
+        return malloc(bytes);
     /* Steps land all over a big table, and small pages would miss the TLB on most of them. */
     void *table = NULL;
     if (posix_memalign(&table, HUGE_PAGE, bytes) != 0)
@@ -33,7 +36,6 @@ uint32_t *table_new(size_t entries) {
 void chain_pattern(struct automaton *automaton, uint32_t pattern, uint32_t length, uint32_t next) {
     uint32_t total = 1 + (next == NO_PATTERN ? 0 : automaton->outputs[next].total);
     automaton->outputs[pattern] = (struct output){length, next, total};
-    automaton->chain_order[automaton->chained++] = pattern;
     automaton->longest_chain = (uint32_t)max_u64(automaton->longest_chain, total);
     automaton->longest = (uint32_t)max_u64(automaton->longest, length);
 }
@@ -72,21 +74,32 @@ static kmp_status trace_spine(struct automaton *automaton, const struct key *key
     return KMP_OK;
 }
 
+static kmp_status build_list(struct automaton *automaton, struct blueprint *plan) {
+    kmp_status status = order_keys(plan);
+    if (status != KMP_OK)
+        return status;
+    uint64_t dense_bytes = dense_size(automaton, plan);
+    if (dense_bytes > MAX_DENSE_LIST || force_compact)
+        status = build_compact(automaton, plan, dense_bytes);
+    if (status != KMP_OK || automaton->layout == LAYOUT_COMPACT)
+        return status;
+    return build_dense(automaton, plan, dense_bytes);
+}
+
 kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) {
     automaton->outputs = array_new(plan->count, sizeof *automaton->outputs);
-    automaton->chain_order = array_new(plan->count, sizeof *automaton->chain_order);
-    if (!automaton->outputs || !automaton->chain_order)
+    if (!automaton->outputs)
         return KMP_ERR_MEMORY;
     assign_columns(automaton, plan);
 
     bool single = plan->count == 1;
-    automaton->bytes = plan->count * (sizeof *automaton->outputs + sizeof *automaton->chain_order);
+    automaton->other_bytes = plan->count * sizeof *automaton->outputs;
     if (single)
-        automaton->bytes += min_u64(plan->keys[0].size, MAX_SPINE) * sizeof *automaton->spine;
+        automaton->other_bytes += min_u64(plan->keys[0].size, MAX_SPINE) * sizeof *automaton->spine;
     uint64_t row_bytes = (automaton->columns + PATTERN_COLUMN) * sizeof(uint32_t);
     kmp_status status = single && plan->keys[0].size * row_bytes > MAX_DENSE_SINGLE
                             ? build_packed(automaton, plan)
-                            : build_dense(automaton, plan);
+                            : build_list(automaton, plan);
     if (status == KMP_OK && single && !(plan->flags & KMP_WHOLE_WORD))
         status = trace_spine(automaton, &plan->keys[0]);
     for (size_t letter = 'A'; (plan->flags & KMP_IGNORE_CASE) && letter <= 'Z'; letter++)
@@ -99,10 +112,10 @@ uint64_t automaton_scratch(uint64_t keys, uint64_t longest_key) {
 }
 
 void automaton_free(struct automaton *automaton) {
+    free(automaton->compact.nodes);
     free(automaton->table);
     free(automaton->check);
     free(automaton->live);
     free(automaton->outputs);
-    free(automaton->chain_order);
     free(automaton->spine);
 }

@@ -1,16 +1,18 @@
-/* A finite automaton with every transition resolved, in one of two layouts.
+/* A finite automaton whose step is a fixed number of look-ups, in one of three layouts.
  *
- * A state is the index in `table` where its row begins, so a step is one addition and one load.
- * States where a pattern ends are odd, and all others even.
+ * A state says where its edges are, in `table` or among the compact nodes. States where a pattern
+ * ends are odd, and all others even.
  *
- * Dense:  a full row per state, with its live depth and its first pattern just before it.
- * Packed: for one long pattern. Rows hold only their few real edges and interlock; `check` tells
- *         whose edge a slot is. Any other byte leads where it does from the root.
+ * Dense:   a full row per state, with its live depth and its first pattern just before it. A step
+ *          is one addition and one load.
+ * Packed:  for one long pattern. Rows hold only their few real edges and interlock; `check` tells
+ *          whose edge a slot is. Any other byte leads where it does from the root.
+ * Compact: for long lists. Only the busiest states have full rows; see compact.h.
  */
 #ifndef KMP_AUTOMATON_H
 #define KMP_AUTOMATON_H
 
-#include "base.h"
+#include "compile/compact.h"
 #include "kmp.h"
 
 #define NO_PATTERN UINT32_MAX
@@ -34,7 +36,8 @@ enum layout { LAYOUT_DENSE, LAYOUT_PACKED, LAYOUT_COMPACT };
 
 struct automaton {
     enum layout layout;
-    uint64_t bytes; /* of all that it holds */
+    uint64_t bytes, other_bytes; /* of all that it holds, and of all but its tables */
+    struct compact compact;
     uint32_t *table;
     uint16_t *check;       /* packed layout */
     uint32_t *live;        /* packed layout: the live depth of state s is live[s / 2] */
@@ -42,8 +45,6 @@ struct automaton {
     uint32_t columns;
 
     struct output *outputs; /* one per pattern */
-    uint32_t *chain_order;  /* patterns, each after the next in its chain */
-    uint32_t chained;
     uint32_t longest_chain;
     uint32_t longest; /* the longest output length */
 
@@ -57,6 +58,8 @@ static inline bool state_matches(uint32_t state) {
 /* These three take automaton->layout apart, so that a loop can be specialised on it. */
 ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, enum layout layout,
                                       uint32_t state, size_t column) {
+    if (layout == LAYOUT_COMPACT)
+        return compact_step(&automaton->compact, state, column);
     /* A branch rather than a select: the first states have full rows, so it is rarely taken. */
     if (layout == LAYOUT_PACKED && UNLIKELY(automaton->check[state + column] != column))
         return automaton->table[ROOT + column];
@@ -69,6 +72,8 @@ ALWAYS_INLINE uint32_t automaton_step(const struct automaton *automaton, enum la
 /* How many of the last bytes could still begin a match. */
 ALWAYS_INLINE uint32_t automaton_live(const struct automaton *automaton, enum layout layout,
                                       uint32_t state) {
+    if (layout == LAYOUT_COMPACT)
+        return compact_live(&automaton->compact, state);
     return layout == LAYOUT_PACKED ? automaton->live[state / 2]
                                    : automaton->table[(size_t)state - LIVE_COLUMN];
 }
@@ -76,6 +81,8 @@ ALWAYS_INLINE uint32_t automaton_live(const struct automaton *automaton, enum la
 /* The head of the chain of patterns that end in a matching state. */
 ALWAYS_INLINE uint32_t automaton_pattern(const struct automaton *automaton, enum layout layout,
                                          uint32_t state) {
+    if (layout == LAYOUT_COMPACT)
+        return compact_pattern(&automaton->compact, state);
     return layout == LAYOUT_PACKED ? 0 : automaton->table[(size_t)state - PATTERN_COLUMN];
 }
 
@@ -110,11 +117,25 @@ void automaton_free(struct automaton *automaton);
 /* The most that automaton_build holds beside the automaton and the keys. */
 uint64_t automaton_scratch(uint64_t keys, uint64_t longest_key);
 
-/* For the two builders. */
-kmp_status build_dense(struct automaton *automaton, struct blueprint *plan);
+/* Set by tests alone, so that short lists reach the compact layout. */
+extern bool force_compact;
+
+/* ---- For the builders ---- */
+
+/* Sorts the keys, and drops those that cannot win in a leftmost mode. */
+kmp_status order_keys(struct blueprint *plan);
+uint32_t common_prefix(const struct key *a, const struct key *b);
+
+uint64_t dense_size(const struct automaton *automaton, const struct blueprint *plan);
+kmp_status build_dense(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes);
+/* Leaves the layout as it is if it cannot do much better than `dense_bytes`. */
+kmp_status build_compact(struct automaton *automaton, const struct blueprint *plan,
+                         uint64_t dense_bytes);
 kmp_status build_packed(struct automaton *automaton, const struct blueprint *plan);
+
+/* Sets the size of the automaton, given that of its tables, and asks whether it may be. */
 bool admit_tables(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes);
-uint32_t *table_new(size_t entries);
+void *table_new(size_t bytes);
 void chain_pattern(struct automaton *automaton, uint32_t pattern, uint32_t length, uint32_t next);
 
 #endif

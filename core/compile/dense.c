@@ -1,7 +1,7 @@
 /* Aho-Corasick in dense rows; with one key, that is the KMP automaton.
  *
- * Sorted keys need no trie: a state is a range of keys with a common prefix. So the number of
- * states is known before the table is taken, and each row is written once, level by level. */
+ * The sorted keys tell the number of states before the table is taken, and each row is written
+ * once, level by level. */
 #include "compile/automaton.h"
 
 struct node {
@@ -19,54 +19,6 @@ struct builder {
     struct node *next_level;
     size_t next_count;
 };
-
-static int compare_keys(const void *left, const void *right) {
-    const struct key *a = left, *b = right;
-    int order = memcmp(a->bytes, b->bytes, min_u64(a->size, b->size));
-    if (order)
-        return order;
-    if (a->size != b->size)
-        return a->size < b->size ? -1 : 1;
-    return a->pattern < b->pattern ? -1 : 1;
-}
-
-static uint32_t common_prefix(const struct key *a, const struct key *b) {
-    uint32_t length = 0;
-    while (length < a->size && length < b->size && a->bytes[length] == b->bytes[length])
-        length++;
-    return length;
-}
-
-/* A repeated key never wins. Nor, under leftmost-first, does one that extends a key listed before
- * it; among the rest the longer is always the earlier, so both modes share one automaton. */
-static kmp_status drop_losers(struct blueprint *plan) {
-    struct key *keys = plan->keys;
-    size_t *prefixes = array_new(plan->count, sizeof *prefixes);
-    if (!prefixes)
-        return KMP_ERR_MEMORY;
-    size_t kept = 0, stacked = 0;
-    for (size_t i = 0; i < plan->count; i++) {
-        uint32_t shared = kept ? common_prefix(&keys[kept - 1], &keys[i]) : 0;
-        while (stacked && keys[prefixes[stacked - 1]].size > shared)
-            stacked--;
-        const struct key *prefix = stacked ? &keys[prefixes[stacked - 1]] : NULL;
-        if (prefix && prefix->pattern < keys[i].pattern &&
-            (prefix->size == keys[i].size || (plan->flags & KMP_LEFTMOST_FIRST)))
-            continue;
-        prefixes[stacked++] = kept;
-        keys[kept++] = keys[i];
-    }
-    plan->count = kept;
-    free(prefixes);
-    return KMP_OK;
-}
-
-static uint64_t count_states(const struct blueprint *plan) {
-    uint64_t states = 1 + (uint64_t)plan->keys[0].size;
-    for (size_t i = 1; i < plan->count; i++)
-        states += plan->keys[i].size - common_prefix(&plan->keys[i - 1], &plan->keys[i]);
-    return states;
-}
 
 /* Gives a new node its state. The keys that end here are first in its range, and leave it. */
 static void settle_node(struct builder *builder, struct node *node) {
@@ -140,19 +92,23 @@ static kmp_status write_rows(struct automaton *automaton, const struct blueprint
     return KMP_OK;
 }
 
-kmp_status build_dense(struct automaton *automaton, struct blueprint *plan) {
-    qsort(plan->keys, plan->count, sizeof *plan->keys, compare_keys);
-    kmp_status status = is_leftmost(plan->flags) ? drop_losers(plan) : KMP_OK;
-    if (status != KMP_OK)
-        return status;
+/* Even, so that a row's parity is free to say whether it matches. */
+static uint32_t stride_of(const struct automaton *automaton) {
+    return (automaton->columns + PATTERN_COLUMN + 1) & ~1U;
+}
 
-    /* Even, so that a row's parity is free to say whether it matches. */
-    uint32_t stride = (automaton->columns + PATTERN_COLUMN + 1) & ~1U;
-    uint64_t entries = ROOT + count_states(plan) * stride;
-    if (!admit_tables(automaton, plan, entries * sizeof(uint32_t)))
+uint64_t dense_size(const struct automaton *automaton, const struct blueprint *plan) {
+    uint64_t states = 1 + (uint64_t)plan->keys[0].size;
+    for (size_t i = 1; i < plan->count; i++)
+        states += plan->keys[i].size - common_prefix(&plan->keys[i - 1], &plan->keys[i]);
+    return (ROOT + states * stride_of(automaton)) * sizeof(uint32_t);
+}
+
+kmp_status build_dense(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes) {
+    if (!admit_tables(automaton, plan, bytes))
         return KMP_ERR_REFUSED;
-    if (entries > UINT32_MAX)
+    if (bytes / sizeof(uint32_t) > UINT32_MAX)
         return KMP_ERR_TOO_LARGE;
-    automaton->table = table_new(entries);
-    return automaton->table ? write_rows(automaton, plan, stride) : KMP_ERR_MEMORY;
+    automaton->table = table_new(bytes);
+    return automaton->table ? write_rows(automaton, plan, stride_of(automaton)) : KMP_ERR_MEMORY;
 }

@@ -117,7 +117,7 @@ static kmp_status lay_out(struct builder *builder, const struct blueprint *plan)
     if (builder->slots > UINT32_MAX)
         return KMP_ERR_TOO_LARGE;
     automaton->layout = LAYOUT_PACKED;
-    automaton->table = table_new(builder->slots);
+    automaton->table = table_new(builder->slots * sizeof *automaton->table);
     automaton->check = array_new(builder->slots, sizeof *automaton->check);
     automaton->live = array_new(builder->slots / 2 + 1, sizeof *automaton->live);
     if (!automaton->table || !automaton->check || !automaton->live)

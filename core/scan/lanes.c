@@ -2,6 +2,7 @@
  *
  * A lane guesses its first state by reading a few bytes before its slice. The guess is checked
  * against the state in which the lane before it ends, and a slice that guessed wrong is walked. */
+#include "scan/compact_lanes.h"
 #include "scan/pass.h"
 
 enum {
@@ -19,16 +20,21 @@ struct cut {
     size_t lanes, slice;
 };
 
+/* Lane by lane: some padding, which ends with the lane's first state, and the state after each
+ * byte. */
 struct block {
-    uint32_t first_states[WIDE];
-    uint32_t trace[BLOCK_SIZE + WIDE * PADDING]; /* lane by lane, the state after each byte */
+    uint32_t states[BLOCK_SIZE + WIDE * PADDING];
 };
+
+ALWAYS_INLINE uint32_t *trace_of(struct block *block, size_t slice, size_t lane) {
+    return block->states + lane * (slice + PADDING) + PADDING;
+}
 
 #define EACH_LANE(lane, first, lanes)                                                              \
     _Pragma("GCC unroll 32") for (size_t lane = (first); (lane) < (lanes); (lane)++)
 
-ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t lanes, size_t slice, size_t warm_up,
-                             struct block *block) {
+ALWAYS_INLINE void run_dense_lanes(const struct pass *pass, size_t lanes, size_t slice,
+                                   size_t warm_up, struct block *block) {
     const uint32_t *table = pass->scanner->automaton->table;
     const size_t *column_of = pass->scanner->automaton->column_of;
     const uint8_t *text = pass->text + pass->at;
@@ -42,43 +48,80 @@ ALWAYS_INLINE void run_lanes(const struct pass *pass, size_t lanes, size_t slice
         }
     }
     EACH_LANE(lane, 0, lanes) {
-        block->first_states[lane] = (uint32_t)states[lane];
+        trace_of(block, slice, lane)[-1] = (uint32_t)states[lane];
     }
     for (size_t i = 0; i < slice; i++) {
         EACH_LANE(lane, 0, lanes) {
             states[lane] = table[states[lane] + column_of[text[lane * slice + i]]];
-            block->trace[lane * (slice + PADDING) + i] = (uint32_t)states[lane];
+            trace_of(block, slice, lane)[i] = (uint32_t)states[lane];
         }
     }
 }
 
-static void accept_slice(struct pass *pass, const uint32_t *trace, size_t slice) {
+/* Steps every lane from `first` to the end of its slice. */
+ALWAYS_INLINE void run_rounds(const struct pass *pass, size_t lanes, size_t slice, size_t first,
+                              struct block *block) {
+    const struct automaton *automaton = pass->scanner->automaton;
+    struct round round = {automaton->compact.nodes,
+                          automaton->compact.rows_end,
+                          automaton->column_of,
+                          slice,
+                          slice + PADDING,
+                          pass->text + pass->at + first,
+                          trace_of(block, slice, 0) + first};
+    for (size_t i = first; i < slice; i++, round.text++, round.trace++)
+        step_round(&round, lanes);
+}
+
+/* Each lane warms up on the end of its own slice, for the lane after it. */
+ALWAYS_INLINE void run_compact_lanes(const struct pass *pass, size_t lanes, size_t slice,
+                                     size_t warm_up, struct block *block) {
+    for (size_t lane = 0; lane < lanes; lane++)
+        (trace_of(block, slice, lane) - 1)[slice - warm_up] = ROOT;
+    run_rounds(pass, lanes, slice, slice - warm_up, block);
+    for (size_t lane = 0; lane < lanes; lane++)
+        trace_of(block, slice, lane)[-1] =
+            lane ? trace_of(block, slice, lane - 1)[slice - 1] : pass->state;
+    run_rounds(pass, lanes, slice, 0, block);
+}
+
+ALWAYS_INLINE void run_lanes(const struct pass *pass, enum layout layout, size_t lanes,
+                             size_t slice, size_t warm_up, struct block *block) {
+    if (layout == LAYOUT_COMPACT)
+        run_compact_lanes(pass, lanes, slice, warm_up, block);
+    else
+        run_dense_lanes(pass, lanes, slice, warm_up, block);
+}
+
+ALWAYS_INLINE void accept_slice(struct pass *pass, enum layout layout, const uint32_t *trace,
+                                size_t slice) {
     const struct scanner *scanner = pass->scanner;
     struct search search;
     scanner->kernels->find_matching_states(trace, slice, &search);
     struct hit *hits = pass_reserve(pass, search.count);
     for (size_t i = 0; i < search.count; i++)
-        hits[i] = (struct hit){
-            (uint32_t)pass->at + search.found[i] + 1,
-            automaton_pattern(scanner->automaton, LAYOUT_DENSE, trace[search.found[i]])};
+        hits[i] =
+            (struct hit){(uint32_t)pass->at + search.found[i] + 1,
+                         automaton_pattern(scanner->automaton, layout, trace[search.found[i]])};
     pass->hit_count += search.count;
     pass->state = trace[slice - 1];
     pass->at += slice;
 }
 
 /* Returns how many lanes guessed wrong. */
-static NEVER_INLINE size_t sweep_block(struct pass *pass, struct cut cut, size_t warm_up) {
-    struct block block;
+ALWAYS_INLINE size_t sweep_block_as(struct pass *pass, enum layout layout, struct cut cut,
+                                    size_t warm_up, struct block *block) {
     if (cut.lanes == WIDE)
-        run_lanes(pass, WIDE, BLOCK_SIZE / WIDE, warm_up, &block);
+        run_lanes(pass, layout, WIDE, BLOCK_SIZE / WIDE, warm_up, block);
     else if (cut.slice == SHORT_SLICE)
-        run_lanes(pass, NARROW, SHORT_SLICE, warm_up, &block);
+        run_lanes(pass, layout, NARROW, SHORT_SLICE, warm_up, block);
     else
-        run_lanes(pass, NARROW, BLOCK_SIZE / NARROW, warm_up, &block);
+        run_lanes(pass, layout, NARROW, BLOCK_SIZE / NARROW, warm_up, block);
     size_t wrong = 0;
     for (size_t lane = 0; lane < cut.lanes; lane++) {
-        if (block.first_states[lane] == pass->state) {
-            accept_slice(pass, block.trace + lane * (cut.slice + PADDING), cut.slice);
+        const uint32_t *trace = trace_of(block, cut.slice, lane);
+        if (trace[-1] == pass->state) {
+            accept_slice(pass, layout, trace, cut.slice);
         } else {
             walk_to(pass, pass->at + cut.slice);
             wrong++;
@@ -87,11 +130,20 @@ static NEVER_INLINE size_t sweep_block(struct pass *pass, struct cut cut, size_t
     return wrong;
 }
 
+static NEVER_INLINE size_t sweep_block(struct pass *pass, struct cut cut, size_t warm_up) {
+    struct block block;
+    return pass->scanner->automaton->layout == LAYOUT_COMPACT
+               ? sweep_block_as(pass, LAYOUT_COMPACT, cut, warm_up, &block)
+               : sweep_block_as(pass, LAYOUT_DENSE, cut, warm_up, &block);
+}
+
 static struct cut cut_for(const struct scanner *scanner, size_t size) {
     if (size < BLOCK_SIZE)
         return (struct cut){NARROW, SHORT_SLICE};
-    bool wide =
-        scanner->automaton->bytes >= WIDE_TABLE_BYTES && scanner->warm_up <= SHORT_SLICE / 2;
+    const struct automaton *automaton = scanner->automaton;
+    bool wide = automaton->layout == LAYOUT_COMPACT
+                    ? scanner->warm_up <= BLOCK_SIZE / WIDE / 2
+                    : automaton->bytes >= WIDE_TABLE_BYTES && scanner->warm_up <= SHORT_SLICE / 2;
     return wide ? (struct cut){WIDE, BLOCK_SIZE / WIDE} : (struct cut){NARROW, BLOCK_SIZE / NARROW};
 }
 
@@ -104,7 +156,7 @@ static void sweep_bytes(struct pass *pass, size_t end) {
         struct cut cut = cut_for(scanner, pass->size - pass->at);
         size_t longest_warm_up = min_u64(most, cut.slice);
         /* From deeper than any warm-up reaches, every guess would be wrong. */
-        if (automaton_live(automaton, LAYOUT_DENSE, pass->state) > longest_warm_up)
+        if (automaton_live(automaton, automaton->layout, pass->state) > longest_warm_up)
             walk_to(pass, pass->at + cut.lanes * cut.slice);
         else if (sweep_block(pass, cut, min_u64(scanner->warm_up, longest_warm_up)) &&
                  scanner->warm_up < most)
@@ -133,9 +185,10 @@ static NEVER_INLINE void sweep_marked_copy(struct pass *pass) {
 }
 
 void sweep_to(struct pass *pass, size_t end) {
-    if (walk_style(pass) == LAYOUT_DENSE)
+    bool has_lanes = pass->scanner->automaton->layout != LAYOUT_PACKED;
+    if (has_lanes && !(walk_style(pass) & WALK_WORDS))
         sweep_bytes(pass, end);
-    while (walk_style(pass) == (LAYOUT_DENSE | WALK_WORDS) && pass->at < end &&
+    while (has_lanes && (walk_style(pass) & WALK_WORDS) && pass->at < end &&
            pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE)
         sweep_marked_copy(pass);
     walk_to(pass, end);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "check.h"
+#include "compile/automaton.h"
 
 enum { GUARDED_SIZE = 256 * 1024, GUARD = 64 * 1024 };
 
@@ -210,6 +211,7 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
                         struct random *random) {
     const struct scenario *scenario = oracle->scenario;
     struct run run = {.oracle = oracle, .kernel = kernel, .resumable = cutting == CUT_WITH_CURSORS};
+    force_compact = one_in(random, 2);
     kmp_status status = kmp_compile(scenario->patterns, scenario->flags, NULL, NULL, &run.matcher);
     if (status == KMP_OK)
         status = open_stream(&run);

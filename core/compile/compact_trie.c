@@ -1,0 +1,154 @@
+/* Lays out the trie of the sorted keys.
+ *
+ * It goes from the last key to the first, and from the end of each to where it leaves the key
+ * before it. So children come before their parent, which is written just below the last of them.
+ * The same walk, without the writing, measures the trie. */
+#include "compile/compact_build.h"
+
+#define LEAST_ROW_BYTES MIB
+
+enum {
+    ROW_SHARE = 24, /* rows may add this fraction to a large trie */
+    KEYS_AHEAD = 8  /* sorted keys lie all over the list */
+};
+
+struct branch {
+    uint32_t parent_depth;
+    uint32_t state;
+    uint32_t keys; /* that end in it */
+    uint8_t label;
+    bool is_row;
+};
+
+struct walk {
+    const struct trie *trie;
+    uint8_t *nodes; /* NULL while measuring */
+    struct branch *top;
+    uint64_t rows_end, other_bytes;
+    uint64_t states_by_rank[RANKS];
+    struct draft draft;
+};
+
+/* A guess at how often a text visits a state: often if many keys begin so, seldom if it is deep. */
+static unsigned rank_of(uint32_t keys, uint32_t depth) {
+    uint64_t squared = (uint64_t)keys * keys;
+    uint64_t log = 63 - (unsigned)__builtin_clzll(squared);
+    return (unsigned)minus_or_zero(2 * log + 16, 3 * (uint64_t)depth);
+}
+
+static uint32_t place_row(struct walk *walk, bool is_root) {
+    const struct automaton *automaton = walk->trie->automaton;
+    uint32_t state = is_root ? ROOT : (uint32_t)walk->rows_end;
+    walk->rows_end += is_root ? 0 : row_size(automaton);
+    if (walk->nodes) {
+        memset(row_entry(walk->nodes + state, 0), 0, automaton->columns * sizeof(uint32_t));
+        row_write(walk->nodes, state, &walk->draft);
+    }
+    return state;
+}
+
+static uint32_t place_node(struct walk *walk, bool adjoins_child) {
+    const struct draft *draft = &walk->draft;
+    bool as_tail = adjoins_child && draft->count == 1 && draft->pattern == NO_PATTERN &&
+                   draft->live <= UINT8_MAX - TAIL;
+    walk->other_bytes += as_tail ? TAIL_SIZE : fork_size(draft);
+    uint32_t state = (uint32_t)(walk->trie->end - walk->other_bytes);
+    if (walk->nodes && as_tail) {
+        uint8_t *tail = walk->nodes + state;
+        put_word(tail, state_matches(draft->targets[0]));
+        tail[SHAPE_AT] = (uint8_t)(TAIL + draft->live);
+        tail[LABELS_AT] = draft->labels[0];
+    } else if (walk->nodes) {
+        fork_write(walk->nodes + state, draft);
+    }
+    return state;
+}
+
+/* Makes a node of the draft and the branches that wait at this depth, and returns its branch. */
+static struct branch close_node(struct walk *walk, uint32_t depth) {
+    struct draft *draft = &walk->draft;
+    bool matches = draft->pattern != NO_PATTERN, adjoins_child = false;
+    struct branch branch = {.parent_depth = depth - 1, .keys = matches};
+    for (draft->count = 0;
+         walk->top > walk->trie->branches && walk->top[-1].parent_depth == depth;) {
+        const struct branch *child = --walk->top;
+        draft->labels[draft->count] = child->label;
+        draft->targets[draft->count++] = child->state;
+        branch.keys += child->keys;
+        adjoins_child = !child->is_row;
+    }
+    unsigned rank = rank_of(branch.keys, depth);
+    walk->states_by_rank[rank]++;
+    branch.is_row = depth == 0 || draft->count > MAX_FORK || rank >= walk->trie->row_rank;
+    branch.state = branch.is_row ? place_row(walk, depth == 0) : place_node(walk, adjoins_child);
+    branch.state += matches;
+    return branch;
+}
+
+static void walk_key(struct walk *walk, size_t index) {
+    const struct trie *trie = walk->trie;
+    const struct key *key = &trie->plan->keys[index];
+    walk->draft.pattern = (uint32_t)index;
+    walk->draft.live = 0;
+    for (uint32_t i = 0; i < key->size; i++)
+        walk->draft.live += symbol_width(trie->plan, key->bytes[i]);
+    for (uint32_t depth = key->size; depth > trie->shared[index]; depth--) {
+        struct branch branch = close_node(walk, depth);
+        branch.label = (uint8_t)trie->automaton->column_of[key->bytes[depth - 1]];
+        *walk->top++ = branch;
+        walk->draft.pattern = NO_PATTERN;
+        walk->draft.live -= symbol_width(trie->plan, key->bytes[depth - 1]);
+    }
+}
+
+static void walk_keys(struct walk *walk, const struct trie *trie, uint8_t *nodes) {
+    *walk = (struct walk){.trie = trie,
+                          .nodes = nodes,
+                          .top = trie->branches,
+                          .rows_end = ROOT + row_size(trie->automaton)};
+    for (size_t i = trie->plan->count; i-- > 0;) {
+        __builtin_prefetch(trie->plan->keys[minus_or_zero(i, KEYS_AHEAD)].bytes);
+        walk_key(walk, i);
+    }
+    close_node(walk, 0);
+}
+
+/* The lowest rank that leaves no more than `rows` states at or above it. */
+static unsigned rank_for(const uint64_t *states_by_rank, uint64_t rows) {
+    unsigned rank = RANKS;
+    for (; rank > 1 && states_by_rank[rank - 1] <= rows; rank--)
+        rows -= states_by_rank[rank - 1];
+    return rank;
+}
+
+kmp_status trie_measure(struct trie *trie, uint64_t dense_bytes) {
+    const struct blueprint *plan = trie->plan;
+    trie->shared = array_new(plan->count, sizeof *trie->shared);
+    trie->branches = array_new(plan->count, sizeof *trie->branches);
+    if (!trie->shared || !trie->branches)
+        return KMP_ERR_MEMORY;
+    for (size_t i = 0; i < plan->count; i++)
+        trie->shared[i] = i ? common_prefix(&plan->keys[i - 1], &plan->keys[i]) : 0;
+
+    struct walk walk;
+    trie->row_rank = RANKS;
+    walk_keys(&walk, trie, NULL);
+    uint64_t row_bytes =
+        max_u64(min_u64(LEAST_ROW_BYTES, dense_bytes / 8), walk.other_bytes / ROW_SHARE);
+    trie->row_rank = rank_for(walk.states_by_rank, row_bytes / row_size(trie->automaton));
+    walk_keys(&walk, trie, NULL);
+    trie->rows_end = walk.rows_end;
+    trie->end = walk.rows_end + walk.other_bytes;
+    return KMP_OK;
+}
+
+void trie_write(const struct trie *trie) {
+    struct walk walk;
+    trie->automaton->compact.rows_end = (uint32_t)trie->rows_end;
+    walk_keys(&walk, trie, trie->automaton->compact.nodes);
+}
+
+void trie_free(struct trie *trie) {
+    free(trie->shared);
+    free(trie->branches);
+}
