@@ -53,6 +53,14 @@ def query(**options):
                                    if value is not None}, doseq=True)
 
 
+def make_certificate(folder):
+    """A certificate for 127.0.0.1, and its key."""
+    cert, key = folder / "cert.pem", folder / "key.pem"
+    run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
+        "-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key)
+    return cert, key
+
+
 class Reply:
     def __init__(self, status, headers, body):
         self.status, self.body = status, body
@@ -190,6 +198,10 @@ class Daemon(Client):
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+    def cpu_seconds(self):
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def memory_mib(self, figure="VmRSS"):
         status = Path(f"/proc/{self.process.pid}/status").read_text()

@@ -2,91 +2,45 @@
 
 #include "base/clock.h"
 #include "http/access_log.h"
+#include "http/problem.h"
 #include "http/response.h"
+#include "http/steps.h"
 
 /* After an error, a body with no more than this left is read to its end, to keep the connection. */
 #define WORTH_READING (64 * KIB)
 
-enum phase { OPENING, RECEIVING, FINISHING, QUEUED, ANSWERED_DIRECTLY };
+enum phase { OPENING, RECEIVING, FINISHING, ANSWERING, OVER };
 
 struct exchange {
     const struct http *http;
     struct connection *connection;
+    struct scope *scope;
+    struct live *live; /* NULL unless the answer is live */
     struct task task;
-    struct admission admission;
     enum phase phase;
     bool is_late, was_probed;
-    struct bytes slice; /* for the next step to feed */
-    size_t fed;         /* of the piece that libmicrohttpd is offering */
-    struct MHD_Response *response;
-    uint64_t started, bytes_in, bytes_out;
-    struct request request;
+    size_t fed; /* of the piece that libmicrohttpd is offering */
+    uint64_t started, bytes_in;
+    struct steps steps;
 };
 
-/* ---- The steps. They run wherever the scheduler puts them. ---- */
+/* ---- Running steps ---- */
 
-/* Frees all but the answer. */
-static void close_route(struct exchange *exchange) {
-    struct request *request = &exchange->request;
-    struct scope *scope = &request->scope;
-    if (request->state)
-        exchange->admission.route->close(request->state);
-    free(request->state);
-    request->state = NULL;
-    options_free(&request->options);
-    body_free(&request->body);
-    uint64_t kept = request->reply.answer.buffer.capacity + exchange->task.stack_charge;
-    scope_refund(scope, minus_or_zero(scope->memory.used, kept));
+static void send_away(struct exchange *exchange) {
+    connection_await(exchange->connection, AWAITS_SERVER);
+    task_send_away(&exchange->task);
 }
 
-/* The last step also cleans up, since that takes as long as the work was large. */
-static void conclude(struct exchange *exchange) {
-    struct request *request = &exchange->request;
-    if (request->scope.problem != PROBLEM_CLIENT_LEFT)
-        exchange->response = response_build(&request->reply, &request->scope, &exchange->bytes_out);
-    close_route(exchange);
-}
-
-static bool open_route(const struct route *route, struct request *request) {
-    if (route->state_size && !(request->state = calloc(1, route->state_size)))
-        return refuse_out_of_memory(&request->scope);
-    return !route->open || route->open(request);
-}
-
-static void open_step(void *user) {
-    struct exchange *exchange = user;
-    struct request *request = &exchange->request;
-    if (!admit(&exchange->http->door, exchange->connection, &exchange->admission, request) ||
-        !open_route(exchange->admission.route, request) || request->scope.problem)
-        conclude(exchange);
-}
-
-/* The step works on a copy, since libmicrohttpd moves its buffer if the step is set aside. */
-static void feed_step(void *user) {
-    struct exchange *exchange = user;
-    struct request *request = &exchange->request;
-    _Alignas(64) uint8_t copy[SLICE_SIZE];
-    memcpy(copy, exchange->slice.data, exchange->slice.size);
-    if (!pace(&request->scope) ||
-        !request->body.first.push(request->body.first.self, copy, exchange->slice.size) ||
-        request->scope.problem)
-        conclude(exchange);
-}
-
-static void finish_step(void *user) {
-    struct exchange *exchange = user;
-    struct request *request = &exchange->request;
-    if (body_finish(&request->body) && exchange->admission.route->finish(request))
-        answer_close(&request->reply.answer);
-    conclude(exchange);
-}
-
-/* ---- On the connection's thread ---- */
-
+/* A step parks when its live answer has filled the socket. */
 static void take_back(void *user) {
     struct exchange *exchange = user;
-    task_collect(&exchange->task);
-    connection_resume(exchange->connection);
+    if (exchange->task.is_parked) {
+        connection_await(exchange->connection, AWAITS_ROOM);
+        connection_watch_room(exchange->connection);
+    } else {
+        task_collect(&exchange->task);
+        connection_resume(exchange->connection);
+    }
 }
 
 static void on_return(void *user) {
@@ -94,127 +48,181 @@ static void on_return(void *user) {
 }
 
 /* False if the step goes on elsewhere. libmicrohttpd then repeats its call when it has ended. */
-static bool run(struct exchange *exchange, void (*step)(void *user)) {
-    if (exchange->request.scope.problem || task_run(&exchange->task, step))
+static bool run(struct exchange *exchange, void (*step)(void *steps)) {
+    if (exchange->scope->problem)
         return true;
+    if (task_run(&exchange->task, step, &exchange->steps)) {
+        if (exchange->scope->problem) /* it may not even have begun */
+            steps_conclude(&exchange->steps);
+        return true;
+    }
     MHD_suspend_connection(exchange->connection->http);
-    connection_await(exchange->connection, AWAITS_SERVER);
-    task_send_away(&exchange->task);
+    if (exchange->task.is_parked)
+        take_back(exchange);
+    else
+        send_away(exchange);
     return false;
 }
 
+/* ---- Answering ---- */
+
 static enum MHD_Result answer_directly(struct exchange *exchange) {
-    struct request *request = &exchange->request;
-    if (request->scope.problem == PROBLEM_CLIENT_LEFT)
-        return MHD_NO;
-    response_send_problem(exchange->connection, &request->reply, request->scope.problem,
-                          request->scope.detail);
-    exchange->phase = ANSWERED_DIRECTLY;
+    struct scope *scope = exchange->scope;
+    if (scope->problem != PROBLEM_CLIENT_LEFT && exchange->phase != OVER)
+        response_send_problem(exchange->connection, &exchange->steps.request.reply, scope->problem,
+                              scope->detail);
+    exchange->phase = OVER;
     return MHD_NO;
 }
 
 static enum MHD_Result answer(struct exchange *exchange) {
     struct connection *connection = exchange->connection;
+    struct MHD_Response *response = exchange->steps.response;
     bool closes = *exchange->http->is_stopping || connection->is_surplus;
-    if (!exchange->response ||
-        (closes && !MHD_add_response_header(exchange->response, "Connection", "close"))) {
-        refuse_out_of_memory(&exchange->request.scope);
-        return answer_directly(exchange);
-    }
-    exchange->phase = QUEUED;
+    exchange->phase = ANSWERING;
     connection_await(connection, AWAITS_READER);
-    return MHD_queue_response(connection->http, exchange->request.reply.status, exchange->response);
+    if (exchange->live) {
+        MHD_suspend_connection(connection->http);
+        connection_write_soon(connection);
+        return MHD_YES;
+    }
+    if (response && (!closes || MHD_add_response_header(response, "Connection", "close")))
+        return MHD_queue_response(connection->http, exchange->steps.request.reply.status, response);
+    refuse_out_of_memory(exchange->scope);
+    return answer_directly(exchange);
+}
+
+static void send_live(struct exchange *exchange) {
+    struct connection *connection = exchange->connection;
+    if (!exchange->live || exchange->task.fiber || exchange->phase == OVER)
+        return;
+    enum flow flow = exchange->task.is_cancelled ? FLOW_BROKEN : live_send(exchange->live);
+    if (flow == FLOW_PAUSED)
+        connection_watch_room(connection);
+    if (flow != FLOW_ENDED && flow != FLOW_BROKEN)
+        return;
+    if (exchange->phase == ANSWERING)
+        connection_resume(connection);
+    else
+        connection_hang_up(connection);
+    exchange->phase = OVER;
+}
+
+/* ---- Receiving ---- */
+
+/* A live answer that has failed is still sent as far as it came, while the body is discarded. */
+static enum MHD_Result go_on_receiving(struct exchange *exchange) {
+    enum awaited awaited = !exchange->live            ? AWAITS_BODY
+                           : exchange->scope->problem ? AWAITS_READER
+                                                      : AWAITS_LIVE_BODY;
+    if (exchange->connection->awaited != awaited)
+        connection_await(exchange->connection, awaited);
+    if (exchange->live)
+        connection_write_soon(exchange->connection);
+    return MHD_YES;
 }
 
 static bool is_worth_reading(const struct exchange *exchange) {
-    const struct headers *headers = &exchange->request.headers;
-    return !headers->is_ambiguous && !headers->is_chunked &&
+    const struct headers *headers = &exchange->steps.request.headers;
+    return exchange->steps.response && !headers->is_ambiguous && !headers->is_chunked &&
            headers->length - exchange->bytes_in <= WORTH_READING;
 }
 
 static enum MHD_Result on_opened(struct exchange *exchange) {
-    const struct request *request = &exchange->request;
-    enum problem problem = request->scope.problem;
+    enum problem problem = exchange->scope->problem;
     exchange->phase = RECEIVING;
-    if (problem &&
-        (!is_worth_reading(exchange) || request->headers.expect.data ||
-         problem == PROBLEM_TOO_LARGE || exchange->connection->is_surplus || !exchange->response))
-        return answer(exchange);
-    connection_await(exchange->connection, AWAITS_BODY);
-    return MHD_YES;
+    if (exchange->steps.live.connection) {
+        exchange->live = &exchange->steps.live;
+        connection_watch_room(exchange->connection);
+    }
+    bool answers_now = !is_worth_reading(exchange) || exchange->steps.request.headers.expect.data ||
+                       problem == PROBLEM_TOO_LARGE || exchange->connection->is_surplus;
+    return problem && answers_now ? answer(exchange) : go_on_receiving(exchange);
 }
 
 /* A piece counts as taken only when all its steps have ended, so libmicrohttpd looks no further. */
 static enum MHD_Result on_piece(struct exchange *exchange, struct bytes piece, size_t *left) {
-    const struct request *request = &exchange->request;
-    while (exchange->fed < piece.size && request->body.first.push) {
-        exchange->slice = bytes_after(piece, exchange->fed);
-        exchange->slice.size = min_u64(exchange->slice.size, SLICE_SIZE);
-        exchange->fed += exchange->slice.size;
-        if (!run(exchange, feed_step))
+    struct steps *steps = &exchange->steps;
+    while (exchange->fed < piece.size && steps->request.body.first.push) {
+        steps->slice = bytes_after(piece, exchange->fed);
+        steps->slice.size = min_u64(steps->slice.size, SLICE_SIZE);
+        exchange->fed += steps->slice.size;
+        if (!run(exchange, step_feed))
             return MHD_YES;
     }
-    if (exchange->connection->awaited == AWAITS_SERVER)
-        connection_await(exchange->connection, AWAITS_BODY);
     connection_received(exchange->connection, piece.size);
     exchange->bytes_in += piece.size;
     exchange->fed = *left = 0;
-    return !request->scope.problem || is_worth_reading(exchange) ? MHD_YES
-                                                                 : answer_directly(exchange);
+    return !exchange->scope->problem || exchange->live || is_worth_reading(exchange)
+               ? go_on_receiving(exchange)
+               : answer_directly(exchange);
 }
 
 static enum MHD_Result on_end(struct exchange *exchange) {
-    exchange->connection->has_unread = false;
+    /* The connection of a live answer closes, and a TLS client may still have a goodbye to send. */
+    exchange->connection->has_unread = exchange->live != NULL;
     exchange->phase = FINISHING;
-    return run(exchange, finish_step) ? answer(exchange) : MHD_YES;
+    return run(exchange, step_finish) ? answer(exchange) : MHD_YES;
 }
+
+/* ---- What happens to the connection ---- */
 
 /* Ends a request that is waiting for its body. */
 static void give_up(struct exchange *exchange, enum problem problem, const char *detail) {
-    if (exchange->phase != RECEIVING || exchange->task.fiber)
+    if (exchange->phase != RECEIVING || exchange->task.fiber ||
+        exchange->connection->awaited == AWAITS_READER)
         return;
-    scope_note(&exchange->request.scope, problem, "%s", detail);
-    close_route(exchange);
-    answer_directly(exchange);
-    connection_hang_up(exchange->connection);
+    scope_note(exchange->scope, problem, "%s", detail);
+    steps_conclude(&exchange->steps);
+    if (exchange->live) {
+        go_on_receiving(exchange);
+        send_live(exchange);
+    } else {
+        answer_directly(exchange);
+        connection_hang_up(exchange->connection);
+    }
 }
 
 /* Only a write tells a client that has closed from one that has merely ended its sending. */
 static void probe(struct exchange *exchange) {
-    if (exchange->phase < QUEUED && !exchange->was_probed && !exchange->admission.is_http_1_0)
-        connection_write(exchange->connection, bytes_of("HTTP/1.1 100 Continue\r\n\r\n"));
+    if (exchange->phase < ANSWERING && !exchange->was_probed && !exchange->live &&
+        !exchange->steps.admission.is_http_1_0)
+        connection_write(exchange->connection, bytes_of(HTTP_CONTINUE));
     exchange->was_probed = true;
 }
 
 static void on_event(void *user, enum connection_event event) {
     struct exchange *exchange = user;
-    switch (event) {
-    case ON_LATE:
+    if (event == ON_GONE)
+        exchange->task.is_cancelled = true;
+    if (exchange->connection->awaited == AWAITS_ROOM) {
+        send_away(exchange);
+    } else if (event == ON_LATE) {
         exchange->is_late = true;
         give_up(exchange, PROBLEM_TIMEOUT,
-                "The body stalled for idle-timeout, or came slower than min-rate. Send a live "
-                "stream in pieces, with more=true.");
-        break;
-    case ON_STOPPING:
+                exchange->live ? "The body was silent for live-timeout. Send again, or raise it."
+                               : "The body stalled for idle-timeout, or came slower than min-rate. "
+                                 "Pass live=true, or send it in pieces with more=true.");
+    } else if (event == ON_STOPPING) {
         give_up(exchange, PROBLEM_BUSY, "The server is stopping. Use another, or try again.");
-        break;
-    case ON_HALF_CLOSED:
+    } else if (event == ON_HALF_CLOSED) {
         probe(exchange);
-        break;
-    case ON_GONE:
-        exchange->task.is_cancelled = true;
-        break;
+    } else {
+        send_live(exchange);
     }
 }
+
+/* ---- libmicrohttpd's callbacks ---- */
 
 static struct exchange *exchange_new(const struct http *http, struct connection *connection) {
     struct exchange *exchange = calloc(1, sizeof *exchange);
     if (!exchange)
         return NULL;
-    struct request *request = &exchange->request;
-    struct scope *scope = &request->scope;
+    struct request *request = &exchange->steps.request;
+    struct scope *scope = exchange->scope = &request->scope;
     exchange->http = http;
-    exchange->connection = connection;
+    exchange->connection = exchange->steps.connection = connection;
+    exchange->steps.door = &http->door;
     exchange->task = (struct task){
         .scheduler = http->scheduler, .scope = scope, .on_return = on_return, .user = exchange};
     exchange->started = now_micros();
@@ -247,8 +255,8 @@ static enum MHD_Result on_request(void *http, struct MHD_Connection *handle, con
                                   "The server ran out of memory. Try again shortly.");
             return MHD_NO;
         }
-        exchange->admission = admission_of(method, path, version);
-        if (!run(exchange, open_step))
+        exchange->steps.admission = admission_of(method, path, version);
+        if (!run(exchange, step_open))
             return MHD_YES;
     }
     switch (exchange->phase) {
@@ -264,20 +272,21 @@ static enum MHD_Result on_request(void *http, struct MHD_Connection *handle, con
     }
 }
 
+/* A live answer that fails counts under its problem, although it began with a 200. */
 static void record(const struct exchange *exchange, bool is_complete) {
-    const struct request *request = &exchange->request;
-    bool was_heard = exchange->phase >= QUEUED && (is_complete || request->scope.problem);
-    unsigned status = was_heard           ? request->reply.status
-                      : exchange->is_late ? MHD_HTTP_REQUEST_TIMEOUT
-                                          : STATUS_CLIENT_LEFT;
+    const struct steps *steps = &exchange->steps;
+    unsigned status = exchange->scope->problem ? problem_status(exchange->scope->problem)
+                      : is_complete            ? steps->request.reply.status
+                      : exchange->is_late      ? MHD_HTTP_REQUEST_TIMEOUT
+                                               : STATUS_CLIENT_LEFT;
     uint64_t micros = now_micros() - exchange->started;
-    enum route_label label = exchange->admission.label;
+    enum route_label label = steps->admission.label;
     metrics_record(exchange->http->metrics, label, status, micros);
     if (exchange->http->access_log >= 0)
         access_log_write(exchange->http->access_log,
-                         &(struct access){exchange->connection->http,
-                                          exchange->admission.known_method, route_labels[label],
-                                          status, exchange->bytes_in, exchange->bytes_out, micros});
+                         &(struct access){exchange->connection->http, steps->admission.known_method,
+                                          route_labels[label], status, exchange->bytes_in,
+                                          steps->bytes_out + steps->live.bytes_out, micros});
 }
 
 static void on_completed(void *http, struct MHD_Connection *handle, void **context,
@@ -288,11 +297,10 @@ static void on_completed(void *http, struct MHD_Connection *handle, void **conte
         return;
     exchange->connection->on_event = NULL;
     connection_await(exchange->connection, AWAITS_REQUEST);
-    record(exchange, how == MHD_REQUEST_TERMINATED_COMPLETED_OK);
-    close_route(exchange);
-    MHD_destroy_response(exchange->response);
-    answer_free(&exchange->request.reply.answer);
-    scope_settle(&exchange->request.scope);
+    record(exchange, exchange->live ? exchange->live->stage == SENT_ALL
+                                    : exchange->phase == ANSWERING &&
+                                          how == MHD_REQUEST_TERMINATED_COMPLETED_OK);
+    steps_free(&exchange->steps);
     exchange->http->metrics->in_flight--;
     free(exchange);
     *context = NULL;

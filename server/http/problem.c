@@ -23,7 +23,7 @@ static const struct kind {
 };
 
 unsigned problem_status(enum problem problem) {
-    return kinds[problem].status;
+    return problem == PROBLEM_CLIENT_LEFT ? STATUS_CLIENT_LEFT : kinds[problem].status;
 }
 
 size_t problem_body(enum problem problem, const char *detail, uint8_t *out) {

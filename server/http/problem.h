@@ -4,7 +4,7 @@
 
 #include "json/write.h"
 
-enum { MAX_PROBLEM = MAX_DETAIL * MAX_ESCAPE + 512 };
+enum { STATUS_CLIENT_LEFT = 499, MAX_PROBLEM = MAX_DETAIL * MAX_ESCAPE + 512 };
 
 unsigned problem_status(enum problem problem);
 

@@ -12,6 +12,7 @@
 
 #define NEVER UINT64_MAX
 #define SWEEP_MICROS (100 * MICROS_PER_MILLI)
+#define ROOM_MICROS (300 * MICROS_PER_MILLI)
 #define HALF_CLOSE_MICROS (300 * MICROS_PER_MILLI)
 
 /* A close is always watched for, also while libmicrohttpd has the connection suspended. */
@@ -47,15 +48,26 @@ static void plan_sweep(const struct connection *connection) {
         min_u64(all->next_sweep, is_sampled ? soonest : max_u64(connection->deadline, soonest));
 }
 
-void connection_await(struct connection *connection, enum awaited awaited) {
+static uint64_t patience(const struct connection *connection, enum awaited awaited) {
     const struct settings *settings = connection->all->settings;
-    uint64_t seconds = awaited == AWAITS_REST                              ? settings->drain_timeout
-                       : awaited == AWAITS_CLOSE || connection->is_surplus ? 1
-                                                                           : settings->idle_timeout;
+    switch (awaited) {
+    case AWAITS_ROOM:
+        return ROOM_MICROS;
+    case AWAITS_LIVE_BODY:
+        return settings->live_timeout * MICROS_PER_SECOND;
+    case AWAITS_REST:
+        return settings->drain_timeout * MICROS_PER_SECOND;
+    default:
+        return (awaited == AWAITS_CLOSE || connection->is_surplus ? 1 : settings->idle_timeout) *
+               MICROS_PER_SECOND;
+    }
+}
+
+void connection_await(struct connection *connection, enum awaited awaited) {
     connection->awaited = awaited;
     connection->received = 0;
     connection->deadline =
-        awaited == AWAITS_SERVER ? NEVER : connection->all->now + seconds * MICROS_PER_SECOND;
+        awaited == AWAITS_SERVER ? NEVER : connection->all->now + patience(connection, awaited);
     plan_sweep(connection);
 }
 
@@ -67,7 +79,8 @@ static uint64_t quota(const struct connection *connection) {
 
 void connection_received(struct connection *connection, size_t bytes) {
     connection->received += bytes;
-    if (connection->received >= quota(connection))
+    if (connection->awaited == AWAITS_LIVE_BODY ||
+        (connection->awaited == AWAITS_BODY && connection->received >= quota(connection)))
         connection_await(connection, connection->awaited);
 }
 
@@ -93,7 +106,8 @@ static bool reader_has_gained(struct connection *connection) {
 /* The end of an answer can still be on its way when the request is over. */
 static bool is_being_read(const struct connection *connection, bool is_late) {
     return connection->awaited == AWAITS_READER ||
-           (is_late && connection->awaited != AWAITS_BODY && bytes_on_their_way(connection));
+           (is_late && (!connection->on_event || connection->awaited == AWAITS_CLOSE) &&
+            bytes_on_their_way(connection));
 }
 
 /* ---- Closing ---- */
@@ -208,6 +222,14 @@ ssize_t connection_write(struct connection *connection, struct bytes bytes) {
     return is_full ? 0 : sent;
 }
 
+void connection_write_soon(struct connection *connection) {
+    make_due(connection);
+}
+
+void connection_watch_room(struct connection *connection) {
+    watch(connection, EPOLL_CTL_MOD, EPOLLOUT | EPOLLET);
+}
+
 /* libmicrohttpd would spin on a handshake that waits for the client, so we do the waiting. */
 static void hold_handshake(struct connection *connection) {
     if (!connection->tls || connection->is_dropped || connection->on_event ||
@@ -228,9 +250,12 @@ void connection_polled(struct connection *connection, uint32_t events) {
         connection_resume(connection);
     } else if (events & (EPOLLHUP | EPOLLERR)) {
         tell(connection, ON_GONE);
-    } else if ((events & EPOLLRDHUP) && !connection->half_closed_at) {
-        connection->half_closed_at = connection->all->now;
+    } else {
+        if ((events & EPOLLRDHUP) && !connection->half_closed_at)
+            connection->half_closed_at = connection->all->now;
         plan_sweep(connection);
+        if (events & EPOLLOUT)
+            tell(connection, ON_WRITABLE);
     }
 }
 
@@ -254,10 +279,13 @@ static void sweep(struct connection *connection) {
 }
 
 uint64_t connections_tend(struct connections *all) {
-    for (struct connection *each; (each = LIST_FIRST(&all->due));) {
+    for (struct connection *each = LIST_FIRST(&all->due), *next; each; each = next) {
+        next = LIST_NEXT(each, due_link);
         clear_due(each);
         MHD_set_connection_option(each->http, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
         hold_handshake(each);
+        if (each->awaited != AWAITS_ROOM)
+            tell(each, ON_WRITABLE);
     }
     if (all->now >= all->next_sweep) {
         all->next_sweep = NEVER;

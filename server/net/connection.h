@@ -12,17 +12,22 @@
 #include "base/bytes.h"
 #include "settings/settings.h"
 
+#define HTTP_CONTINUE "HTTP/1.1 100 Continue\r\n\r\n"
+
 /* Each has its own deadline. */
 enum awaited {
     AWAITS_REQUEST,
     AWAITS_BODY,
+    AWAITS_LIVE_BODY,
     AWAITS_SERVER,
+    AWAITS_ROOM, /* for a live answer, and only for a moment */
     AWAITS_READER,
     AWAITS_CLOSE, /* the client has heard all */
     AWAITS_REST   /* libmicrohttpd is done with it, and what still arrives is discarded */
 };
 
 enum connection_event {
+    ON_WRITABLE,
     ON_LATE,        /* the deadline has passed */
     ON_HALF_CLOSED, /* a while ago, and the client has all that was written */
     ON_GONE,
@@ -70,6 +75,10 @@ void connection_resume(struct connection *connection);
 /* Writes past libmicrohttpd, and says how much. That is 0 if the socket is full, and then the same
  * bytes must come again. It is negative if the client is gone. */
 ssize_t connection_write(struct connection *connection, struct bytes bytes);
+/* Has ON_WRITABLE come once libmicrohttpd has handed over all that it has read. */
+void connection_write_soon(struct connection *connection);
+/* Has it come whenever the socket gains room, and in the loop's next round if it has some now. */
+void connection_watch_room(struct connection *connection);
 /* Says that nothing more is written, and gives the client a moment to hear it. */
 void connection_hang_up(struct connection *connection);
 void connection_drop(struct connection *connection);

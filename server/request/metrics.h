@@ -22,7 +22,7 @@ enum route_label {
 
 extern const char *const route_labels[LABELS];
 
-enum { STATUSES = 600, LATENCY_BUCKETS = 11, STATUS_CLIENT_LEFT = 499 };
+enum { STATUSES = 600, LATENCY_BUCKETS = 11 };
 
 struct metrics {
     struct route_metrics {

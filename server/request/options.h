@@ -24,6 +24,7 @@ enum option_id {
     OPT_CONTEXT,
     OPT_COUNTS,
     OPT_ENCODING,
+    OPT_LIVE,
     OPT_MORE,
     OPT_CURSOR,
     OPT_REPLACEMENT,

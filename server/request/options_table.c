@@ -33,6 +33,7 @@ const struct option_row option_table[OPTION_COUNT] = {
     [OPT_CONTEXT] = {ROW("context", TYPE_NUMBER, FOR_MATCH), .highest = KMP_MAX_CONTEXT},
     [OPT_COUNTS] = {ROW("counts", TYPE_BOOLEAN, FOR_MATCH)},
     [OPT_ENCODING] = {ROW("encoding", TYPE_STRING, ALL)},
+    [OPT_LIVE] = {ROW("live", TYPE_BOOLEAN, SEARCHES)},
     [OPT_MORE] = {ROW("more", TYPE_BOOLEAN, SEARCHES)},
     [OPT_CURSOR] = {ROW("cursor", TYPE_STRING, SEARCHES)},
     [OPT_REPLACEMENT] = {ROW("replacement", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},

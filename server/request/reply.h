@@ -4,6 +4,8 @@
 
 #include "json/write.h"
 
+#define NDJSON_TYPE "application/x-ndjson"
+
 enum { STATUS_OK = 200, STATUS_CREATED, STATUS_NO_CONTENT = 204, STATUS_NOT_MODIFIED = 304 };
 enum { MAX_REPLY_HEADERS = 16 };
 
@@ -15,6 +17,9 @@ struct reply {
     const char *headers[MAX_REPLY_HEADERS][2];
     size_t header_count;
     size_t lasting_headers; /* so many of the first are sent with a problem too */
+    /* Set it while the route opens. The answer then flows as it is written, and headers that are
+     * added later become trailers. */
+    bool is_live;
 };
 
 /* The value must last until the route's state is closed. */

@@ -4,8 +4,6 @@
 #include "routes/symbols.h"
 #include "work/pace.h"
 
-#define NDJSON_TYPE "application/x-ndjson"
-
 enum { MATCH_ROOM = 64 + 5 * MAX_DIGITS };
 
 struct match_job {
@@ -77,7 +75,7 @@ static bool prepare(struct search_job *search) {
     job->answer->advice = "Set `limit` to list fewer matches (the count stays exact)";
     job->has_lines = of[OPT_LINES].number;
     job->has_context = of[OPT_CONTEXT].given;
-    job->is_ndjson = headers_accept(&request->headers, NDJSON_TYPE);
+    job->is_ndjson = request->reply.is_live || headers_accept(&request->headers, NDJSON_TYPE);
     if (job->is_ndjson)
         request->reply.type = NDJSON_TYPE;
     return true;

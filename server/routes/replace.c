@@ -52,10 +52,21 @@ static bool prepare(struct search_job *search) {
                                                            job->source == OPT_MASK, write_text));
 }
 
+static void describe_stream(struct reply *reply, const char *encoding) {
+    /* Never the client's own type: a browser must not run what it sent. */
+    reply->type = *encoding ? "text/plain; charset=utf-8" : "application/octet-stream";
+    reply_header(reply, "X-Content-Type-Options", "nosniff");
+    if (reply->is_live)
+        reply_header(reply, "Trailer", "Kmpd-Count, Kmpd-Cursor, Kmpd-Encoding, Kmpd-Warning");
+}
+
 static bool replace_open(struct request *request) {
     static const struct search_kind kind = {
         .default_mode = KMP_LEFTMOST_LONGEST, .check = check, .prepare = prepare};
-    return search_open(request, &kind);
+    bool opened = search_open(request, &kind);
+    if (request->reply.is_live)
+        describe_stream(&request->reply, request->body.decoder.name);
+    return opened;
 }
 
 static void end_json(struct replace_job *job, unsigned warnings) {
@@ -70,9 +81,8 @@ static void end_json(struct replace_job *job, unsigned warnings) {
 static void end_stream(struct replace_job *job, unsigned warnings) {
     struct request *request = job->search.request;
     const char *encoding = request->body.decoder.name;
-    /* Never the client's own type: a browser must not run what it sent. */
-    request->reply.type = *encoding ? "text/plain; charset=utf-8" : "application/octet-stream";
-    reply_header(&request->reply, "X-Content-Type-Options", "nosniff");
+    if (!request->reply.is_live)
+        describe_stream(&request->reply, encoding);
     (void)snprintf(job->count, sizeof job->count, "%lu", kmp_stream_count(job->search.stream));
     reply_header(&request->reply, "Kmpd-Count", job->count);
     if (job->search.cursor)

@@ -100,12 +100,26 @@ static bool feed(void *user, const void *bytes, size_t size) {
 static void plan_reading(struct search_job *job, struct decoding *decoding) {
     const struct options *options = &job->request->options;
     decoding->binary_by_default |= search_is_base64(job);
-    decoding->live = has_cursors(options);
+    decoding->has_cursors = has_cursors(options);
     decoding->continued = options->of[OPT_CURSOR].given;
     unsigned unwanted = (search_fact(job, KMP_MATCHER_IS_ASCII) ? WARN_NOT_UTF8 : 0U) |
                         (search_fact(job, KMP_MATCHER_HAS_NUL) ? WARN_UNMARKED_UTF16 : 0U) |
                         (options->of[OPT_TEXT].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U);
     job->input.sniffer.wanted = warnings_wanted(decoding, search_is_base64(job)) & ~unwanted;
+}
+
+static bool allows_live(struct request *request, bool is_json_form) {
+    if (!request->options.of[OPT_LIVE].number)
+        return true;
+    if (is_json_form)
+        return refuse(&request->scope, PROBLEM_REQUEST,
+                      "`live` does not go with `text` in a JSON body, which is read whole. Name "
+                      "the `pattern` or the `set` in the query, and send the text as the body.");
+    request->reply.is_live = !request->headers.is_http_1_0;
+    return request->reply.is_live ||
+           refuse(&request->scope, PROBLEM_REQUEST,
+                  "`live` needs chunks, which HTTP/1.0 lacks. Use HTTP/1.1, or send the text in "
+                  "pieces, with `more` and `cursor`.");
 }
 
 bool search_open(struct request *request, const struct search_kind *kind) {
@@ -117,7 +131,7 @@ bool search_open(struct request *request, const struct search_kind *kind) {
     job->input.encoding_was_in_query = decoding.option.data != NULL;
     if (job->is_json_form)
         return body_collect(&request->body, &decoding);
-    if (!open_stream(job))
+    if (!allows_live(request, false) || !open_stream(job))
         return false;
     plan_reading(job, &decoding);
     job->warnings = warn_of_json_as_text(request->headers.media_type, &decoding);
@@ -130,6 +144,7 @@ static bool feed_json_text(struct search_job *job) {
     struct decoding decoding;
     struct bytes text;
     if (!options_from_json(&request->options, &request->body.collected) ||
+        !allows_live(request, true) ||
         !text_input_choose(&request->options, &job->input, &text, &decoding) || !open_stream(job))
         return false;
     plan_reading(job, &decoding);

@@ -13,7 +13,7 @@ struct settings {
     char *auth_token, *auth_token_file, *tls_cert, *tls_key;
     struct limits limits;
     uint64_t kernel, threads, workers, max_cache, max_connections;
-    uint64_t idle_timeout, min_rate, drain_timeout, grace_period;
+    uint64_t idle_timeout, live_timeout, min_rate, drain_timeout, grace_period;
 };
 
 enum setting_type { SETTING_TEXT, SETTING_SECRET, SETTING_NUMBER, SETTING_SIZE, SETTING_KERNEL };

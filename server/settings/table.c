@@ -63,6 +63,8 @@ const struct setting setting_table[] = {
      "The most open connections, if the limit on open files allows it."},
     {"idle-timeout", AT(idle_timeout), SETTING_NUMBER, "SECONDS", "60", 1, DAY,
      "How long a client may be silent, or take to send its headers."},
+    {"live-timeout", AT(live_timeout), SETTING_NUMBER, "SECONDS", "3600", 1, 365 * DAY,
+     "How long the body of a live request may be silent."},
     {"min-rate", AT(min_rate), SETTING_SIZE, "SIZE", "32", 0, GIB,
      "The fewest bytes a second that a body or answer must move, averaged over idle-timeout."},
     {"drain-timeout", AT(drain_timeout), SETTING_NUMBER, "SECONDS", "30", 0, DAY,

@@ -57,7 +57,7 @@ static int open_nameless(const char *folder) {
 }
 
 static bool spool(struct answer *answer, const void *bytes, size_t size) {
-    if (!pace(answer->scope) || !scope_charge_spool(answer->scope, size))
+    if (!scope_charge_spool(answer->scope, size))
         return false;
     if (answer->file < 0)
         answer->file = open_nameless(answer->scope->limits->spool_dir);
@@ -74,9 +74,15 @@ static bool spool_buffer(struct answer *answer) {
     return true;
 }
 
+static bool before_spooling(struct answer *answer) {
+    return pace(answer->scope) && (!answer->drain || answer->drain(answer->user));
+}
+
 uint8_t *answer_make_room(struct answer *answer, size_t size) {
     struct buffer *buffer = &answer->buffer;
-    if (answer->scope->problem || !stays_within_limit(answer, 0))
+    if (answer->scope->problem ||
+        (buffer->size + size > MAX_IN_MEMORY && !before_spooling(answer)) ||
+        !stays_within_limit(answer, 0))
         return NULL;
     if (!buffer->data) {
         if (!buffer_reserve(answer->scope, buffer, FIRST_CAPACITY, FIRST_CAPACITY))
@@ -92,8 +98,8 @@ uint8_t *answer_make_room(struct answer *answer, size_t size) {
 
 bool answer_write(void *self, const void *bytes, size_t size) {
     struct answer *answer = self;
-    if (answer->file >= 0 && size >= DIRECT_WRITE)
-        return !answer->scope->problem && stays_within_limit(answer, size) &&
+    if (answer->file >= 0 && size >= DIRECT_WRITE && !answer->drain)
+        return !answer->scope->problem && pace(answer->scope) && stays_within_limit(answer, size) &&
                spool_buffer(answer) && spool(answer, bytes, size);
     for (size_t done = 0, part; done < size; done += part) {
         part = min_u64(size - done, MAX_RESERVE);
@@ -136,4 +142,32 @@ bool answer_close(struct answer *answer) {
     bool spooled = spool_buffer(answer);
     buffer_free(answer->scope, &answer->buffer);
     return spooled;
+}
+
+bool answer_peek(const struct answer *answer, uint8_t *out, size_t size) {
+    size_t in_file = min_u64(size, minus_or_zero(answer->spooled, answer->skipped));
+    if (size > in_file)
+        memcpy(out + in_file, answer->buffer.data + (answer->skipped + in_file - answer->spooled),
+               size - in_file);
+    return !in_file ||
+           pread(answer->file, out, in_file, (off_t)answer->skipped) == (ssize_t)in_file;
+}
+
+void answer_consume(struct answer *answer, size_t size) {
+    answer->skipped += size;
+    if (answer->file >= 0 && answer->skipped >= answer->spooled) {
+        discard_file(answer->file, answer->spooled);
+        scope_refund_spool(answer->scope);
+        answer->skipped -= answer->spooled;
+        answer->spooled = 0;
+        answer->file = -1;
+    }
+    if (answer_size(answer) == 0)
+        answer->skipped = answer->buffer.size = 0;
+}
+
+void answer_drop_partial_line(struct answer *answer, size_t kept) {
+    struct buffer *buffer = &answer->buffer;
+    while (buffer->size && answer_size(answer) > kept && buffer->data[buffer->size - 1] != '\n')
+        buffer->size--;
 }

@@ -13,7 +13,10 @@ struct answer {
     struct buffer buffer;
     int file; /* -1 while it is in memory */
     uint64_t spooled;
-    size_t skipped; /* unused headroom, before its first byte */
+    uint64_t skipped; /* before its first byte: unused headroom, or what is consumed */
+    /* If it is set, it gets the chance to consume before anything is spooled. */
+    bool (*drain)(void *user);
+    void *user;
 };
 
 void answer_init(struct answer *answer, struct scope *scope);
@@ -45,5 +48,12 @@ void answer_prepend(struct answer *answer, const void *bytes, size_t size);
 /* After this the whole answer is in `file`, or else in `buffer`, from the offset `skipped` on. */
 bool answer_close(struct answer *answer);
 uint64_t answer_size(const struct answer *answer);
+
+/* For an answer that is sent as it grows. The first copies its first bytes, and the second takes
+ * them off. */
+bool answer_peek(const struct answer *answer, uint8_t *out, size_t size);
+void answer_consume(struct answer *answer, size_t size);
+/* Takes off what follows the last line end in memory, but none of the first `kept` bytes. */
+void answer_drop_partial_line(struct answer *answer, size_t kept);
 
 #endif

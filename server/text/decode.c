@@ -19,15 +19,24 @@ bool is_utf8_name(struct bytes name) {
     return bytes_equal_any_case(name, "utf-8") || bytes_equal_any_case(name, "utf8");
 }
 
+static const struct {
+    const char *name, *mark;
+    size_t size;
+} marks[] = {{"UTF-32LE", "\xFF\xFE\0\0", 4},
+             {"UTF-32BE", "\0\0\xFE\xFF", 4},
+             {"UTF-16LE", "\xFF\xFE", 2},
+             {"UTF-16BE", "\xFE\xFF", 2},
+             {"UTF-8", UTF8_MARK, 3}};
+
+/* Whether more bytes could make a mark of these. A live answer must not wait for them otherwise. */
+static bool may_become_mark(const uint8_t *start, size_t size) {
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (size < marks[i].size && memcmp(start, marks[i].mark, size) == 0)
+            return true;
+    return false;
+}
+
 const char *marked_encoding(struct bytes text) {
-    static const struct {
-        const char *name, *mark;
-        size_t size;
-    } marks[] = {{"UTF-32LE", "\xFF\xFE\0\0", 4},
-                 {"UTF-32BE", "\0\0\xFE\xFF", 4},
-                 {"UTF-16LE", "\xFF\xFE", 2},
-                 {"UTF-16BE", "\xFE\xFF", 2},
-                 {"UTF-8", UTF8_MARK, 3}};
     for (size_t i = 0; i < COUNT_OF(marks); i++)
         if (text.size >= marks[i].size && memcmp(text.data, marks[i].mark, marks[i].size) == 0)
             return marks[i].name;
@@ -55,9 +64,9 @@ static bool choose_encoding(struct decoder *decoder, struct bytes name) {
     decoder_free(decoder);
     decoder->name[0] = '\0';
     if (is_utf8_name(name) || bytes_equal_any_case(name, "binary") ||
-        (decoder->live && bytes_equal_any_case(name, "us-ascii")))
+        (decoder->has_cursors && bytes_equal_any_case(name, "us-ascii")))
         return true;
-    if (decoder->live)
+    if (decoder->has_cursors)
         return refuse(decoder->scope, PROBLEM_REQUEST,
                       "With `more` or `cursor` the text must be UTF-8 or binary, and this is %s. "
                       "Convert it, or pass encoding=binary.",
@@ -81,7 +90,7 @@ static bool choose_encoding(struct decoder *decoder, struct bytes name) {
 
 bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
                   struct sink next) {
-    *decoder = (struct decoder){.scope = scope, .next = next, .live = decoding->live};
+    *decoder = (struct decoder){.scope = scope, .next = next, .has_cursors = decoding->has_cursors};
     if (decoding->option.data ? !bytes_equal_any_case(decoding->option, "auto")
                               : decoding->binary_by_default)
         return !decoding->option.data || choose_encoding(decoder, decoding->option);
@@ -162,7 +171,7 @@ bool decoder_push(void *self, const void *bytes, size_t size) {
         decoder->awaits_mark = false;
     for (; decoder->awaits_mark && in.size; in = bytes_after(in, 1)) {
         decoder->held[decoder->held_size++] = in.data[0];
-        if (decoder->held_size == LONGEST_MARK && !read_mark(decoder))
+        if (!may_become_mark(decoder->held, decoder->held_size) && !read_mark(decoder))
             return false;
     }
     return in.size == 0 || pass_on(decoder, in);

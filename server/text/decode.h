@@ -12,8 +12,8 @@ struct decoding {
     struct bytes option;  /* `encoding`; its data is NULL if it is not given */
     struct bytes charset; /* from Content-Type */
     bool binary_by_default;
-    bool live;      /* part of a live stream, which cannot be decoded */
-    bool continued; /* not the start of that stream, so it has no mark */
+    bool has_cursors; /* part of a longer stream, which cannot be decoded */
+    bool continued;   /* not the start of that stream, so it has no mark */
 };
 
 struct decoder {
@@ -21,7 +21,7 @@ struct decoder {
     struct sink next;
     char name[48]; /* of the encoding that is decoded; empty if none is */
     iconv_t iconv;
-    bool live, awaits_mark, is_open, has_output;
+    bool has_cursors, awaits_mark, is_open, has_output;
     bool names_lines, after_cr; /* for errors in a body that people edit by line */
     uint8_t held[16];           /* the first bytes, or an unfinished character */
     size_t held_size;

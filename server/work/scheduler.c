@@ -42,6 +42,13 @@ bool pace_bulk(struct scope *scope, uint64_t bytes) {
     return bytes <= SLICE_SIZE || pace_blocking(scope);
 }
 
+bool task_park(struct task *task) {
+    task->is_parked = true;
+    bool goes_on = yield(task);
+    task->is_parked = false;
+    return goes_on;
+}
+
 /* With the lock held. */
 static struct gate *holder_of(const struct scheduler *scheduler, const struct gate *gate) {
     struct gate *held = LIST_FIRST(&scheduler->held);
@@ -94,8 +101,8 @@ static bool give_turn(struct task *task, uint64_t micros) {
     return has_ended;
 }
 
-bool task_run(struct task *task, void (*step)(void *user)) {
-    if (!(task->fiber = fiber_new(step, task->user)))
+bool task_run(struct task *task, void (*step)(void *argument), void *argument) {
+    if (!(task->fiber = fiber_new(step, argument)))
         return !refuse_out_of_memory(task->scope);
     task->scope->task = task;
     /* After a long step the next is likely to be long too, and leaves at its first pace. */
@@ -148,7 +155,7 @@ static void *work(void *scheduler) {
     setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + WORKER_NICENESS);
     pthread_setname_np(pthread_self(), "kmpd-worker");
     for (struct task *task = NULL; (task = next_task(scheduler, task));) {
-        if (give_turn(task, WORKER_TURN_MICROS)) {
+        if (give_turn(task, WORKER_TURN_MICROS) || task->is_parked) {
             task->on_return(task->user);
             task = NULL;
         }

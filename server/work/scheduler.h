@@ -25,7 +25,8 @@ void scheduler_stop(struct scheduler *scheduler);
 struct task {
     struct scheduler *scheduler;
     struct scope *scope;
-    /* Called on a worker when the step has ended there. The owner then calls task_collect. */
+    /* Called on a worker when the step has parked or ended there. For the latter, the owner
+     * then calls task_collect. */
     void (*on_return)(void *user);
     void *user;
     atomic_bool is_cancelled; /* the step fails at its next pace */
@@ -33,13 +34,15 @@ struct task {
     struct fiber *fiber; /* while a step is under way */
     struct gate *awaited;
     STAILQ_ENTRY(task) link;
-    bool is_on_worker, was_long;
+    bool is_on_worker, is_parked, was_long;
     uint64_t turn_ends, micros_run, stack_charge;
 };
 
 /* True if the step has ended here and now. If it could not begin, the scope says why. */
-bool task_run(struct task *task, void (*step)(void *user));
-/* After task_run returned false. It is apart so that the owner can first let go of the request. */
+bool task_run(struct task *task, void (*step)(void *argument), void *argument);
+/* From within a step: stops it until its owner sends it away again. It fails as pace does. */
+bool task_park(struct task *task);
+/* Lets the workers go on with a step that task_run did not end, or that has parked. */
 void task_send_away(struct task *task);
 void task_collect(struct task *task);
 

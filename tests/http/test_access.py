@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from harness import chunk, read_reply, run
+from harness import chunk, make_certificate, read_reply, run
 
 TOKEN = "s3cret-token"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
@@ -39,9 +39,7 @@ def test_sets_are_closed_off_loopback_without_a_token(start):
 
 
 def test_tls(start, tmp_path):
-    cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
-    run("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test", "-addext",
-        "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key)
+    cert, key = make_certificate(tmp_path)
     kmpd = start("--tls-cert", cert, "--tls-key", key, "--max-answer", "20M")
     curl = ["curl", "-sS", "--cacert", cert, "-X", "POST", "-T", "-", f"{kmpd.url}/match?pattern=a"]
     assert kmpd.url.startswith("https://")

@@ -1,189 +1,225 @@
-"""`more`, `cursor` and /replace."""
-import base64
-import hashlib
+"""live=true: the answer flows while the body arrives."""
+import gzip
 import json
 import random
+import socket
+import struct
+import subprocess
+import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import oracle
-from harness import FIXTURES, MIB
+from duplex import Duplex
+from harness import ENVIRONMENT, MIB, eventually, make_certificate, query
 
-LEFTMOST = ("leftmost-longest", "leftmost-first")
-
-
-class Replicas:
-    """Two daemons that take requests in turn, and are restarted now and then."""
-
-    def __init__(self, start):
-        self.start, self.pair, self.turn = start, [start(), start()], 0
-
-    def post(self, *arguments, **options):
-        self.turn += 1
-        if self.turn % 199 == 0:
-            self.pair[self.turn % 2].stop()
-            self.pair[self.turn % 2] = self.start()
-        return self.pair[self.turn % 2].post(*arguments, **options)
+NDJSON = {"Accept": "application/x-ndjson"}
+GZIP = {"Content-Encoding": "gzip"}
+MASK = "/replace?pattern=secret&mask=*"
 
 
-def in_pieces(client, route, pieces, **options):
-    """Sends each piece twice, as a retry would."""
-    cursor = None
-    for number, piece in enumerate(pieces, 1):
-        reply, retry = (client.post(route, piece, cursor=cursor, more=number < len(pieces),
-                                    **options) for _ in range(2))
-        assert reply.status == 200 and reply.body == retry.body, reply.body
-        cursor = reply.json.get("cursor") if route == "/match" else reply.headers.get("kmpd-cursor")
-        assert (cursor is None) == (number == len(pieces))
-        yield reply
+@pytest.fixture(params=["tcp", "tls", "unix"])
+def anywhere(request, start, tmp_path):
+    if request.param == "tls":
+        cert, key = make_certificate(tmp_path)
+        return start("--tls-cert", cert, "--tls-key", key)
+    return start(*(["--listen", f"unix:{tmp_path}/socket"] if request.param == "unix" else []))
 
 
-def test_any_cut_of_a_search_equals_the_whole(start):
-    replicas = Replicas(start)
-    for seed in range(150):
+def test_what_is_decided_comes_without_more_text(anywhere):
+    with Duplex(anywhere, "/match?pattern=ab&borders=0") as live:
+        assert live.statuses == [200] and live.headers["content-type"] == "application/x-ndjson"
+        for at in (0, 2, 4):
+            live.send(b"a", b"b")
+            assert json.loads(live.read_chunk()) == {"start": at, "end": at + 2, "pattern": 0}
+        live.end()
+        assert live.read_lines() == [{"count": 3, "truncated": False, "bytes": 6, "unit": "byte"}]
+        assert live.trailers == {}
+    with Duplex(anywhere, MASK) as live:
+        for sent, settled in [(b"a sec", b"a "), (b"ret, a se", b"******, a "), (b"a", b"sea")]:
+            live.send(sent)
+            assert live.read_chunk() == settled
+        live.end()
+        assert live.read_rest() == b"" and live.trailers == {"kmpd-count": "1"}
+
+
+def test_a_compressed_body_is_answered_as_it_is_flushed(kmpd):
+    packer = zlib.compressobj(wbits=31)
+    with Duplex(kmpd, MASK, GZIP) as live:
+        live.send(packer.compress(b"one secret.") + packer.flush(zlib.Z_SYNC_FLUSH))
+        assert live.read_chunk() == b"one ******."
+        live.send(packer.flush())
+        live.end()
+        assert live.read_rest() == b"" and live.trailers["kmpd-count"] == "1"
+
+
+@pytest.mark.parametrize("route", ["/match", "/replace"])
+def test_joined_it_equals_the_plain_answer(kmpd, route):
+    for seed in range(120):
         chance = random.Random(seed)
         patterns, text, options = oracle.random_search(chance)
-        options.update(oracle.random_placing(chance))
-        pieces, found, settled = oracle.random_cuts(chance, text), [], 0
-        replies = in_pieces(replicas, "/match", pieces, pattern=patterns, counts=True, **options)
-        for piece, answer in zip(pieces, (reply.json for reply in replies)):
-            assert answer["count"] == len(answer["matches"]) == sum(answer["counts"])
-            assert answer["bytes"] == len(piece)
-            assert all(match["start"] >= settled for match in answer["matches"])
-            found += answer["matches"]
-            settled = answer.get("settled")
-        assert found == oracle.matches(patterns, text, **options), seed
+        options.update(oracle.random_placing(chance) if route == "/match"
+                       else {"mask": "*", "mode": "leftmost-longest"})
+        path = f"{route}?{query(pattern=patterns, more=seed % 3 == 0, **options)}"
+        plain = kmpd.post(path, text, NDJSON)
+        with Duplex(kmpd, path) as live:
+            live.send(*oracle.random_cuts(chance, text))
+            live.end()
+            assert live.read_rest() == plain.body, seed
+            for name in ("kmpd-count", "kmpd-cursor", "kmpd-warning"):
+                assert live.trailers.get(name) == plain.headers.get(name), seed
 
 
-def test_any_cut_of_a_replacement_equals_the_whole(start):
-    replicas = Replicas(start)
-    for seed in range(150):
-        chance = random.Random(seed)
-        patterns, text, options = oracle.random_search(chance, modes=LEFTMOST)
-        new = chance.choice([{"mask": "█"}, {"replacement": ""}, {"replacement": patterns[0] * 2}])
-        replies = list(in_pieces(replicas, "/replace", oracle.random_cuts(chance, text),
-                                 pattern=patterns, **new, **options))
-        assert b"".join(reply.body for reply in replies) == oracle.replaced(
-            patterns, text, **new, **options), seed
-        assert sum(int(reply.headers["kmpd-count"]) for reply in replies) == len(
-            oracle.find(patterns, text, **options))
+def test_a_client_that_reads_only_afterwards_gets_it_all(anywhere):
+    block = random.Random(1).randbytes(MIB) + b"secret"
+    with Duplex(anywhere, MASK + "&encoding=binary") as live:
+        live.send(*[block] * 24)
+        live.end()
+        assert live.read_rest() == (block[:MIB] + b"******") * 24
+        assert live.trailers == {"kmpd-count": "24"}
 
 
-@pytest.mark.parametrize("options, text, count, settled", [
-    ({"pattern": "secret"}, "my sec", 0, 3), ({"pattern": "secret"}, "my secret", 1, 9),
-    ({"pattern": "aba"}, "aba", 1, 2), ({"pattern": "aba", "mode": LEFTMOST[0]}, "aba", 1, 3),
-    ({"pattern": ["sea", "seal"], "mode": LEFTMOST[0]}, "sea", 0, 0),
-    ({"pattern": ["sea", "seal"], "mode": LEFTMOST[1]}, "sea", 1, 3),
-    ({"pattern": "cat", "whole_word": True}, "a cat", 0, 2),
-    ({"pattern": "cat", "whole_word": True}, "a cat.", 1, 6),
-    ({"pattern": "cat", "whole_word": True}, "a bobca", 0, 7),
-    ({"pattern": "c++", "whole_word": True}, "c++", 1, 3),
-    ({"pattern": "a", "context": 2}, "ab", 0, 0), ({"pattern": "a", "context": 2}, "abé", 1, 4),
-    ({"pattern": "éa", "unit": "char", "ignore_case": True}, "😀É", 0, 1)])
-def test_nothing_is_held_longer_than_it_must_be(kmpd, options, text, count, settled):
-    answer = kmpd.post("/match", text, more=True, **options).ok()
-    assert (answer["count"], answer["settled"]) == (count, settled)
-    assert len(answer["cursor"]) < 100
+def test_reading_and_writing_may_take_turns_in_any_order(kmpd):
+    chance, sent, received = random.Random(2), bytearray(), bytearray()
+    with Duplex(kmpd, "/replace?pattern=%00&mask=*&encoding=binary") as live:
+        for size in (9 * MIB, 10, 7 * MIB, MIB, 3):
+            piece = chance.randbytes(size)
+            live.send(piece)
+            sent += piece
+            for _ in range(chance.randint(0, 100)):
+                received += live.read_chunk() if len(received) < len(sent) else b""
+        live.end()
+        assert received + live.read_rest() == sent.replace(b"\0", b"*")
+    eventually(kmpd.is_idle)
 
 
-def test_the_largest_cursor_fits_in_a_url(kmpd):
-    text = "😀" * 300 + "\u212a" * 4096 + "😀" * 255
-    options = {"pattern": "k" * 4096, "ignore_case": True, "context": 256, "unit": "char"}
-    first, last = (reply.json for reply in in_pieces(kmpd, "/match", [text, "!"], **options))
-    assert 19000 < len(first["cursor"]) < 20000 and last["matches"][0]["start"] == 300
-    kmpd.post("/match", "", pattern="k" * 4097, more=True).problem(413, "too_large", "4096")
+def test_a_reader_that_keeps_up_needs_no_spool_and_has_no_limit(start):
+    kmpd = start("--max-spool", "0", "--max-answer", "2M")
+    with Duplex(kmpd, "/replace?pattern=a&replacement=" + "b" * 200) as live, ThreadPoolExecutor() as pool:
+        size = pool.submit(lambda: sum(map(len, iter(live.read_chunk, b""))))
+        live.send(b"a" * 200_000)
+        live.end()
+        assert size.result() == 40_000_000 and live.trailers == {"kmpd-count": "200000"}
 
 
-def test_damaged_and_foreign_cursors(kmpd):
-    cursor = kmpd.post("/match?pattern=ab&more", "a").ok()["cursor"]
-    changed = [cursor[:at] + ("B" if cursor[at] != "B" else "C") + cursor[at + 1:]
-               for at in range(len(cursor))]
-    for bad in ["", "!", cursor[:-1], cursor + "A", cursor + "=", *changed]:
-        kmpd.post("/match", "b", pattern="ab", cursor=bad).problem(400, "invalid_request", "damaged")
-    for other in [{"pattern": "ac"}, {"unit": "char"}, {"lines": True}, {"context": 0},
-                  {"mode": LEFTMOST[0]}, {"ignore_case": True}, {"whole_word": True}]:
-        kmpd.post("/match", "b", **{"pattern": "ab", **other}, cursor=cursor).problem(
-            400, "invalid_request", "other patterns or options")
-    kmpd.post("/replace", "b", pattern="ab", mask="*", cursor=cursor).problem(400, "invalid_request")
-    answer = kmpd.post("/match", {"patterns": ["ab"], "text": "b", "cursor": cursor, "limit": 5})
-    assert answer.ok()["matches"] == [{"start": 0, "end": 2, "pattern": 0}]
+@pytest.mark.parametrize("flag", ["--max-spool", "--max-answer"])
+def test_a_backlog_past_the_limits_ends_as_an_error(start, flag):
+    kmpd = start(flag, "3M")
+    with Duplex(kmpd, "/match?pattern=a&context=3") as live:
+        live.send(*[b"a" * MIB] * 16)
+        *matches, problem = live.read_lines()
+        assert [match["start"] for match in matches] == list(range(len(matches)))
+        assert problem["status"] == 413 and flag[2:] in problem["detail"] and live.trailers is None
+    eventually(kmpd.is_idle)
 
 
-def forge(cursor, version, middle):
-    head = bytes([version]) + base64.urlsafe_b64decode(cursor + "==")[1:9] + middle
-    checksum = hashlib.blake2b(head, digest_size=32).digest()[:8]
-    return base64.urlsafe_b64encode(head + checksum).rstrip(b"=")
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_an_error_after_the_start_leaves_no_last_chunk(anywhere, is_cut):
+    body = gzip.compress(b"a secret sec") + (b"\x1f" if is_cut else b"this is not gzip")
+    with Duplex(anywhere, "/match?pattern=secret", GZIP) as live:
+        live.send(body)
+        if is_cut:
+            live.end()
+        match, problem = live.read_lines()
+        assert match["start"] == 2 and "gzip" in problem["detail"] and live.trailers is None
+    with Duplex(anywhere, MASK, GZIP) as live:
+        live.send(body)
+        if is_cut:
+            live.end()
+        assert live.read_rest() == b"a ****** " and live.trailers is None
 
 
-def test_forged_cursors_are_not_trusted(kmpd):
-    cursor = kmpd.post("/match?pattern=ab&more", "").ok()["cursor"]
-    far = b"\x80" * 8 + b"\x20"
-    answer = kmpd.post("/match", "b", pattern="ab", cursor=forge(cursor, 1, far * 2 + b"\0" * 4 + b"a"))
-    assert answer.ok()["matches"][0]["start"] == 1 << 61
-    for version, middle, word in [(2, bytes(6), "later release"), (1, b"\0\5" + bytes(4), "damaged"),
-                                  (1, b"\xff" * 20, "damaged"), (1, bytes(1000), "damaged"),
-                                  (1, b"\x09\x09\0\0\0\x09", "damaged")]:
-        kmpd.post("/match", "", pattern="ab", cursor=forge(cursor, version, middle)).problem(
-            400, "invalid_request", word)
+def test_errors_before_the_start_are_plain_ones(kmpd):
+    kmpd.post("/match?set=missing&live", "a").problem(404, "not_found")
+    kmpd.post("/match?live", {"pattern": "a", "text": "a"}).problem(400, "invalid_request", "`live`")
+    kmpd.post("/match", {"pattern": "a", "text": "a", "live": True}).problem(
+        400, "invalid_request", "`live`", "`text`")
+    assert kmpd.post("/match", {"pattern": "a", "text": "a", "live": False}).ok()["count"] == 1
+    kmpd.raw(b"POST /match?pattern=a&live HTTP/1.0\r\nContent-Length: 1\r\n\r\na").problem(
+        400, "invalid_request", "HTTP/1.0")
 
 
-def test_noise_with_a_right_checksum(kmpd):
-    kmpd.post("/match", "", pattern="ab", cursor="NBAAAAAAAM-7T3LihKpmAOKEqsiCBTpsbuLi").problem(
-        400, "invalid_request", "later release")
+def test_expect_is_met_once_and_first(kmpd):
+    with Duplex(kmpd, MASK, {"Expect": "100-continue"}) as live:
+        live.send(b"secret")
+        live.end()
+        assert live.statuses == [100, 200] and live.read_rest() == b"******"
 
 
-def test_a_cursor_follows_the_content_of_its_set(kmpd):
-    kmpd.put_set("live", "ab\ncd")
-    cursor = kmpd.post("/match?set=live&more", "a").ok()["cursor"]
-    assert kmpd.post("/match", "b", pattern=["ab", "cd"], cursor=cursor).ok()["count"] == 1
-    kmpd.put_set("live", "ab\nce")
-    kmpd.post("/match", "b", set="live", cursor=cursor).problem(400, "invalid_request", "changed")
+@pytest.mark.parametrize("size", [0, 1, 20 * MIB])
+def test_a_half_close_gets_the_whole_answer(kmpd, size):
+    with Duplex(kmpd, MASK) as live:
+        live.send(b"x" * size)
+        live.end()
+        live.socket.shutdown(socket.SHUT_WR)
+        assert live.read_rest() == b"x" * size and live.trailers == {"kmpd-count": "0"}
 
 
-@pytest.mark.parametrize("case", json.loads((FIXTURES / "cursors-v1.json").read_text()))
-def test_format_1_opens(kmpd, case):
-    answer = kmpd.post(case["route"], case["request"]).ok()
-    assert {name: answer[name] for name in case["expect"]} == case["expect"]
+def test_only_live_timeout_applies_to_the_body(start):
+    kmpd = start("--idle-timeout", "1", "--min-rate", "1M", "--live-timeout", "3")
+    with Duplex(kmpd, "/match?pattern=a") as live, kmpd.connect() as idle:
+        assert idle.recv(1) == b""
+        live.send(b"a")
+        match, problem = live.read_lines()
+        assert match["end"] == 1 and problem["status"] == 408 and "live-timeout" in problem["detail"]
+        assert live.trailers is None
 
 
-def test_live_text_is_utf8_or_binary(kmpd):
-    kmpd.post("/match?pattern=a&more&encoding=latin1", "").problem(400, "invalid_request", "UTF-8")
-    kmpd.post("/match?pattern=a&more", "a".encode("utf-16")).problem(400, "invalid_request", "UTF-16")
-    cursor = kmpd.post("/match?pattern=a&more", "x").ok()["cursor"]
-    answer = kmpd.post("/match", b"\xff\xfea\0", pattern="a", cursor=cursor).ok()
-    assert answer["matches"][0]["start"] == 3 and "warnings" not in answer
+def test_the_readers_clock_starts_when_the_body_has_ended(start):
+    kmpd = start("--idle-timeout", "1")
+    with Duplex(kmpd, MASK) as live:
+        live.send(b"x" * 20 * MIB)
+        with kmpd.connect() as idle:
+            assert idle.recv(1) == b""
+        assert kmpd.metric("requests_in_flight") == 2
+        live.end()
+        eventually(kmpd.is_idle)
+    assert kmpd.metric('requests_total{route="/replace",status="408"}') == 1
 
 
-def test_replace_in_json(kmpd):
-    first = kmpd.post("/replace", {"pattern": "secret", "mask": "*", "text": "a\0 sec", "more": True})
-    assert (first.ok()["text"], first.json["count"]) == ("a\0 ", 0)
-    assert kmpd.post("/replace", {"pattern": "secret", "mask": "*", "text": "ret s",
-                                  "cursor": first.json["cursor"]}).ok() == {"text": "****** s",
-                                                                            "count": 1}
-    assert kmpd.post("/replace", {"pattern_base64": "qQ", "replacement": "", "text": "é"}).ok() == {
-        "text_base64": "ww==", "count": 1}
+def test_sigterm_lets_a_stream_end_and_then_tells_the_rest(start):
+    kmpd = start("--grace-period", "2")
+    with Duplex(kmpd, MASK) as ending, Duplex(kmpd, "/match?pattern=a") as endless:
+        kmpd.process.terminate()
+        ending.send(b"secret")
+        ending.end()
+        assert ending.read_rest() == b"******" and ending.trailers == {"kmpd-count": "1"}
+        assert [line["status"] for line in endless.read_lines()] == [503] and endless.trailers is None
+    assert kmpd.process.wait(20) == 0
 
 
-def test_replace_keeps_long_texts_whole(kmpd):
-    text = "a€😀" * 200_000
-    answer = kmpd.post("/replace", {"pattern": "x", "replacement": "yy", "text": f"x{text}x"})
-    assert answer.ok()["text"] == f"yy{text}yy"
-    noise = random.Random(1).randbytes(5 * MIB)
-    for new in (b"", b"ab" * 200):
-        reply = kmpd.post("/replace", [noise], pattern="ab", replacement=new, encoding="binary")
-        assert reply.body == noise.replace(b"ab", new)
+def test_each_outcome_is_counted_and_leaves_nothing_behind(start, tmp_path):
+    kmpd = start("--access-log", tmp_path / "log")
+    eventually(kmpd.is_idle)
+    before = kmpd.descriptors()
+    with Duplex(kmpd, MASK) as live:
+        live.send(b"a secret")
+        live.end()
+        live.read_rest()
+    with Duplex(kmpd, MASK, GZIP) as live:
+        live.send(b"this is not gzip")
+        live.read_rest()
+    for reset, size, ends in [(0, 1, False), (1, 1, False), (0, 12 * MIB, False), (1, 12 * MIB, True)]:
+        with Duplex(kmpd, MASK) as live:
+            live.send(b"x" * size)
+            if ends:
+                live.end()
+            live.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", reset, 0))
+    eventually(lambda: kmpd.is_idle() and kmpd.descriptors() == before)
+    counts = {status: kmpd.metric(f'requests_total{{route="/replace",status="{status}"}}')
+              for status in (200, 400, 499)}
+    assert counts == {200: 1, 400: 1, 499: 4} and kmpd.metric("matches_total") == 1
+    entries = map(json.loads, (tmp_path / "log").read_text().splitlines())
+    assert (8, 8) in [(entry["bytes_in"], entry["bytes_out"]) for entry in entries
+                      if (entry["route"], entry["status"]) == ("/replace", 200)]
 
 
-def test_replace_says_what_it_did_to_the_text(kmpd):
-    reply = kmpd.post("/replace?pattern=b&mask=*", "abé".encode("utf-16"))
-    assert (reply.body.decode(), reply.headers["kmpd-encoding"]) == ("a*é", "UTF-16LE")
-    assert "gzip" in kmpd.post("/replace?pattern=b&mask=*", b"\x1f\x8b\x08").headers["kmpd-warning"]
-
-
-@pytest.mark.parametrize("options, word", [
-    ({}, "replacement"), ({"mask": "ab"}, "one character"), ({"mask": ""}, "one character"),
-    ({"mask": "*", "replacement": ""}, "exclude"), ({"mask": "*", "mode": "overlapping"}, "mode"),
-    ({"replacements": ["x"]}, "1 entries for 2"), ({"mask": "*", "limit": 1}, "limit")])
-def test_bad_replacements(kmpd, options, word):
-    kmpd.post("/replace", {"patterns": ["a", "b"], "text": "", **options}).problem(
-        400, "invalid_request", word)
+def test_curl_sees_a_whole_answer_and_a_broken_one(kmpd):
+    curl = ["curl", "-sSN", "-X", "POST", "-T", "-", f"{kmpd.url}{MASK}&live"]
+    text = b"a secret\n" * 2_000_000
+    whole = subprocess.run(curl, input=text, capture_output=True, env=ENVIRONMENT)
+    assert whole.returncode == 0 and whole.stdout == text.replace(b"secret", b"******")
+    broken = subprocess.run([*curl, "-H", "Content-Encoding: gzip"], input=gzip.compress(text)[:-9],
+                            capture_output=True, env=ENVIRONMENT)
+    assert broken.returncode == 18 and whole.stdout.startswith(broken.stdout)
