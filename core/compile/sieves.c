@@ -24,7 +24,7 @@ static struct padded_key padded(const struct key *key) {
 static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t items) {
     bloom->count = (uint32_t)min_u64(items * BLOOM_BITS_PER_ITEM / 64 + 16, UINT32_MAX / 8);
     size_t bytes = bloom->count * sizeof *bloom->words;
-    bloom->words = (void *)table_new(bytes / sizeof(uint32_t));
+    bloom->words = table_new(bytes);
     if (!bloom->words)
         return KMP_ERR_MEMORY;
     memset(bloom->words, 0, bytes);
