@@ -14,6 +14,7 @@ FILL = sed $(foreach name,VERSION BINDIR LIBDIR INCLUDEDIR DOCDIR SYSCONFDIR,\
 	-e 's|@$(name)@|$($(name))|g')
 PUT_TEXT = install -Dm644 /dev/stdin
 CONFIG_FILE = $(DESTDIR)$(SYSCONFDIR)/kmpd/kmpd.conf
+HEADERS := kmp.h kmp_analyze.h
 LIBRARIES := libkmp.a libkmp.so libkmp.so.$(VERSION) $(SONAME) pkgconfig/kmp.pc
 REFRESH_LOADER = if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then /sbin/ldconfig; fi
 SOURCES := Makefile Dockerfile README.md config core docs server tests .ci \
@@ -29,7 +30,7 @@ $(BUILD)/kmpd.1: docs/kmpd.1.in $(BUILD)/kmpd
 # A config file that is there already belongs to the operator, and stays.
 install: all $(BUILD)/kmpd.1
 	install -Dm755 $(BUILD)/kmpd "$(DESTDIR)$(BINDIR)/kmpd"
-	install -Dm644 core/kmp.h "$(DESTDIR)$(INCLUDEDIR)/kmp.h"
+	install -Dm644 -t "$(DESTDIR)$(INCLUDEDIR)" $(addprefix core/,$(HEADERS))
 	install -Dm644 $(BUILD)/libkmp.a "$(DESTDIR)$(LIBDIR)/libkmp.a"
 	install -m644 $(BUILD)/libkmp.so "$(DESTDIR)$(LIBDIR)/libkmp.so.$(VERSION)"
 	ln -sf libkmp.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
@@ -43,7 +44,7 @@ install: all $(BUILD)/kmpd.1
 	@$(REFRESH_LOADER)
 
 uninstall:
-	rm -f "$(DESTDIR)$(BINDIR)/kmpd" "$(DESTDIR)$(INCLUDEDIR)/kmp.h" \
+	rm -f "$(DESTDIR)$(BINDIR)/kmpd" $(foreach file,$(HEADERS),"$(DESTDIR)$(INCLUDEDIR)/$(file)") \
 		"$(DESTDIR)$(UNITDIR)/kmpd.service" "$(DESTDIR)$(MANDIR)/man1/kmpd.1" \
 		$(foreach file,$(LIBRARIES),"$(DESTDIR)$(LIBDIR)/$(file)")
 	rm -rf "$(DESTDIR)$(DOCDIR)"

@@ -16,7 +16,7 @@ request: base work text json
 http: base settings work net text json request
 routes: base work text json sets request
 main.c: base settings work net sets request http routes'
-core='kmp.h kmp_analyze.h base.h text/utf8.h analyze/analyze.h'
+core='kmp.h kmp_analyze.h base.h text/utf8.h'
 
 faults=$(find . -name '*.[ch]' | sed 's|^\./||' | while read -r file; do
     floor=${file%%/*}

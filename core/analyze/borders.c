@@ -1,4 +1,4 @@
-#include "analyze/analyze.h"
+#include "analyze/sequence.h"
 
 ALWAYS_INLINE uint32_t symbol_at(const void *symbols, bool wide, uint32_t index) {
     return wide ? ((const uint32_t *)symbols)[index] : ((const uint8_t *)symbols)[index];

@@ -1,4 +1,4 @@
-#include "analyze/analyze.h"
+#include "analyze/sequence.h"
 
 /* Fills out[from..]. `pattern_z` may be `out` itself, which is how the Z array is made. */
 static void extend_from(const struct sequence *text, const struct sequence *pattern,

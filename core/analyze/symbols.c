@@ -1,4 +1,4 @@
-#include "analyze/analyze.h"
+#include "analyze/sequence.h"
 #include "text/utf8.h"
 
 size_t analyze_symbols(const uint8_t *text, size_t size, kmp_unit unit, uint32_t *out) {

@@ -113,39 +113,37 @@ static bool refuse_field(struct scope *scope, const struct field *field, unsigne
                       : "`patterns`. Give that list in JSON, or repeat `pattern` in the query");
 }
 
-/* Leaves the fields to write in `named`, and gathers their traits. */
-static bool choose_fields(struct analyze_job *job, unsigned offered, unsigned *traits) {
+/* Leaves the fields to write in `named`. */
+static bool choose_fields(struct analyze_job *job, unsigned offered) {
+    offered |= FIELD_IS_DEFAULT;
+    if (kmp_analysis_length(job->analysis.of_text) <= MAX_AUTOMATON_SYMBOLS)
+        offered |= FIELD_NEEDS_SHORT_TEXT;
     for (size_t i = 0; i < field_count; i++) {
-        unsigned lacking =
-            field_table[i].traits & ~(offered | FIELD_IS_DEFAULT | FIELD_NEEDS_BORDERS);
+        unsigned lacking = field_table[i].traits & ~offered;
         if (lacking && (job->named >> i & 1))
             return refuse_field(&job->request->scope, &field_table[i], lacking);
         job->named |= lacking ? 0 : job->implied & (uint64_t)1 << i;
-        *traits |= job->named >> i & 1 ? field_table[i].traits : 0;
     }
     return true;
 }
 
-static bool prepare_analysis(struct analyze_job *job, struct bytes text) {
-    struct scope *scope = &job->request->scope;
-    struct analysis *analysis = &job->analysis;
-    unsigned offered = 0, traits = 0;
-    analysis->answer = &job->request->reply.answer;
-    analysis->unit = (kmp_unit)job->request->options.of[OPT_UNIT].number;
+static bool write_fields(struct analyze_job *job, struct bytes text) {
+    struct answer *answer = job->analysis.answer = &job->request->reply.answer;
+    kmp_unit unit = (kmp_unit)job->request->options.of[OPT_UNIT].number;
+    unsigned offered = 0;
     if (!read_field_names(job) || !read_patterns(job, &offered) ||
-        !sequence_read(scope, text, analysis->unit, &analysis->text))
+        !analysis_open(&job->analysis, text, unit) || !choose_fields(job, offered))
         return false;
-    offered |= analysis->text.length <= MAX_AUTOMATON_SYMBOLS ? FIELD_NEEDS_SHORT_TEXT : 0U;
-    if (!choose_fields(job, offered, &traits) ||
-        ((traits & FIELD_NEEDS_BORDERS) && !sequence_add_borders(scope, &analysis->text)))
-        return false;
-    if ((traits & FIELD_NEEDS_PATTERN) &&
-        !sequence_of_pattern(scope, list_entry(analysis->patterns, 0), analysis->unit,
-                             &analysis->pattern))
-        return false;
-    analysis->scratch = scope_array(
-        scope, max_u64(analysis->text.length, analysis->pattern.length) + 1, sizeof(uint32_t));
-    return analysis->scratch != NULL;
+    answer->advice = "Ask for fewer `fields`";
+    answer_format(answer, "{\"length\":%zu,\"unit\":\"%s\"",
+                  kmp_analysis_length(job->analysis.of_text), unit_names[unit]);
+    for (size_t i = 0; i < field_count && !answer->scope->problem; i++) {
+        if ((job->named >> i & 1) && pace(answer->scope)) {
+            json_field(answer, field_table[i].name);
+            field_table[i].write(&job->analysis, field_table[i].id);
+        }
+    }
+    return true;
 }
 
 static bool read_json_text(struct analyze_job *job, struct bytes *text) {
@@ -183,20 +181,13 @@ static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
 
 static bool analyze_finish(struct request *request) {
     struct analyze_job *job = request->state;
-    struct answer *answer = &request->reply.answer;
     if (!pace_bulk(&request->scope, request->body.collected.size))
         return false;
     struct bytes text = {request->body.collected.data, request->body.collected.size};
     bool is_json = body_form(&request->body) == FORM_JSON;
     if (!(is_json ? read_json_text(job, &text) : fits_limit(request, text.size)) ||
-        !prepare_analysis(job, text))
+        !write_fields(job, text))
         return false;
-    answer->advice = "Ask for fewer `fields`";
-    answer_format(answer, "{\"length\":%u,\"unit\":\"%s\"", job->analysis.text.length,
-                  unit_names[job->analysis.unit]);
-    for (size_t i = 0; i < field_count && !request->scope.problem; i++)
-        if ((job->named >> i & 1) && pace(&request->scope))
-            field_write(&field_table[i], &job->analysis);
     reply_end_object(&request->reply, text_input_encoding(&job->input, &request->body.decoder),
                      find_warnings(job, text));
     return true;
@@ -204,9 +195,7 @@ static bool analyze_finish(struct request *request) {
 
 static void analyze_close(void *state) {
     struct analyze_job *job = state;
-    sequence_free(&job->analysis.text);
-    sequence_free(&job->analysis.pattern);
-    free(job->analysis.scratch);
+    kmp_analysis_free(job->analysis.of_text);
     free(job->decoded.data);
     decoder_free(&job->input.decoder);
 }

@@ -1,7 +1,7 @@
 /* POST /match */
+#include "routes/fields.h"
 #include "routes/routes.h"
 #include "routes/search.h"
-#include "routes/symbols.h"
 #include "work/pace.h"
 
 enum { MATCH_ROOM = 64 + 5 * MAX_DIGITS };
@@ -99,17 +99,10 @@ static void write_count(const struct match_job *job, uint64_t count) {
 }
 
 static void write_borders(const struct match_job *job, kmp_unit unit) {
-    struct scope *scope = job->answer->scope;
-    struct sequence pattern = {0};
     struct bytes only;
     only.data = kmp_matcher_only_pattern(job->search.compiled.matcher, &only.size);
-    if (only.data && pace_bulk(scope, only.size) &&
-        sequence_of_pattern(scope, only, unit, &pattern)) {
-        json_number_field(job->answer, "period", analyze_period(&pattern));
-        json_field(job->answer, "borders");
-        json_numbers(job->answer, pattern.borders, pattern.length);
-    }
-    sequence_free(&pattern);
+    if (only.data)
+        write_period_and_borders(job->answer, only, unit);
 }
 
 static void write_counts(const struct match_job *job) {

@@ -63,18 +63,21 @@ def test_the_unit(prefix):
 
 
 @pytest.mark.parametrize("linking", ["", "--static"])
-def test_the_manuals_program_builds_against_the_library(prefix, tmp_path, linking):
-    program = re.search(r"```c\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1]
+@pytest.mark.parametrize("nth, argument, expected", [
+    (0, "aba", "0-3\n2-5\n"), (1, "héhéh", "period 2, borders 0 0 1 2 3\n")])
+def test_the_manuals_programs_build_against_the_library(prefix, tmp_path, linking, nth, argument, expected):
+    program = re.findall(r"```c\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[nth]
     (tmp_path / "find.c").write_text(program)
     environment = {**ENVIRONMENT, "PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig"),
                    "LD_LIBRARY_PATH": str(prefix / "lib")}
     run("sh", "-c", f"cc -Wall -Werror {linking} find.c $(pkg-config {linking} --cflags --libs kmp)",
         cwd=tmp_path, env=environment)
-    assert run(tmp_path / "a.out", "aba", input=b"ababa", env=environment) == "0-3\n2-5\n"
+    assert run(tmp_path / "a.out", argument, input=b"ababa", env=environment) == expected
 
 
-def test_the_libraries_export_exactly_the_header(prefix):
-    declared = set(re.findall(r"\b(kmp_\w+)(?<!_fn)\(", (prefix / "include/kmp.h").read_text()))
+def test_the_libraries_export_exactly_the_headers(prefix):
+    headers = "".join(path.read_text() for path in (prefix / "include").iterdir())
+    declared = set(re.findall(r"\b(kmp_\w+)(?<!_fn)\(", headers))
     for flag, library in [("-D", "libkmp.so"), ("-g", "libkmp.a")]:
         symbols = run("nm", flag, "--defined-only", prefix / "lib" / library)
         assert set(re.findall(r" [A-Z] (\S+)", symbols)) == declared

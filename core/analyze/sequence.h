@@ -1,8 +1,8 @@
 /* The structure of a string of symbols. Every function but analyze_automaton takes linear time,
  * none allocates, and none sets a symbol aside as a separator. `out` has room for one number per
  * symbol unless it says otherwise; functions that return a size_t return how many they wrote. */
-#ifndef KMP_ANALYZE_H
-#define KMP_ANALYZE_H
+#ifndef KMP_SEQUENCE_H
+#define KMP_SEQUENCE_H
 
 #include "base.h"
 #include "kmp.h"
