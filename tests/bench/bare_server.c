@@ -45,7 +45,7 @@ int main(int argc, char **argv) {
     struct MHD_Daemon *daemon = MHD_start_daemon(
         MHD_USE_EPOLL_INTERNAL_THREAD, 0, NULL, NULL, handle, NULL, MHD_OPTION_SOCK_ADDR, &address,
         MHD_OPTION_THREAD_POOL_SIZE, (unsigned)threads, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
-        (size_t)128 * KIB, MHD_OPTION_END);
+        (size_t)128 * KIB, MHD_OPTION_CONNECTION_LIMIT, 20000U, MHD_OPTION_END);
     CHECK(daemon != NULL);
     printf("listening on http://127.0.0.1:%u\n",
            MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port);

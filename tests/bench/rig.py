@@ -3,6 +3,7 @@ import contextlib
 import http.client
 import os
 import re
+import resource
 import socket
 import statistics
 import subprocess
@@ -16,6 +17,8 @@ MIB = 1 << 20
 ENGLISH = (BUILD / "texts/english").read_bytes()[:32 * MIB]
 RARE = "pattern=Sherlock+Holmes"
 ROUNDS = 7
+
+resource.setrlimit(resource.RLIMIT_NOFILE, [resource.getrlimit(resource.RLIMIT_NOFILE)[1]] * 2)
 
 
 @contextlib.contextmanager
@@ -38,6 +41,14 @@ def kmpd(*flags):
 
 def bare(threads=0):
     return running(BUILD / "tests/bench/bare_server", str(threads or os.cpu_count()))
+
+
+@contextlib.contextmanager
+def idle_connections(server, count, first_bytes=b""):
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            stack.enter_context(socket.create_connection(("127.0.0.1", server.port))).sendall(first_bytes)
+        yield
 
 
 def post(server, path, block, times=1, chunk=0, method="POST"):

@@ -8,9 +8,11 @@ import subprocess
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from rig import BUILD, ENGLISH, MIB, RARE, bare, beside_bare, kmpd, medians, peak_mib, post, row
+from rig import (BUILD, ENGLISH, MIB, RARE, bare, beside_bare, idle_connections, kmpd, medians, peak_mib,
+                 post, row)
 
 
 def uploads():
@@ -24,9 +26,11 @@ def uploads():
             beside_bare(work, *(len(ENGLISH) * times / s / 1e9 for s in seconds), "GB/s", target)
 
 
-def small_requests(work, threads, load):
+def small_requests(work, threads, load, idle=0):
     body = json.dumps({"pattern": "Sherlock Holmes", "text": ENGLISH[MIB:MIB + 960].decode()})
-    with kmpd("--threads", threads) as ours, bare(threads) as theirs, tempfile.NamedTemporaryFile("w") as script:
+    with (kmpd("--threads", threads, "--idle-timeout", 600) as ours, bare(threads) as theirs,
+          idle_connections(ours, idle), idle_connections(theirs, idle),
+          tempfile.NamedTemporaryFile("w") as script):
         print(f'wrk.method = "POST"\nwrk.body = [==[{body}]==]', file=script, flush=True)
 
         def rate(server):
@@ -36,13 +40,14 @@ def small_requests(work, threads, load):
             return float(re.search(r"Requests/sec:\s*(\S+)", report)[1]) / 1000
 
         rates = medians(lambda: rate(ours), lambda: rate(theirs))
-        beside_bare(f"1 KiB JSON requests, {work}, `wrk {load}`", *rates, "thousand a second", 0.75)
+        beside_bare(f"1 KiB JSON requests, {work}, `wrk {load}`", *rates, "thousand a second", 0.9)
 
 
 def small():
     small_requests("a thread per core", 0, "-t2 -c64")
     small_requests("a thread per core", 0, "-t1 -c16")
     small_requests("one thread", 1, "-t1 -c16")
+    small_requests("one thread, beside 5,000 idle connections", 1, "-t1 -c16", idle=5000)
 
 
 def dense():
@@ -83,35 +88,51 @@ def spread():
 
 def p99_during(server, slow_work):
     latencies = []
-    busy = threading.Thread(target=slow_work)
+    busy = ThreadPoolExecutor().submit(slow_work)
     clients = [http.client.HTTPConnection("127.0.0.1", server.port) for _ in range(4)]
-    busy.start()
-    while busy.is_alive():
+    while not busy.done():
         client = clients[len(latencies) % len(clients)]
         start = time.perf_counter()
         client.request("POST", "/match", b'{"pattern":"aba","text":"ababa"}')
         assert json.load(client.getresponse())["count"] == 2
         latencies.append(1000 * (time.perf_counter() - start))
         time.sleep(0.001)
+    busy.result()
     return statistics.quantiles(latencies, n=100)[98], max(latencies)
 
 
 def latency():
-    words = b"\n".join((BUILD / "texts/words").read_bytes().splitlines()[:99_999])
+    words = (BUILD / "texts/words").read_bytes().splitlines()
+    chance = random.Random(1)
+    million = b"\n".join(b" ".join(chance.choices(words, k=2)) for _ in range(999_999))
+    nested = "&".join("pattern=" + "a" * size for size in range(1, 200))
     with kmpd() as server:
         def compile_sets():
-            for version in range(30):
-                post(server, "/sets/words", words + b"\n%d" % version, method="PUT")
+            for version in range(3):
+                post(server, "/sets/words", million + b"\n%d" % version, method="PUT")
+
+        def beside_hostile_uploads():
+            with ThreadPoolExecutor() as pool:
+                compiling = pool.submit(compile_sets)
+
+                def upload(path, text):
+                    while not compiling.done():
+                        post(server, path, text)
+
+                uploads = [pool.submit(upload, f"/match?{nested}", b"a" * 65536),
+                           pool.submit(upload, "/replace?pattern=a&replacement=" + "b" * 500, b"a" * MIB)]
+                for job in [compiling, *uploads]:
+                    job.result()
 
         def analyze():
             post(server, "/analyze?fields=all", ENGLISH[:16 * MIB])
             post(server, "/analyze?fields=all", b"a" * (16 * MIB))
 
-        for work, slow in [("100,000-word sets compile", compile_sets),
+        for work, slow in [("a million patterns compile, beside two hostile uploads", beside_hostile_uploads),
                            ("16 MiB are analyzed", analyze)]:
             p99, worst = p99_during(server, slow)
-            row(f"small requests while {work}", f"p99 {p99:.1f} ms, worst {worst:.1f} ms", "50",
-                p99 < 50)
+            row(f"small requests while {work}", f"p99 {p99:.1f} ms, worst {worst:.1f} ms", "20",
+                p99 < 20)
 
 
 def analysis():
