@@ -59,10 +59,12 @@ $(BUILD)/%.o: %.c
 $(BUILD)/unicode_tables.o: $(BUILD)/unicode_tables.c
 	$(COMPILE)
 
-$(BUILD)/unicode_tables.c: core/text/unicode_tables.awk $(addprefix $(UNICODE_DATA)/, \
-		CaseFolding.txt extracted/DerivedGeneralCategory.txt Scripts.txt ScriptExtensions.txt)
+$(BUILD)/unicode_tables.c: core/text/unicode_tables.awk core/text/reading_tables.awk \
+		$(addprefix $(UNICODE_DATA)/,CaseFolding.txt extracted/DerivedGeneralCategory.txt \
+		Scripts.txt ScriptExtensions.txt UnicodeData.txt DerivedNormalizationProps.txt \
+		PropList.txt DerivedCoreProperties.txt)
 	@mkdir -p $(@D)
-	awk -f $^ > $@
+	awk $(addprefix -f ,$(filter %.awk,$^)) $(filter %.txt,$^) > $@
 
 $(UNICODE_DATA)/%:
 	@echo "$@ is missing. '$(NEED) build' installs what the build needs." >&2; exit 1

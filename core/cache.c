@@ -1,4 +1,4 @@
-/* Matchers by digest and flags: a hash table whose entries also form a list in order of use. */
+/* Matchers by digest and options: a hash table whose entries also form a list in order of use. */
 #include <pthread.h>
 
 #include "compile/matcher.h"
@@ -9,7 +9,7 @@ enum { BYTES_PER_BUCKET = 4096, MAX_BUCKETS = 1 << 22 };
 
 struct cache_key {
     uint8_t digest[KMP_DIGEST_SIZE];
-    unsigned flags;
+    struct options_name options;
 };
 
 struct entry {
@@ -151,24 +151,41 @@ static struct entry *find_or_claim(kmp_cache *cache, const struct cache_key *key
     return claimed;
 }
 
-kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
-                         kmp_admit_fn *admit, void *user, kmp_matcher **matcher,
-                         kmp_origin *origin) {
-    struct cache_key key = {.flags = flags};
+kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
+                              const kmp_options *options, kmp_admit_fn *admit, void *user,
+                              kmp_matcher **matcher, kmp_origin *origin) {
+    struct cache_key key = {.options = options->name};
     kmp_list_digest(patterns, key.digest);
     *matcher = NULL;
     *origin = KMP_FOUND;
     struct entry *claimed = find_or_claim(cache, &key, matcher);
     if (!claimed)
         return *matcher ? KMP_OK : KMP_ERR_MEMORY;
-    kmp_status status = kmp_compile(patterns, flags, admit, user, matcher);
+    kmp_status status = kmp_compile_with(patterns, options, admit, user, matcher);
     *origin = publish(cache, claimed, *matcher);
     return status;
 }
 
+kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
+                         kmp_admit_fn *admit, void *user, kmp_matcher **matcher,
+                         kmp_origin *origin) {
+    kmp_options options = options_of_flags(flags);
+    *matcher = NULL;
+    *origin = KMP_NOT_KEPT;
+    return patterns->count
+               ? kmp_cache_get_with(cache, patterns, &options, admit, user, matcher, origin)
+               : KMP_ERR_ARGUMENT;
+}
+
 kmp_matcher *kmp_cache_find(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
                             unsigned flags) {
-    struct cache_key key = {.flags = flags};
+    kmp_options options = options_of_flags(flags);
+    return kmp_cache_find_with(cache, digest, &options);
+}
+
+kmp_matcher *kmp_cache_find_with(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                                 const kmp_options *options) {
+    struct cache_key key = {.options = options->name};
     memcpy(key.digest, digest, sizeof key.digest);
     pthread_mutex_lock(&cache->lock);
     struct entry *entry = *link_to(cache, &key);

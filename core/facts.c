@@ -31,6 +31,8 @@ uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure)
         return matcher->all_ascii;
     case KMP_MATCHER_HAS_NUL:
         return matcher->has_nul;
+    case KMP_MATCHER_BLANKS:
+        return matcher->loose ? matcher->loose->blanks->count : 0;
     }
     return 0;
 }
@@ -38,6 +40,17 @@ uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure)
 const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size) {
     *size = matcher->only_pattern ? matcher->longest_pattern : 0;
     return matcher->only_pattern;
+}
+
+const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *size,
+                              uint32_t *pattern) {
+    *size = 0;
+    const uint8_t *blank = matcher->loose ? kmp_list_get(matcher->loose->blanks, nth, size) : NULL;
+    if (!blank)
+        return NULL;
+    memcpy(pattern, blank, sizeof *pattern);
+    *size -= sizeof *pattern;
+    return blank + sizeof *pattern;
 }
 
 kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher) {

@@ -2,13 +2,10 @@
 
 #include <sodium.h>
 
-void hash_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
+/* Stored sets and cursors depend on this choice of hash. */
+void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
     /* Fails only for digest or key sizes out of range. */
     (void)crypto_generichash_blake2b(digest, KMP_DIGEST_SIZE, bytes, size, NULL, 0);
-}
-
-void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
-    hash_digest(bytes, size, digest);
 }
 
 bool hash_random_key(uint8_t key[HASH_KEY_SIZE]) {

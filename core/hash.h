@@ -7,9 +7,6 @@
 
 enum { HASH_KEY_SIZE = 16 };
 
-/* BLAKE2b-256. Stored sets and cursors depend on this choice. */
-void hash_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]);
-
 bool hash_random_key(uint8_t key[HASH_KEY_SIZE]);
 
 /* SipHash-2-4: without the key, nobody can aim inputs at one bucket. */

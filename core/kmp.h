@@ -31,7 +31,8 @@ typedef enum {
     KMP_ERR_STOPPED,        /* a callback returned false */
     KMP_ERR_CURSOR_DAMAGED, /* not a cursor, or changed since it was saved */
     KMP_ERR_CURSOR_FOREIGN, /* saved with other patterns or options */
-    KMP_ERR_CURSOR_VERSION  /* saved by a later release */
+    KMP_ERR_CURSOR_VERSION, /* saved by a later release */
+    KMP_ERR_CURSOR_STALE    /* saved before a named list changed; see KMP_FOLLOW */
 } kmp_status;
 
 const char *kmp_status_text(kmp_status status);
@@ -76,8 +77,32 @@ enum {
     KMP_LEFTMOST_LONGEST = 1, /* no overlaps: the earliest start wins, then the longest */
     KMP_LEFTMOST_FIRST = 2,   /* no overlaps: the earliest start wins, then the first listed */
     KMP_IGNORE_CASE = 4,      /* Unicode simple case folding of UTF-8 */
-    KMP_WHOLE_WORD = 8        /* no occurrence that begins or ends inside a word */
+    KMP_WHOLE_WORD = 8,       /* no occurrence that begins or ends inside a word */
+
+    /* These change how text and patterns alike are read. Offsets stay those of the text as given.
+     * More than 64 dropped characters in a row break a match. */
+    KMP_NFC = 16,               /* canonically equal spellings are equal */
+    KMP_NFKC = 32,              /* also widths and ligatures; case folding is then full */
+    KMP_IGNORE_ACCENTS = 64,    /* as NFC, and drop accents and Hebrew and Arabic vowel points */
+    KMP_SKIP_NEWLINES = 128,    /* drop CR and LF */
+    KMP_SKIP_SPACES = 256,      /* drop White_Space */
+    KMP_SKIP_PUNCTUATION = 512, /* drop punctuation, symbols and emoji */
+    KMP_SKIP_INVISIBLE = 1024,  /* drop Default_Ignorable_Code_Point */
+    KMP_COLLAPSE_SPACES = 2048, /* read a run of White_Space as one space */
+
+    KMP_WITH_ALLOW = 4096 /* both matchers of kmp_stream_allow need it */
 };
+
+/* Flags, with characters to drop and, for KMP_WHOLE_WORD, further word characters. Both strings are
+ * UTF-8, may be empty, and are copied. Options never change, so threads may share them. */
+typedef struct kmp_options kmp_options;
+
+kmp_status kmp_options_new(unsigned flags, const void *skip_chars, size_t skip_size,
+                           const void *word_chars, size_t word_size, kmp_options **options);
+void kmp_options_free(kmp_options *options);
+/* A collision-resistant name for the list with this digest, compiled with these options. */
+void kmp_options_key(const kmp_options *options, const uint8_t digest[KMP_DIGEST_SIZE],
+                     uint8_t key[KMP_DIGEST_SIZE]);
 
 /* Is told the automaton's size before that memory is taken, and may refuse it. In the rare case
  * that a long list needs more than was thought, it is asked again, with the new total. */
@@ -86,6 +111,9 @@ typedef bool kmp_admit_fn(void *user, uint64_t bytes);
 /* `admit` may be NULL. The matcher does not refer to the list afterwards. */
 kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
                        kmp_matcher **matcher);
+/* The same with options. It also takes an empty list, which matches nothing. */
+kmp_status kmp_compile_with(const kmp_list *patterns, const kmp_options *options,
+                            kmp_admit_fn *admit, void *user, kmp_matcher **matcher);
 /* Returns the matcher, which then needs one more release. */
 kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher);
 void kmp_matcher_release(kmp_matcher *matcher);
@@ -96,12 +124,16 @@ typedef enum {
     KMP_MATCHER_LONGEST,      /* the size of the longest, as given */
     KMP_MATCHER_MOST_AT_ONCE, /* a bound on the matches that end at one place */
     KMP_MATCHER_IS_ASCII,     /* 1 if every pattern is */
-    KMP_MATCHER_HAS_NUL       /* 1 if some pattern holds a zero byte */
+    KMP_MATCHER_HAS_NUL,      /* 1 if some pattern holds a zero byte */
+    KMP_MATCHER_BLANKS /* patterns that match nothing, since all their characters are dropped */
 } kmp_matcher_figure;
 
 uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure);
 /* The pattern of a list of one, as given, or else NULL. It lasts as long as the matcher. */
 const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
+/* The nth of the blank patterns, as given, and its index. NULL if there are fewer. */
+const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *size,
+                              uint32_t *pattern);
 /* The most memory that kmp_compile holds for a while beside what `admit` is told. */
 uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags);
 
@@ -131,6 +163,12 @@ kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned fl
 /* A matcher that is ready now, or NULL. Never compiles and never waits for a compilation. */
 kmp_matcher *kmp_cache_find(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
                             unsigned flags);
+/* The same two for kmp_compile_with. */
+kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
+                              const kmp_options *options, kmp_admit_fn *admit, void *user,
+                              kmp_matcher **matcher, kmp_origin *origin);
+kmp_matcher *kmp_cache_find_with(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                                 const kmp_options *options);
 uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure);
 
 /* ---- Streams ---- */
@@ -178,7 +216,8 @@ typedef enum {
     KMP_CONTEXT,   /* give the matched text and this many characters on each side */
     KMP_COUNTS,    /* 1: keep a total per pattern */
     KMP_RESUMABLE, /* 1: allow kmp_stream_save and kmp_stream_restore */
-    KMP_KERNEL     /* a kmp_kernel; KMP_ERR_ARGUMENT if this CPU lacks it */
+    KMP_KERNEL,    /* a kmp_kernel; KMP_ERR_ARGUMENT if this CPU lacks it */
+    KMP_FOLLOW     /* 1: restore a cursor although a named list has changed; see kmp_stream_bind */
 } kmp_option;
 
 /* With a NULL callback the stream only counts. It holds its own reference to the matcher. */
@@ -188,11 +227,31 @@ void kmp_stream_close(kmp_stream *stream);
 
 /* Options come before any text and before kmp_stream_restore. */
 kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value);
-/* Makes the stream pass its text to `on_text` with matches replaced, instead of listing them. It
- * needs a LEFTMOST matcher. `replacements` has one entry, or one per pattern, and must outlive the
- * stream. With `per_character` the entry is written once for each matched character. */
+/* Drops each occurrence that lies inside an occurrence of a phrase, before the mode chooses. Both
+ * matchers have the same options, their modes aside. The stream holds its own reference. */
+kmp_status kmp_stream_allow(kmp_stream *stream, kmp_matcher *phrases);
+/* Makes the stream pass its text to `on_text` with matches replaced, instead of listing them.
+ * `replacements` has one entry, or one per pattern, and must outlive the stream. With
+ * `per_character` the entry is written once for each matched character.
+ *
+ * Without a LEFTMOST flag, occurrences that share a character join into a run. That may have any
+ * length, and is one match, of its leftmost-longest pattern. */
 kmp_status kmp_stream_replace(kmp_stream *stream, const kmp_list *replacements, bool per_character,
                               kmp_text_fn *on_text);
+
+/* What stands for a match: `before`, then perhaps the matched text, then `after`. */
+typedef struct {
+    const void *before, *after;
+    size_t before_size, after_size;
+    bool keeps_text;
+} kmp_rewrite;
+
+/* Fills in a zeroed kmp_rewrite. The bytes must last until it is called again, or the call on the
+ * stream returns. False stops the stream. */
+typedef bool kmp_rewrite_fn(void *user, uint32_t pattern, kmp_rewrite *rewrite);
+
+/* As kmp_stream_replace, with replacements that the caller makes up. */
+kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text);
 
 /* Reports all that the text so far decides. An error sticks: later calls return it too. */
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size);
@@ -221,9 +280,23 @@ kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t
 uint64_t kmp_stream_settled(kmp_stream *stream);
 
 /* A cursor lets a fresh stream with the same patterns and options go on from here, in any process
- * and any later release. It holds the unsettled text. The caller frees it with free(). */
+ * and any later release. It holds the unsettled text. The caller frees it with free(). Restoring
+ * feeds that text, so it may call the callbacks. */
 kmp_status kmp_stream_save(kmp_stream *stream, uint8_t **cursor, size_t *size);
 kmp_status kmp_stream_restore(kmp_stream *stream, const uint8_t *cursor, size_t size);
+
+typedef enum {
+    KMP_BIND_OPTION,        /* must stay the same, such as what a kmp_rewrite_fn works from */
+    KMP_BIND_CONTENT,       /* belongs to a named list, and may change with it */
+    KMP_BIND_PATTERNS_NAME, /* the name under which the patterns may change */
+    KMP_BIND_ALLOWED_NAME   /* the same for the allowed phrases */
+} kmp_binding;
+
+/* Ties the stream's cursors to these bytes too. It is an option, and may be called many times.
+ *
+ * If only named lists have changed, restoring gives KMP_ERR_CURSOR_STALE. With KMP_FOLLOW it goes
+ * on instead: the new lists judge the unsettled text. */
+kmp_status kmp_stream_bind(kmp_stream *stream, kmp_binding binding, const void *bytes, size_t size);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

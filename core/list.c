@@ -1,7 +1,5 @@
 #include "list.h"
 
-#include "hash.h"
-
 /* Folding and word marks lengthen a pattern, and the result must still fit in 32 bits. */
 #define MAX_ENTRY_SIZE (256 * MIB)
 
@@ -55,5 +53,5 @@ const void *kmp_list_get(const kmp_list *list, size_t index, size_t *size) {
 }
 
 void kmp_list_digest(const kmp_list *list, uint8_t digest[KMP_DIGEST_SIZE]) {
-    hash_digest(list->wire, list->wire_size, digest);
+    kmp_digest(list->wire, list->wire_size, digest);
 }

@@ -20,6 +20,8 @@ const char *kmp_status_text(kmp_status status) {
         return "the cursor was made for other patterns or options";
     case KMP_ERR_CURSOR_VERSION:
         return "the cursor was made by a later release";
+    case KMP_ERR_CURSOR_STALE:
+        return "the cursor was made before a named list changed";
     }
     return "unknown status";
 }

@@ -1,14 +1,13 @@
 /* kmp_compile: patterns -> spelling -> automaton and filter. */
 #include "compile/matcher.h"
 
-enum { ALL_FLAGS = KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST | KMP_IGNORE_CASE | KMP_WHOLE_WORD };
-
 struct compilation {
     kmp_matcher *matcher;
+    const kmp_options *options;
     kmp_admit_fn *admit;
     void *user;
-    struct key *keys;
-    kmp_list *characters, *words; /* the patterns after each spelling step */
+    const kmp_list *spelled; /* the patterns after the latest spelling step */
+    kmp_list *owned;         /* the same, unless there was no step yet */
 };
 
 static kmp_status describe_patterns(kmp_matcher *matcher, const kmp_list *patterns) {
@@ -53,63 +52,104 @@ static bool admit_automaton(void *user, uint64_t bytes) {
            compilation->admit(compilation->user, compilation->matcher->bytes + bytes);
 }
 
-static kmp_status build(struct compilation *compilation, const kmp_list *patterns) {
-    kmp_matcher *matcher = compilation->matcher;
-    struct blueprint plan = {compilation->keys, patterns->count, matcher->flags, admit_automaton,
-                             compilation};
-    kmp_status status = describe_patterns(matcher, patterns);
-    if (status == KMP_OK && matcher_reads_characters(matcher)) {
-        status = spell_characters(patterns, matcher->flags, compilation->characters,
-                                  &matcher->respelling);
-        patterns = compilation->characters;
-    }
-    if (status != KMP_OK)
-        return status;
+typedef kmp_status step_fn(struct compilation *compilation, kmp_list *next);
 
-    list_keys(patterns, plan.keys);
-    status = filter_build(&matcher->filter, &plan);
+/* An automaton needs a key. No stream scans with this one. */
+static kmp_status add_placeholder(struct compilation *compilation, kmp_list *next) {
+    (void)compilation;
+    return kmp_list_add(next, NO_KEY, sizeof NO_KEY - 1);
+}
+
+static kmp_status read_loosely(struct compilation *compilation, kmp_list *next) {
+    kmp_matcher *matcher = compilation->matcher;
+    kmp_status status =
+        loose_build(compilation->spelled, compilation->options, next, &matcher->loose);
+    matcher->bytes += status == KMP_OK ? loose_memory(matcher->loose) : 0;
+    return status;
+}
+
+static kmp_status read_characters(struct compilation *compilation, kmp_list *next) {
+    kmp_matcher *matcher = compilation->matcher;
+    return spell_characters(compilation->spelled, matcher->flags, next, &matcher->respelling);
+}
+
+static kmp_status mark_words(struct compilation *compilation, kmp_list *next) {
+    return spell_word_edges(compilation->spelled, next);
+}
+
+static kmp_status respell(struct compilation *compilation, step_fn *step) {
+    kmp_list *next = kmp_list_new();
+    kmp_status status = next ? step(compilation, next) : KMP_ERR_MEMORY;
+    kmp_list_free(compilation->owned);
+    compilation->spelled = compilation->owned = next;
+    return status;
+}
+
+static kmp_status build_tables(struct compilation *compilation, struct key *keys) {
+    kmp_matcher *matcher = compilation->matcher;
+    struct blueprint plan = {keys, compilation->spelled->count, matcher->flags, admit_automaton,
+                             compilation};
+    list_keys(compilation->spelled, keys);
+    kmp_status status = filter_build(&matcher->filter, &plan);
     matcher->bytes += matcher->filter.bytes;
-    if (status == KMP_OK && (matcher->flags & KMP_WHOLE_WORD)) {
-        status = spell_word_edges(patterns, compilation->words);
-        list_keys(compilation->words, plan.keys);
-    }
+    if (status == KMP_OK && (matcher->flags & KMP_WHOLE_WORD) &&
+        (status = respell(compilation, mark_words)) == KMP_OK)
+        list_keys(compilation->spelled, keys);
     if (status == KMP_OK)
         status = automaton_build(&matcher->automaton, &plan);
     matcher->bytes += matcher->automaton.bytes;
     return status;
 }
 
-/* Respelling can treble a pattern. */
-uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags) {
-    bool respells = flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD);
-    return patterns->count * sizeof(struct key) + (respells ? 5 * patterns->wire_size : 0) +
-           automaton_scratch(patterns->count, patterns->longest * (respells ? 3 : 1));
+static kmp_status build(struct compilation *compilation) {
+    kmp_matcher *matcher = compilation->matcher;
+    kmp_status status = describe_patterns(matcher, compilation->spelled);
+    if (status == KMP_OK && options_need_reading(compilation->options))
+        status = respell(compilation, read_loosely);
+    if (status == KMP_OK && matcher->pattern_count == 0)
+        status = respell(compilation, add_placeholder);
+    if (status == KMP_OK && matcher_reads_characters(matcher))
+        status = respell(compilation, read_characters);
+    if (status != KMP_OK)
+        return status;
+    struct key *keys = array_new(compilation->spelled->count, sizeof *keys);
+    status = keys ? build_tables(compilation, keys) : KMP_ERR_MEMORY;
+    free(keys);
+    return status;
 }
 
-kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
-                       kmp_matcher **matcher) {
+/* Case and word edges can treble a pattern. A list takes up to twice what it holds. */
+uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags) {
+    kmp_options options = options_of_flags(flags);
+    uint64_t copies = 0, longest = patterns->longest;
+    if (options_need_reading(&options)) {
+        loose_measure(patterns, flags, &copies, &longest);
+        copies = 2 * (copies + patterns->count * (LIST_LENGTH_SIZE + sizeof *patterns->starts));
+    } else if (flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)) {
+        copies = 5 * patterns->wire_size;
+        longest *= 3;
+    }
+    return patterns->count * sizeof(struct key) + copies +
+           automaton_scratch(patterns->count, longest);
+}
+
+kmp_status kmp_compile_with(const kmp_list *patterns, const kmp_options *options,
+                            kmp_admit_fn *admit, void *user, kmp_matcher **matcher) {
     *matcher = NULL;
-    if (patterns->count == 0 || flags > ALL_FLAGS ||
-        ((flags & KMP_LEFTMOST_LONGEST) && (flags & KMP_LEFTMOST_FIRST)))
+    if (!options_are_valid(options))
         return KMP_ERR_ARGUMENT;
     kmp_matcher *built = calloc(1, sizeof *built);
     if (!built)
         return KMP_ERR_MEMORY;
-    built->flags = flags;
+    built->options = options->name;
+    built->needs_judge = options_need_judge(options);
+    built->flags = options->name.flags &
+                   (KMP_IGNORE_CASE | (built->needs_judge ? 0U : LEFTMOST_FLAGS | KMP_WHOLE_WORD));
     atomic_init(&built->references, 1);
 
-    struct compilation compilation = {.matcher = built,
-                                      .admit = admit,
-                                      .user = user,
-                                      .keys = array_new(patterns->count, sizeof(struct key)),
-                                      .characters = kmp_list_new(),
-                                      .words = kmp_list_new()};
-    kmp_status status = compilation.keys && compilation.characters && compilation.words
-                            ? build(&compilation, patterns)
-                            : KMP_ERR_MEMORY;
-    free(compilation.keys);
-    kmp_list_free(compilation.characters);
-    kmp_list_free(compilation.words);
+    struct compilation compilation = {built, options, admit, user, patterns, NULL};
+    kmp_status status = build(&compilation);
+    kmp_list_free(compilation.owned);
     if (status == KMP_OK)
         *matcher = built;
     else
@@ -117,11 +157,20 @@ kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *a
     return status;
 }
 
+kmp_status kmp_compile(const kmp_list *patterns, unsigned flags, kmp_admit_fn *admit, void *user,
+                       kmp_matcher **matcher) {
+    kmp_options options = options_of_flags(flags);
+    *matcher = NULL;
+    return patterns->count ? kmp_compile_with(patterns, &options, admit, user, matcher)
+                           : KMP_ERR_ARGUMENT;
+}
+
 void kmp_matcher_release(kmp_matcher *matcher) {
     if (!matcher || atomic_fetch_sub(&matcher->references, 1) != 1)
         return;
     automaton_free(&matcher->automaton);
     filter_free(&matcher->filter);
+    loose_free(matcher->loose);
     free(matcher->only_pattern);
     free(matcher);
 }

@@ -4,13 +4,17 @@
 
 #include <stdatomic.h>
 
+#include "compile/loose.h"
 #include "compile/spelling.h"
 
 struct kmp_matcher {
     struct automaton automaton;
     struct filter filter;
     struct respelling respelling;
-    unsigned flags;
+    struct loose *loose; /* NULL unless the text needs the reader */
+    struct options_name options;
+    unsigned flags; /* those of the options that the automaton itself sees to */
+    bool needs_judge;
     uint64_t bytes;
     atomic_size_t references;
 
@@ -29,11 +33,13 @@ static inline kmp_matcher *matcher_retain(kmp_matcher *matcher) {
 
 /* Whether it matches whole characters, so that the text passes the character stage. */
 static inline bool matcher_reads_characters(const kmp_matcher *matcher) {
-    return matcher->flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD);
+    return !matcher->loose && (matcher->flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD));
 }
 
 /* The most bytes of text that one match covers. The Kelvin sign takes three and folds to one. */
 static inline uint64_t matcher_widest_match(const kmp_matcher *matcher) {
+    if (matcher->loose)
+        return (uint64_t)matcher->automaton.longest * (MAX_GAP + 2) * MAX_CHARACTER;
     return (uint64_t)matcher->automaton.longest * (matcher->respelling.has_triggers ? 3 : 1);
 }
 

@@ -4,16 +4,29 @@ static struct position *note_for(const struct locator *locator, uint64_t offset)
     return &locator->notes[offset / CHUNK & locator->note_mask];
 }
 
+bool locator_cover_window(struct locator *locator) {
+    const struct window *window = locator->window;
+    size_t needed = min_u64(locator->widest_match, window->end - window->start) / CHUNK + 2;
+    if (needed <= locator->note_mask)
+        return true;
+    size_t count = power_of_two_above(needed), latest = locator->ahead.offset / CHUNK;
+    struct position *notes = array_new(count, sizeof *notes);
+    if (!notes)
+        return false;
+    for (size_t back = 0; locator->notes && back <= locator->note_mask; back++)
+        notes[(latest - back) % count] = locator->notes[(latest - back) & locator->note_mask];
+    free(locator->notes);
+    locator->notes = notes;
+    locator->note_mask = count - 1;
+    return true;
+}
+
 bool locator_start(struct locator *locator, const struct position *origin) {
     locator->ahead = *origin;
     if (!locator_counts(locator))
         return true;
-    size_t notes = power_of_two_above(locator->widest_match / CHUNK + 2);
-    if (!locator->notes)
-        locator->notes = array_new(notes, sizeof *locator->notes);
-    if (!locator->notes)
+    if (!locator_cover_window(locator))
         return false;
-    locator->note_mask = notes - 1;
     *note_for(locator, origin->offset) = *origin;
     return true;
 }

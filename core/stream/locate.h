@@ -28,6 +28,8 @@ static inline bool locator_counts(const struct locator *locator) {
 
 /* Starts counting from `origin`. False if out of memory. */
 bool locator_start(struct locator *locator, const struct position *origin);
+/* Makes room to count in the window, after it has grown. False if out of memory. */
+bool locator_cover_window(struct locator *locator);
 void locator_free(struct locator *locator);
 
 /* Promises that no offset before `from` will be asked about. Returns the first byte still needed.

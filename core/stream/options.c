@@ -5,7 +5,7 @@ static kmp_status choose_kernels(kmp_stream *stream, kmp_kernel kernel) {
     const struct kernels *kernels = kernels_for(kernel);
     if (!kernels)
         return KMP_ERR_ARGUMENT;
-    stream->scanner.kernels = kernels;
+    stream->kernels = kernels;
     return KMP_OK;
 }
 
@@ -16,7 +16,8 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
                                        [KMP_CONTEXT] = KMP_MAX_CONTEXT,
                                        [KMP_COUNTS] = 1,
                                        [KMP_RESUMABLE] = 1,
-                                       [KMP_KERNEL] = KMP_KERNEL_NEON};
+                                       [KMP_KERNEL] = KMP_KERNEL_NEON,
+                                       [KMP_FOLLOW] = 1};
     if (stream->phase != STREAM_NEW || (size_t)option >= COUNT_OF(highest) ||
         value > highest[option])
         return KMP_ERR_ARGUMENT;
@@ -40,22 +41,48 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
     case KMP_RESUMABLE:
         stream->resumable = value;
         break;
+    case KMP_FOLLOW:
+        stream->follows = value;
+        break;
     case KMP_KERNEL:
         return choose_kernels(stream, (kmp_kernel)value);
     }
     return KMP_OK;
 }
 
+kmp_status kmp_stream_allow(kmp_stream *stream, kmp_matcher *phrases) {
+    const struct options_name *own = &stream->matcher->options;
+    if (stream->phase != STREAM_NEW || !(own->flags & KMP_WITH_ALLOW) ||
+        ((own->flags ^ phrases->options.flags) & ~(unsigned)LEFTMOST_FLAGS) ||
+        memcmp(own->chars_digest, phrases->options.chars_digest, KMP_DIGEST_SIZE) != 0)
+        return KMP_ERR_ARGUMENT;
+    matcher_retain(phrases);
+    kmp_matcher_release(stream->allowed);
+    stream->allowed = phrases;
+    return KMP_OK;
+}
+
+static kmp_status set_replacer(kmp_stream *stream, const kmp_list *replacements, bool per_character,
+                               kmp_rewrite_fn *rewrite, kmp_text_fn *on_text) {
+    struct replacer *replacer = &stream->replacer;
+    if (stream->phase != STREAM_NEW || !on_text)
+        return KMP_ERR_ARGUMENT;
+    replacer->replacements = replacements;
+    replacer->per_character = per_character;
+    replacer->rewrite = rewrite;
+    replacer->joins = !is_leftmost(stream->matcher->options.flags);
+    replacer->on_text = on_text;
+    replacer->user = stream->user;
+    return KMP_OK;
+}
+
 kmp_status kmp_stream_replace(kmp_stream *stream, const kmp_list *replacements, bool per_character,
                               kmp_text_fn *on_text) {
-    size_t count = replacements->count;
-    if (stream->phase != STREAM_NEW || !stream->selector.leftmost || !on_text ||
-        (count != 1 && count != stream->matcher->pattern_count))
+    if (replacements->count != 1 && replacements->count != stream->matcher->pattern_count)
         return KMP_ERR_ARGUMENT;
-    stream->replacer = (struct replacer){.window = &stream->window,
-                                         .replacements = replacements,
-                                         .per_character = per_character,
-                                         .on_text = on_text,
-                                         .user = stream->user};
-    return KMP_OK;
+    return set_replacer(stream, replacements, per_character, NULL, on_text);
+}
+
+kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text) {
+    return rewrite ? set_replacer(stream, NULL, false, rewrite, on_text) : KMP_ERR_ARGUMENT;
 }

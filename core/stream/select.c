@@ -57,28 +57,13 @@ static void report_chains(struct selector *selector, uint64_t offset, const stru
     flush(selector, &batch);
 }
 
-static bool make_room(struct selector *selector, size_t count) {
-    if (selector->end + count <= selector->capacity)
-        return true;
-    size_t waiting = selector->end - selector->first;
-    /* As much again stays free, so that moving the waiting hits down costs O(1) per hit. */
-    kmp_match *grown =
-        array_grow(selector->waiting, &selector->capacity, 2 * waiting + count, sizeof *grown);
-    if (!grown)
-        return false;
-    selector->waiting = memmove(grown, grown + selector->first, waiting * sizeof *grown);
-    selector->first = 0;
-    selector->end = waiting;
-    return true;
-}
-
 /* A leftmost automaton only hits where the match beats all that it overlaps. Each hit is put in
  * once and taken out once, and no text is read again. */
 static void enqueue(struct selector *selector, uint64_t offset, const struct hit *hits,
                     size_t count) {
     const struct output *outputs = selector->automaton->outputs;
-    kmp_match *first = selector->waiting + selector->first;
-    kmp_match *next = selector->waiting + selector->end;
+    kmp_match *first = selector->waiting.items + selector->waiting.first;
+    kmp_match *next = selector->waiting.items + selector->waiting.end;
     bool leftmost = selector->leftmost;
     for (size_t i = 0; i < count; i++) {
         uint64_t end = offset + hits[i].end, start = end - outputs[hits[i].pattern].length;
@@ -86,7 +71,7 @@ static void enqueue(struct selector *selector, uint64_t offset, const struct hit
             next--;
         *next++ = (kmp_match){start, end, hits[i].pattern};
     }
-    selector->end = (size_t)(next - selector->waiting);
+    selector->waiting.end = (size_t)(next - selector->waiting.items);
 }
 
 void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
@@ -96,7 +81,7 @@ void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t c
             report_singles(selector, offset, hits, count);
         else
             report_chains(selector, offset, hits, count);
-    } else if (make_room(selector, count)) {
+    } else if (queue_reserve(&selector->waiting, count)) {
         enqueue(selector, offset, hits, count);
         uint64_t now = offset + hits[count - 1].end;
         selector_release(selector, minus_or_zero(now, selector->automaton->longest));
@@ -107,8 +92,8 @@ void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t c
 }
 
 static size_t count_final(const struct selector *selector, uint64_t live_start) {
-    const kmp_match *first = selector->waiting + selector->first, *hit = first;
-    const kmp_match *end = selector->waiting + selector->end;
+    const kmp_match *first = selector->waiting.items + selector->waiting.first, *hit = first;
+    const kmp_match *end = selector->waiting.items + selector->waiting.end;
     uint64_t before = selector->leftmost ? live_start : UINT64_MAX;
     ripe_fn *is_ripe = selector->is_ripe;
     while (hit < end && hit->start < before && (!is_ripe || is_ripe(selector->sink, hit->end)))
@@ -116,18 +101,24 @@ static size_t count_final(const struct selector *selector, uint64_t live_start) 
     return (size_t)(hit - first);
 }
 
+void selector_report(struct selector *selector, kmp_match *matches, size_t count) {
+    size_t delivered = min_u64(count, selector->to_deliver);
+    selector->count += count;
+    selector->to_deliver -= delivered;
+    for (size_t i = 0; selector->tallies && i < count; i++)
+        selector->out_of_memory |= !tally_add(&selector->tally, matches[i].pattern);
+    if (delivered)
+        selector->deliver(selector->sink, matches, delivered);
+}
+
 void selector_release(struct selector *selector, uint64_t live_start) {
-    if (selector->first == selector->end)
+    kmp_match *final = queue_front(&selector->waiting);
+    if (!final)
         return;
-    kmp_match *final = selector->waiting + selector->first;
     size_t count = count_final(selector, live_start);
-    selector->first += count;
-    if (selector->automaton->longest_chain == 1 && !selector->tallies) {
-        size_t delivered = min_u64(count, selector->to_deliver);
-        selector->count += count;
-        selector->to_deliver -= delivered;
-        if (delivered)
-            selector->deliver(selector->sink, final, delivered);
+    selector->waiting.first += count;
+    if (selector->automaton->longest_chain == 1) {
+        selector_report(selector, final, count);
         return;
     }
     struct batch batch;
@@ -138,26 +129,27 @@ void selector_release(struct selector *selector, uint64_t live_start) {
 }
 
 uint64_t selector_earliest(const struct selector *selector, bool exact) {
-    if (selector->first == selector->end)
+    const kmp_match *oldest = queue_front(&selector->waiting);
+    if (!oldest)
         return UINT64_MAX;
-    const kmp_match *oldest = &selector->waiting[selector->first];
     if (selector->leftmost)
         return oldest->start;
     if (!exact)
         return minus_or_zero(oldest->end, selector->automaton->longest);
     uint64_t earliest = UINT64_MAX;
-    for (size_t i = selector->first; i < selector->end; i++)
-        earliest = min_u64(earliest, selector->waiting[i].start);
+    for (size_t i = selector->waiting.first; i < selector->waiting.end; i++)
+        earliest = min_u64(earliest, selector->waiting.items[i].start);
     return earliest;
 }
 
 void selector_reset(struct selector *selector) {
-    selector->count = selector->first = selector->end = 0;
+    selector->count = 0;
+    queue_clear(&selector->waiting);
     selector->out_of_memory = false;
     tally_clear(&selector->tally);
 }
 
 void selector_free(struct selector *selector) {
-    free(selector->waiting);
+    free(selector->waiting.items);
     tally_free(&selector->tally);
 }

@@ -3,6 +3,7 @@
 #define KMP_SELECT_H
 
 #include "scan/scanner.h"
+#include "stream/queue.h"
 #include "stream/tally.h"
 
 /* May rewrite the matches in place. */
@@ -24,11 +25,13 @@ struct selector {
 
     /* Waiting hits in text order, as their longest match. In the leftmost modes they do not
      * overlap: they are the answer if the text ends here. */
-    kmp_match *waiting;
-    size_t first, end, capacity;
+    struct queue waiting;
 };
 
 hit_fn selector_take;
+
+/* Counts final matches, each for itself, and delivers as many as the limit allows. */
+void selector_report(struct selector *selector, kmp_match *matches, size_t count);
 
 /* Reports the waiting hits that are final, given that nothing can start before `live_start`. */
 void selector_release(struct selector *selector, uint64_t live_start);

@@ -1,72 +1,5 @@
-/* Joins the stages and moves text through them. */
+/* A stream's life: its stages are made, joined, read and freed. */
 #include "stream/stream.h"
-
-/* Shorter pieces are not worth setting up a pass for. */
-enum { TINY_PIECE = 8 };
-
-static kmp_status fail(kmp_stream *stream, kmp_status status) {
-    if (stream->status == KMP_OK)
-        stream->status = status;
-    stream->selector.to_deliver = 0;
-    stream->is_bare = false;
-    return stream->status;
-}
-
-static void hand_over(void *sink, kmp_match *matches, size_t count) {
-    kmp_stream *stream = sink;
-    if (!stream->on_matches(stream->user, matches, NULL, count))
-        fail(stream, KMP_ERR_STOPPED);
-}
-
-static void locate_and_hand_over(kmp_stream *stream, kmp_match *matches, size_t count) {
-    struct locator *locator = &stream->locator;
-    kmp_place places[64];
-    const kmp_place *shown = locator->has_context || locator->counting.lines ? places : NULL;
-    size_t most = locator->has_context ? 1 : COUNT_OF(places);
-    for (size_t size; count && stream->status == KMP_OK; matches += size, count -= size) {
-        size = min_u64(count, most);
-        for (size_t i = 0; i < size; i++)
-            if (!locator_locate(locator, &matches[i], &places[i]))
-                fail(stream, KMP_ERR_MEMORY);
-        if (stream->status == KMP_OK && !stream->on_matches(stream->user, matches, shown, size))
-            fail(stream, KMP_ERR_STOPPED);
-    }
-}
-
-static void deliver(void *sink, kmp_match *matches, size_t count) {
-    kmp_stream *stream = sink;
-    for (size_t i = 0; stream->characters.ring && i < count; i++) {
-        matches[i].start = text_offset(&stream->characters, matches[i].start);
-        matches[i].end = text_offset(&stream->characters, matches[i].end);
-    }
-    if (stream->replacer.replacements) {
-        for (size_t i = 0; i < count && stream->status == KMP_OK; i++)
-            if (!replacer_replace(&stream->replacer, &matches[i]))
-                fail(stream, KMP_ERR_STOPPED);
-    } else if (stream->locator.has_context || locator_counts(&stream->locator)) {
-        locate_and_hand_over(stream, matches, count);
-    } else {
-        hand_over(stream, matches, count);
-    }
-}
-
-static bool has_context_after(void *sink, uint64_t scanned_end) {
-    kmp_stream *stream = sink;
-    const struct window *window = &stream->window;
-    size_t context = stream->locator.context;
-    uint64_t end = text_offset(&stream->characters, scanned_end);
-    if (stream->phase == STREAM_FINISHED || window->end - end >= (context + 1) * UTF8_MAX)
-        return true;
-    if (stream->ripe_to == UINT64_MAX)
-        stream->ripe_to = window_back(window, window_whole_end(window), context);
-    return end <= stream->ripe_to;
-}
-
-static void scan(void *sink, const uint8_t *text, size_t size) {
-    kmp_stream *stream = sink;
-    scanner_feed(&stream->scanner, text, size);
-    selector_release(&stream->selector, scanner_live_start(&stream->scanner));
-}
 
 kmp_status kmp_stream_open(kmp_matcher *matcher, kmp_match_fn *on_matches, void *user,
                            kmp_stream **stream) {
@@ -76,34 +9,39 @@ kmp_status kmp_stream_open(kmp_matcher *matcher, kmp_match_fn *on_matches, void 
     opened->matcher = matcher_retain(matcher);
     opened->on_matches = on_matches;
     opened->user = user;
+    opened->kernels = kernels_for(KMP_KERNEL_AUTO);
+    opened->limit = UINT64_MAX;
     opened->selector = (struct selector){.automaton = &matcher->automaton,
                                          .leftmost = is_leftmost(matcher->flags),
-                                         .deliver = deliver,
+                                         .deliver = stream_deliver,
                                          .sink = opened};
-    opened->limit = UINT64_MAX;
-    tally_init(&opened->selector.tally, matcher->pattern_count, matcher->automaton.outputs);
-    opened->locator.window = &opened->window;
-    opened->locator.widest_match = matcher_widest_match(matcher);
-    scanner_init(&opened->scanner, matcher, selector_take, &opened->selector);
-    characters_init(&opened->characters, matcher, &opened->scanner, scan, opened);
+    tally_init(&opened->selector.tally, matcher->pattern_count);
+    opened->origins.characters = &opened->characters;
+    opened->locator.window = opened->replacer.window = &opened->window;
+    characters_init(&opened->characters, matcher, &opened->scanner, stream_scan, opened);
     return KMP_OK;
 }
 
 void kmp_stream_close(kmp_stream *stream) {
     if (!stream)
         return;
+    if (stream->jury) {
+        judge_free(&stream->jury->judge);
+        chooser_free(&stream->jury->chooser);
+    }
+    free(stream->jury);
+    reader_free(stream->reader);
     characters_free(&stream->characters);
     selector_free(&stream->selector);
     locator_free(&stream->locator);
+    free(stream->replacer.kept_tail);
     free(stream->window.buffer);
     kmp_matcher_release(stream->matcher);
+    kmp_matcher_release(stream->allowed);
     free(stream);
 }
 
 void kmp_stream_reset(kmp_stream *stream) {
-    const struct kernels *kernels = stream->scanner.kernels;
-    scanner_init(&stream->scanner, stream->matcher, selector_take, &stream->selector);
-    stream->scanner.kernels = kernels;
     characters_reset(&stream->characters);
     selector_reset(&stream->selector);
     window_reset(&stream->window);
@@ -112,117 +50,113 @@ void kmp_stream_reset(kmp_stream *stream) {
     stream->is_bare = false;
 }
 
-uint64_t kmp_stream_memory(const kmp_stream *stream) {
-    const struct locator *locator = &stream->locator;
-    return sizeof *stream + stream->window.capacity + locator->excerpt_capacity +
-           locator->note_mask * sizeof *locator->notes +
-           stream->selector.capacity * sizeof *stream->selector.waiting +
-           tally_memory(&stream->selector.tally) +
-           (stream->characters.ring ? stream->characters.ring_size * sizeof(uint32_t) : 0);
+kmp_status stream_fail(kmp_stream *stream, kmp_status status) {
+    if (stream->status == KMP_OK)
+        stream->status = status;
+    stream->selector.to_deliver = 0;
+    stream->is_bare = false;
+    return stream->status;
+}
+
+/* ---- Starting ---- */
+
+static void start_scanner(const kmp_stream *stream, struct scanner *scanner,
+                          const kmp_matcher *matcher, hit_fn *on_hits, void *sink) {
+    scanner_init(scanner, matcher, on_hits, sink);
+    scanner->kernels = stream->kernels;
+    scanner->offset = scanner->rest_until = stream->window.end;
+}
+
+static bool start_reader(kmp_stream *stream) {
+    if (!stream->reader && !(stream->reader = calloc(1, sizeof *stream->reader)))
+        return false;
+    struct reader *reader = stream->reader;
+    reader->loose = stream->matcher->loose;
+    reader->kernels = stream->kernels;
+    reader->escapes =
+        reader->loose->escapes || (stream->allowed && stream->allowed->loose->escapes);
+    reader->scan = stream_scan;
+    reader->sink = stream;
+    reader_start(reader, stream->window.end);
+    stream->origins.map = &reader->map;
+    return true;
+}
+
+static enum choice choice_of(const kmp_stream *stream) {
+    unsigned flags = stream->matcher->options.flags;
+    if (is_leftmost(flags))
+        return flags & KMP_LEFTMOST_FIRST ? CHOOSE_FIRST : CHOOSE_LONGEST;
+    return stream_replaces(stream) ? CHOOSE_RUNS : CHOOSE_ALL;
+}
+
+static bool start_jury(kmp_stream *stream) {
+    if (!stream->jury && !(stream->jury = calloc(1, sizeof *stream->jury)))
+        return false;
+    const kmp_matcher *matcher = stream->matcher;
+    struct judge *judge = &stream->jury->judge;
+    struct chooser *chooser = &stream->jury->chooser;
+    bool judges_words = matcher->needs_judge && (matcher->options.flags & KMP_WHOLE_WORD);
+    bool has_phrases = stream->allowed && stream->allowed->pattern_count;
+    judge->origins = chooser->origins = &stream->origins;
+    judge->window = &stream->window;
+    judge->word_chars = judges_words ? &matcher->loose->word_chars : NULL;
+    judge->is_ripe = stream->selector.is_ripe;
+    judge->sink = stream;
+    judge->chooser = chooser;
+    judge->patterns.scanner = &stream->scanner;
+    judge->phrases.scanner = has_phrases ? &stream->jury->phrases : NULL;
+    chooser->choice = choice_of(stream);
+    chooser->longest = matcher->automaton.longest;
+    chooser->selector = &stream->selector;
+    chooser->replacer = &stream->replacer;
+
+    stream->keeps_text |= judges_words;
+    stream->selector.tally.chains = NULL;
+    start_scanner(stream, &stream->scanner, matcher, judge_take_patterns, judge);
+    if (has_phrases)
+        start_scanner(stream, &stream->jury->phrases, stream->allowed, judge_take_phrases, judge);
+    judge_start(judge);
+    return chooser_start(chooser, stream->window.end);
 }
 
 kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
+    const kmp_matcher *matcher = stream->matcher;
     struct locator *locator = &stream->locator;
-    bool replaces = stream->replacer.replacements != NULL;
+    struct selector *selector = &stream->selector;
+    bool replaces = stream_replaces(stream), has_jury = stream_needs_jury(stream);
     stream->phase = STREAM_RUNNING;
-    stream->scanner.offset = stream->scanner.rest_until = origin->offset;
-    stream->replacer.written = origin->offset;
-    stream->selector.to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
-    stream->selector.is_ripe = locator->context ? has_context_after : NULL;
-    locator->counting.kernels = stream->scanner.kernels;
+    stream->scan_from = matcher->pattern_count ? 0 : UINT64_MAX;
     stream->keeps_text =
         replaces || stream->resumable || locator->has_context || locator_counts(locator);
-    stream->is_bare = !stream->keeps_text && !matcher_reads_characters(stream->matcher) &&
-                      !stream->selector.leftmost &&
-                      stream->matcher->automaton.layout == LAYOUT_DENSE;
-    return locator_start(locator, origin) ? KMP_OK : fail(stream, KMP_ERR_MEMORY);
+    stream->is_bare = !stream->keeps_text && !has_jury && !matcher->loose &&
+                      matcher->pattern_count && !matcher_reads_characters(matcher) &&
+                      !selector->leftmost && matcher->automaton.layout == LAYOUT_DENSE;
+    selector->to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
+    selector->is_ripe = locator->context ? stream_has_context_after : NULL;
+    selector->tally.chains = matcher->automaton.outputs;
+    locator->counting.kernels = stream->replacer.kernels = stream->kernels;
+    locator->widest_match = matcher_widest_match(matcher) +
+                            (stream->allowed ? matcher_widest_match(stream->allowed) : 0);
+    replacer_start(&stream->replacer, origin->offset);
+    if (!has_jury)
+        start_scanner(stream, &stream->scanner, matcher, selector_take, selector);
+    bool started = (!matcher->loose || start_reader(stream)) && (!has_jury || start_jury(stream)) &&
+                   locator_start(locator, origin);
+    return started ? KMP_OK : stream_fail(stream, KMP_ERR_MEMORY);
 }
 
-static uint64_t unsettled_from(const kmp_stream *stream, bool exact) {
-    uint64_t scanned =
-        min_u64(scanner_live_start(&stream->scanner), selector_earliest(&stream->selector, exact));
-    return text_offset(&stream->characters, scanned);
-}
+/* ---- Results ---- */
 
-uint64_t stream_settled_offset(const kmp_stream *stream) {
-    return unsettled_from(stream, true);
-}
-
-/* Writes out the settled text, and keeps the rest with the bytes that lead up to it. */
-static void settle_text(kmp_stream *stream) {
-    if (stream->replacer.replacements &&
-        !replacer_copy_to(&stream->replacer, stream_settled_offset(stream)))
-        fail(stream, KMP_ERR_STOPPED);
-    uint64_t needed = locator_settle(&stream->locator, unsettled_from(stream, false));
-    size_t lead = (stream->locator.context + 1) * UTF8_MAX;
-    if (!window_keep(&stream->window, minus_or_zero(needed, lead)))
-        fail(stream, KMP_ERR_MEMORY);
-}
-
-static void end_piece(kmp_stream *stream) {
-    selector_release(&stream->selector, scanner_live_start(&stream->scanner));
-    if (stream->selector.out_of_memory)
-        fail(stream, KMP_ERR_MEMORY);
-    if (stream->keeps_text && stream->status == KMP_OK)
-        settle_text(stream);
-}
-
-static void feed_piece(kmp_stream *stream, const uint8_t *text, size_t size) {
-    if (stream->keeps_text)
-        window_show(&stream->window, text, size);
-    stream->ripe_to = UINT64_MAX;
-    if (!matcher_reads_characters(stream->matcher))
-        scanner_feed(&stream->scanner, text, size);
-    else if (!characters_feed(&stream->characters, text, size))
-        fail(stream, KMP_ERR_MEMORY);
-    end_piece(stream);
-}
-
-static kmp_status ensure_running(kmp_stream *stream) {
-    if (stream->phase == STREAM_NEW)
-        return stream_start(stream, &(struct position){0});
-    if (stream->status == KMP_OK && stream->phase == STREAM_FINISHED)
-        return KMP_ERR_ARGUMENT;
-    return stream->status;
-}
-
-static NEVER_INLINE kmp_status feed(kmp_stream *stream, const uint8_t *text, size_t size) {
-    kmp_status status = ensure_running(stream);
-    for (size_t at = 0; status == KMP_OK && at < size; at += MAX_PIECE) {
-        feed_piece(stream, text + at, min_u64(size - at, MAX_PIECE));
-        status = stream->status;
-    }
-    return status;
-}
-
-kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
-    const uint8_t *text = bytes;
-    if (size > TINY_PIECE || !stream->is_bare)
-        return feed(stream, text, size);
-    struct scanner *scanner = &stream->scanner;
-    const struct automaton *automaton = scanner->automaton;
-    for (; size; text++, size--) {
-        uint32_t state =
-            automaton_step(automaton, LAYOUT_DENSE, scanner->state, automaton->column_of[*text]);
-        if (state_matches(state))
-            return feed(stream, text, size);
-        scanner->state = state;
-        scanner->offset++;
-    }
-    return KMP_OK;
-}
-
-kmp_status kmp_stream_finish(kmp_stream *stream) {
-    kmp_status status = ensure_running(stream);
-    if (status != KMP_OK)
-        return status;
-    stream->phase = STREAM_FINISHED;
-    stream->is_bare = false;
-    if (!characters_finish(&stream->characters))
-        return fail(stream, KMP_ERR_MEMORY);
-    scanner_finish(&stream->scanner);
-    end_piece(stream);
-    return stream->status;
+uint64_t kmp_stream_memory(const kmp_stream *stream) {
+    const struct locator *locator = &stream->locator;
+    const struct reader *reader = stream->reader;
+    const struct jury *jury = stream->jury;
+    return sizeof *stream + stream->window.capacity + stream->replacer.kept_capacity +
+           locator->excerpt_capacity + locator->note_mask * sizeof *locator->notes +
+           queue_memory(&stream->selector.waiting) + tally_memory(&stream->selector.tally) +
+           (stream->characters.ring ? stream->characters.ring_size * sizeof(uint32_t) : 0) +
+           (reader ? sizeof *reader + reader->map.capacity * sizeof *reader->map.spans : 0) +
+           (jury ? sizeof *jury + judge_memory(&jury->judge) + chooser_memory(&jury->chooser) : 0);
 }
 
 uint64_t kmp_stream_count(const kmp_stream *stream) {
@@ -250,5 +184,6 @@ kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t
 uint64_t kmp_stream_settled(kmp_stream *stream) {
     if (stream->phase == STREAM_NEW || stream->status != KMP_OK)
         return 0;
-    return locator_position(&stream->locator, stream_settled_offset(stream)).units;
+    uint64_t offset = origin_of_start(&stream->origins, stream_settled(stream));
+    return locator_position(&stream->locator, offset).units;
 }

@@ -2,8 +2,8 @@
 
 enum { MAX_LEVELS = (32 + TALLY_BITS - 1) / TALLY_BITS };
 
-void tally_init(struct tally *tally, size_t patterns, const struct output *chains) {
-    *tally = (struct tally){.chains = chains};
+void tally_init(struct tally *tally, size_t patterns) {
+    *tally = (struct tally){0};
     while (patterns > (uint64_t)TALLY_FAN << tally->top_shift)
         tally->top_shift += TALLY_BITS;
 }

@@ -27,7 +27,7 @@ struct tally {
     size_t ranking_capacity;
 };
 
-void tally_init(struct tally *tally, size_t patterns, const struct output *chains);
+void tally_init(struct tally *tally, size_t patterns);
 void tally_clear(struct tally *tally);
 void tally_free(struct tally *tally);
 size_t tally_memory(const struct tally *tally);

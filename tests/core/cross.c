@@ -2,11 +2,10 @@
  * The argument names the kernel that the CPU is expected to get. */
 #include "check.h"
 #include "core/property.h"
-#include "hash.h"
 #include "simd/kernels.h"
 
 /* Stands in for libsodium, which the cross compiler lacks. Cursors only need some checksum. */
-void hash_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
+void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
     uint64_t hash = size;
     for (size_t i = 0; i < size; i++)
         hash = (hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3U;
@@ -16,7 +15,7 @@ void hash_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]
 
 int main(int argc, char **argv) {
     static const char *const names[] = {"auto", "portable", "sse", "avx2", "avx512", "neon"};
-    static const unsigned seeds[SHAPES] = {800, 40, 150, 4};
+    static const unsigned seeds[SHAPES] = {800, 40, 150, 4, 400, 10};
     kmp_kernel chosen = KMP_KERNEL_PORTABLE;
     while (kernels_for(chosen) != kernels_for(KMP_KERNEL_AUTO))
         chosen++;

@@ -1,96 +1,75 @@
 #include "core/oracle.h"
 
 #include "check.h"
+#include "core/symbols.h"
 #include "text/unicode.h"
-
-enum { STRAY = 0x200000 }; /* plus the byte */
-
-/* The well-formed sequences: ranges of the first and second byte, and the size. */
-static const uint8_t forms[][5] = {{0xC2, 0xDF, 0x80, 0xBF, 2}, {0xE0, 0xE0, 0xA0, 0xBF, 3},
-                                   {0xE1, 0xEC, 0x80, 0xBF, 3}, {0xED, 0xED, 0x80, 0x9F, 3},
-                                   {0xEE, 0xEF, 0x80, 0xBF, 3}, {0xF0, 0xF0, 0x90, 0xBF, 4},
-                                   {0xF1, 0xF3, 0x80, 0xBF, 4}, {0xF4, 0xF4, 0x80, 0x8F, 4}};
-
-/* The size of the first character or ill-formed piece. */
-static size_t piece(const uint8_t *text, size_t size, uint32_t *code) {
-    *code = text[0] < 0x80 ? text[0] : (uint32_t)STRAY + text[0];
-    for (size_t f = 0; text[0] >= 0x80 && size > 1 && f < COUNT_OF(forms); f++) {
-        const uint8_t *form = forms[f];
-        if (text[0] < form[0] || text[0] > form[1] || text[1] < form[2] || text[1] > form[3])
-            continue;
-        uint32_t value = text[0] % (128U >> form[4]);
-        size_t length = 1;
-        while (length < form[4] && length < size && text[length] / 64 == 2)
-            value = value * 64 + text[length++] % 64;
-        if (length == form[4])
-            *code = value;
-        return length;
-    }
-    return 1;
-}
 
 static size_t count_characters(const uint8_t *text, size_t size) {
     size_t count = 0;
     uint32_t code;
-    for (size_t at = 0; at < size; at += piece(text + at, size - at, &code))
+    for (size_t at = 0; at < size; at += first_piece(text + at, size - at, &code))
         count++;
     return count;
 }
 
-struct symbols {
-    uint32_t *values;
-    size_t *offsets;
-    size_t count;
-};
+static bool is_word(const struct scenario *scenario, uint32_t code) {
+    return code < STRAY && (unicode_is_word(code) || string_holds(scenario->word_chars, code));
+}
 
-static struct symbols to_symbols(const uint8_t *text, size_t size, unsigned flags) {
-    struct symbols symbols = {zeroed(size, sizeof(uint32_t)), zeroed(size, sizeof(size_t)), 0};
-    for (size_t at = 0; at < size;) {
-        uint32_t code = text[at];
-        size_t length =
-            flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD) ? piece(text + at, size - at, &code) : 1;
-        at += code >= STRAY ? 1 : length;
-        symbols.values[symbols.count++] =
-            code < STRAY && (flags & KMP_IGNORE_CASE) ? unicode_fold(code) : code;
-        symbols.offsets[symbols.count] = at;
+/* By byte offset: whether it lies between two word characters that matter. */
+static bool *find_word_insides(const struct scenario *scenario) {
+    bool *inside = zeroed(scenario->size, sizeof *inside), after_word = false;
+    uint32_t code;
+    for (size_t at = 0, size; (scenario->flags & KMP_WHOLE_WORD) && at < scenario->size;
+         at += size) {
+        size = first_piece(scenario->text + at, scenario->size - at, &code);
+        inside[at] = after_word && is_word(scenario, code);
+        after_word = is_word(scenario, code);
     }
-    return symbols;
+    return inside;
 }
 
-static void free_symbols(struct symbols *symbols) {
-    free(symbols->values);
-    free(symbols->offsets);
-}
-
-static bool inside_word(const struct symbols *text, size_t at) {
-    return at > 0 && at < text->count && text->values[at - 1] < STRAY && text->values[at] < STRAY &&
-           unicode_is_word(text->values[at - 1]) && unicode_is_word(text->values[at]);
-}
-
-static void find_occurrences(struct oracle *oracle) {
-    const struct scenario *scenario = oracle->scenario;
-    struct symbols text = to_symbols(scenario->text, scenario->size, scenario->flags);
+/* Until `place_matches`, offsets count symbols. */
+static void find_occurrences(struct oracle *found, const kmp_list *patterns,
+                             const struct symbols *text) {
+    bool *inside_word = find_word_insides(found->scenario);
     size_t capacity = 0;
-    for (uint32_t index = 0; index < kmp_list_count(scenario->patterns); index++) {
+    for (uint32_t index = 0; index < kmp_list_count(patterns); index++) {
         size_t size;
-        const uint8_t *bytes = kmp_list_get(scenario->patterns, index, &size);
-        struct symbols pattern = to_symbols(bytes, size, scenario->flags);
-        for (size_t start = 0, end = pattern.count; end <= text.count; start++, end++) {
+        const uint8_t *bytes = kmp_list_get(patterns, index, &size);
+        struct symbols pattern = symbols_of_pattern(found->scenario, bytes, size);
+        for (size_t start = 0, end = pattern.count; end > start && end <= text->count;
+             start++, end++) {
             size_t same = 0;
-            while (same < pattern.count && text.values[start + same] == pattern.values[same])
+            while (same < pattern.count &&
+                   text->each[start + same].value == pattern.each[same].value)
                 same++;
-            if (same < pattern.count || ((scenario->flags & KMP_WHOLE_WORD) &&
-                                         (inside_word(&text, start) || inside_word(&text, end))))
+            if (same < pattern.count || inside_word[text->each[start].start] ||
+                inside_word[text->each[end - 1].end])
                 continue;
-            oracle->matches =
-                array_grow(oracle->matches, &capacity, oracle->count + 1, sizeof *oracle->matches);
-            CHECK(oracle->matches != NULL);
-            oracle->matches[oracle->count++] =
-                (struct expected_match){text.offsets[start], text.offsets[end], index};
+            found->matches =
+                array_grow(found->matches, &capacity, found->count + 1, sizeof *found->matches);
+            CHECK(found->matches != NULL);
+            found->matches[found->count++] = (struct expected_match){start, end, index};
         }
-        free_symbols(&pattern);
+        free(pattern.each);
     }
-    free_symbols(&text);
+    free(inside_word);
+}
+
+static void drop_allowed(struct oracle *oracle, const struct symbols *text) {
+    struct oracle phrases = {.scenario = oracle->scenario};
+    size_t *allowed_to = zeroed(text->count, sizeof *allowed_to), kept = 0;
+    find_occurrences(&phrases, oracle->scenario->allowed, text);
+    for (size_t i = 0; i < phrases.count; i++)
+        for (size_t at = phrases.matches[i].start; at < phrases.matches[i].end; at++)
+            allowed_to[at] = max_u64(allowed_to[at], phrases.matches[i].end);
+    for (size_t i = 0; i < oracle->count; i++)
+        if (oracle->matches[i].end > allowed_to[oracle->matches[i].start])
+            oracle->matches[kept++] = oracle->matches[i];
+    oracle->count = kept;
+    free(allowed_to);
+    free(phrases.matches);
 }
 
 static int order(size_t a, size_t b) {
@@ -108,10 +87,11 @@ static int by_mode(const void *left, const void *right, void *flags) {
 }
 
 static void apply_mode(struct oracle *oracle) {
-    unsigned flags = oracle->scenario->flags;
+    unsigned mode = oracle->scenario->flags & (KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST);
+    unsigned sorting = !mode && oracle->scenario->replacements ? KMP_LEFTMOST_LONGEST : mode;
     if (oracle->count)
-        qsort_r(oracle->matches, oracle->count, sizeof *oracle->matches, by_mode, &flags);
-    if (!(flags & (KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST)))
+        qsort_r(oracle->matches, oracle->count, sizeof *oracle->matches, by_mode, &sorting);
+    if (!mode)
         return;
     size_t kept = 0;
     for (size_t i = 0; i < oracle->count; i++)
@@ -120,12 +100,33 @@ static void apply_mode(struct oracle *oracle) {
     oracle->count = kept;
 }
 
+static void place_matches(struct oracle *oracle, const struct symbols *text) {
+    for (size_t i = 0; i < oracle->count; i++) {
+        oracle->matches[i].start = text->each[oracle->matches[i].start].start;
+        oracle->matches[i].end = text->each[oracle->matches[i].end - 1].end;
+    }
+}
+
+static void join_runs(struct oracle *oracle) {
+    size_t kept = 0;
+    for (size_t i = 0; i < oracle->count; i++) {
+        struct expected_match *run = &oracle->matches[kept - (kept > 0)];
+        if (kept && oracle->matches[i].start < run->end)
+            run->end = max_u64(run->end, oracle->matches[i].end);
+        else
+            oracle->matches[kept++] = oracle->matches[i];
+    }
+    oracle->count = kept;
+}
+
 static void number_positions(struct oracle *oracle) {
     const struct scenario *scenario = oracle->scenario;
     const uint8_t *text = scenario->text;
     for (size_t at = 0, length; at < scenario->size; at += length) {
         uint32_t code = 0;
-        length = scenario->unit == KMP_UNIT_BYTE ? 1 : piece(text + at, scenario->size - at, &code);
+        length = scenario->unit == KMP_UNIT_BYTE
+                     ? 1
+                     : first_piece(text + at, scenario->size - at, &code);
         for (size_t i = 1; i <= length; i++)
             oracle->units[at + i] =
                 oracle->units[at] + 1 + (i == 4 && scenario->unit == KMP_UNIT_UTF16);
@@ -152,9 +153,15 @@ static void replace_matches(struct oracle *oracle) {
         const struct expected_match *match = &oracle->matches[i];
         size_t index = match->pattern % kmp_list_count(scenario->replacements);
         const void *replacement = kmp_list_get(scenario->replacements, index, &size);
-        size_t characters =
-            count_characters(scenario->text + match->start, match->end - match->start);
-        add_output(oracle, scenario->text + at, match->start - at);
+        size_t start = max_u64(match->start, at);
+        if (match->end <= at)
+            continue;
+        size_t characters = count_characters(scenario->text + start, match->end - start);
+        add_output(oracle, scenario->text + at, start - at);
+        if (scenario->rewrites) {
+            add_output(oracle, "(", 1);
+            add_output(oracle, scenario->text + start, match->pattern % 2 ? 0 : match->end - start);
+        }
         for (size_t left = scenario->per_character ? characters : 1; left; left--)
             add_output(oracle, replacement, size);
         at = match->end;
@@ -167,9 +174,16 @@ struct oracle oracle_new(const struct scenario *scenario) {
                             .units = zeroed(scenario->size, sizeof(uint64_t)),
                             .lines = zeroed(scenario->size, sizeof(uint64_t)),
                             .columns = zeroed(scenario->size, sizeof(uint64_t)),
-                            .replaced = zeroed(scenario->size, 4)};
-    find_occurrences(&oracle);
+                            .replaced = zeroed(scenario->size, 6)};
+    struct symbols text = symbols_of_text(scenario);
+    find_occurrences(&oracle, scenario->patterns, &text);
+    if (scenario->allowed)
+        drop_allowed(&oracle, &text);
     apply_mode(&oracle);
+    place_matches(&oracle, &text);
+    free(text.each);
+    if (scenario->replacements && !(scenario->flags & (KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST)))
+        join_runs(&oracle);
     number_positions(&oracle);
     if (scenario->replacements)
         replace_matches(&oracle);
@@ -190,7 +204,7 @@ size_t oracle_before(const struct oracle *oracle, size_t start) {
     size_t context = (size_t)oracle->scenario->context, at = minus_or_zero(start, 4 * context + 8);
     uint32_t code;
     for (size_t left = count_characters(text + at, start - at); left > context; left--)
-        at += piece(text + at, start - at, &code);
+        at += first_piece(text + at, start - at, &code);
     return start - at;
 }
 
@@ -199,6 +213,6 @@ size_t oracle_after(const struct oracle *oracle, size_t end) {
     size_t at = end;
     uint32_t code;
     for (int left = scenario->context; left && at < scenario->size; left--)
-        at += piece(scenario->text + at, scenario->size - at, &code);
+        at += first_piece(scenario->text + at, scenario->size - at, &code);
     return at - end;
 }

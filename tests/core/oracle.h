@@ -1,5 +1,5 @@
-/* The answer to a scenario, straight from the definitions. It shares only the Unicode tables with
- * the library. */
+/* The answer to a scenario, straight from the definitions. With the library it shares only the
+ * Unicode tables and the normal forms, which test_unicode.c checks. */
 #ifndef TESTS_ORACLE_H
 #define TESTS_ORACLE_H
 

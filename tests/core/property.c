@@ -13,7 +13,7 @@ struct run {
     const struct oracle *oracle;
     kmp_kernel kernel;
     bool resumable;
-    kmp_matcher *matcher;
+    kmp_matcher *matcher, *allowed;
     kmp_stream *stream;
     size_t counted;   /* by earlier streams */
     size_t delivered; /* by this one */
@@ -73,6 +73,13 @@ static bool check_text(void *user, const void *bytes, size_t size) {
     return true;
 }
 
+static bool rewrite(void *user, uint32_t pattern, kmp_rewrite *parts) {
+    const kmp_list *list = ((struct run *)user)->oracle->scenario->replacements;
+    *parts = (kmp_rewrite){.before = "(", .before_size = 1, .keeps_text = pattern % 2 == 0};
+    parts->after = kmp_list_get(list, pattern % kmp_list_count(list), &parts->after_size);
+    return true;
+}
+
 static kmp_status open_stream(struct run *run) {
     const struct scenario *scenario = run->oracle->scenario;
     const uint64_t options[][2] = {{KMP_KERNEL, run->kernel},
@@ -85,7 +92,11 @@ static kmp_status open_stream(struct run *run) {
     kmp_status status = kmp_stream_open(run->matcher, check_matches, run, &run->stream);
     for (size_t i = 0; status == KMP_OK && i < COUNT_OF(options) - (scenario->context < 0); i++)
         status = kmp_stream_set(run->stream, (kmp_option)options[i][0], options[i][1]);
-    if (status == KMP_OK && scenario->replacements)
+    if (status == KMP_OK && run->allowed)
+        status = kmp_stream_allow(run->stream, run->allowed);
+    if (status == KMP_OK && scenario->rewrites)
+        status = kmp_stream_rewrite(run->stream, rewrite, check_text);
+    else if (status == KMP_OK && scenario->replacements)
         status = kmp_stream_replace(run->stream, scenario->replacements, scenario->per_character,
                                     check_text);
     return status;
@@ -145,8 +156,11 @@ static void check_settled(struct run *run, size_t fed) {
     for (size_t i = reported; i < oracle->count && i < reported + 20; i++)
         CHECK(oracle->units[oracle->matches[i].start] >= settled);
     if (scenario->unit == KMP_UNIT_BYTE && scenario->context <= 0 &&
-        scenario->flags < KMP_IGNORE_CASE)
+        scenario->flags < KMP_IGNORE_CASE && !scenario->skip_chars)
         CHECK(could_go_on(scenario, settled, fed));
+    if (fed && scenario->text[fed - 1] == *DECIDER && scenario->context <= 0 &&
+        kmp_list_read(scenario->patterns, KMP_LIST_LONGEST) < 1000)
+        CHECK(settled == oracle->units[fed]);
 }
 
 static kmp_status move_to_new_stream(struct run *run) {
@@ -165,7 +179,12 @@ static kmp_status move_to_new_stream(struct run *run) {
     }
     if (status == KMP_OK)
         status = kmp_stream_restore(run->stream, against_guard(cursor, size, true), size);
-    CHECK(status != KMP_OK || kmp_stream_settled(run->stream) == settled);
+    /* Where a judge chooses the leftmost, a cursor is rid of candidates that began inside a match.
+     */
+    unsigned flags = run->oracle->scenario->flags;
+    bool may_gain = (flags & 3) && (flags & (KMP_WITH_ALLOW | KMP_WHOLE_WORD)) && cursor[0] > 1;
+    CHECK(status != KMP_OK || kmp_stream_settled(run->stream) == settled ||
+          (may_gain && kmp_stream_settled(run->stream) > settled));
     free(cursor);
     return status;
 }
@@ -212,7 +231,9 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
     const struct scenario *scenario = oracle->scenario;
     struct run run = {.oracle = oracle, .kernel = kernel, .resumable = cutting == CUT_WITH_CURSORS};
     force_compact = one_in(random, 2);
-    kmp_status status = kmp_compile(scenario->patterns, scenario->flags, NULL, NULL, &run.matcher);
+    kmp_status status = scenario_compile(scenario, scenario->patterns, &run.matcher);
+    if (status == KMP_OK && scenario->allowed)
+        status = scenario_compile(scenario, scenario->allowed, &run.allowed);
     if (status == KMP_OK)
         status = open_stream(&run);
     if (status == KMP_OK && cutting == CUT_NOWHERE)
@@ -225,6 +246,7 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
           (run.counted == oracle->count && run.written == oracle->replaced_size));
     kmp_stream_close(run.stream);
     kmp_matcher_release(run.matcher);
+    kmp_matcher_release(run.allowed);
     return status;
 }
 

@@ -22,6 +22,28 @@ static const struct alphabet alphabets[] = {
       "\xF4", "k", " ", "\xC0", "\x80"},
      16}};
 
+static const struct alphabet loose_alphabets[] = {
+    {{"a", "b", " ", "-"}, 4},
+    {{"a", "A", "b", " ", "\t", "\r", "\n", ".", "+", "\u00A0", "\u200B", "\U0001F600", "\uFE0F"},
+     13},
+    /* Marks in every order, composed and not, and letters that decompose to one code. */
+    {{"e", "E", "\u00E9", "\u0301", "\u0323", "\u0302", "\u1EC7", "q", "\u034F", "\u0344", " ", "-",
+      "\u212B", "\u00E5", "\u0142", "l"},
+     16},
+    /* One character that is read as several. */
+    {{"f", "i", "\uFB00", "\uFB03", "\uFF26", "\u00DF", "s", "\u0130", "\u2026", ".", "\u00A8", " ",
+      "\u2122", "\uFDFA"},
+     14},
+    /* Letters that compose with letters: Hangul, half-width kana, Tamil. */
+    {{"\u1100", "\u1161", "\u11A8", "\uAC00", "\uAC01", "\u314F", "\uFF76", "\uFF9E", "\u30AC",
+      "\u3099", "\u0BC6", "\u0BBE", "\uFF0C"},
+     13},
+    {{"\u0438", "\u0439", "\u0419", "\u0306", "\u0430", " ", "\u03B1", "\u1FB3", "\u0345", "\u05D1",
+      "\u05BC"},
+     11},
+    {{"\xC3", "\xA9", "\xCC", "\x81", "\xE2", "\x80", "\x8B", "\u200B", "e", "-", "\xFD", "\xFE"},
+     12}};
+
 struct draft {
     struct random *random;
     uint8_t *bytes;
@@ -65,8 +87,9 @@ static kmp_list *make_patterns(struct random *random, enum shape shape,
     size_t count = shape == SHAPE_LONG_PATTERN || one_in(random, 3)
                        ? 1
                        : 2 + random_below(random, shape == SHAPE_MANY ? 150 : 5);
-    size_t shortest = 1 + random_below(random, shape == SHAPE_SMALL ? 2 : 6);
-    size_t spread = shape != SHAPE_MANY && one_in(random, 8) ? 200 : 6;
+    size_t shortest =
+        1 + random_below(random, shape == SHAPE_SMALL || shape >= SHAPE_LOOSE ? 2 : 6);
+    size_t spread = shape != SHAPE_MANY && one_in(random, 8) ? 200 : shape >= SHAPE_LOOSE ? 3 : 6;
     struct draft draft = draft_new(random, shape == SHAPE_LONG_PATTERN ? 24000 : 1000);
     for (size_t i = 0; i < count; i++) {
         if (draft.size > 20 || !one_in(random, 4))
@@ -110,7 +133,7 @@ static void choose_options(struct scenario *scenario, struct random *random, enu
                       (one_in(random, 4) ? KMP_WHOLE_WORD : 0U);
     scenario->limit = UINT64_MAX;
     scenario->context = -1;
-    if ((scenario->flags & 3) && one_in(random, 4)) {
+    if (((scenario->flags & 3) || shape >= SHAPE_LOOSE) && one_in(random, 4)) {
         scenario->replacements = kmp_list_new();
         scenario->per_character = one_in(random, 3);
         size_t count = one_in(random, 2) ? 1 : kmp_list_count(scenario->patterns);
@@ -120,15 +143,89 @@ static void choose_options(struct scenario *scenario, struct random *random, enu
         scenario->unit = (kmp_unit)random_below(random, 3);
         scenario->lines = one_in(random, 2);
         scenario->counts = one_in(random, 2);
-        if (one_in(random, shape == SHAPE_SMALL ? 2 : 5))
+        if (one_in(random, shape == SHAPE_SMALL || shape == SHAPE_LOOSE ? 2 : 5))
             scenario->context = one_in(random, 20) ? KMP_MAX_CONTEXT : (int)random_below(random, 5);
         if (one_in(random, 5))
             scenario->limit = random_below(random, 5);
     }
 }
 
+static void choose_reading(struct scenario *scenario, struct random *random) {
+    static const char *const chars[] = {"-", "B+", "\uFF0C\u00C9", "\u0301f", " \u0430"};
+    if (one_in(random, 5))
+        return;
+    for (unsigned flag = KMP_NFC; flag <= KMP_COLLAPSE_SPACES; flag *= 2)
+        scenario->flags |= one_in(random, flag <= KMP_IGNORE_ACCENTS ? 4 : 7) ? flag : 0;
+    if (one_in(random, 6))
+        scenario->skip_chars = chars[random_below(random, COUNT_OF(chars))];
+    if ((scenario->flags & KMP_WHOLE_WORD) && one_in(random, 3))
+        scenario->word_chars = chars[random_below(random, COUNT_OF(chars))];
+}
+
+/* Patterns with something on either side, or nothing. */
+static kmp_list *make_phrases(struct random *random, const kmp_list *patterns,
+                              const struct alphabet *alphabet) {
+    kmp_list *phrases = kmp_list_new();
+    struct draft draft = draft_new(random, 1000);
+    for (size_t left = random_below(random, 5), size; left; left--, draft.size = 0) {
+        const void *pattern =
+            kmp_list_get(patterns, random_below(random, kmp_list_count(patterns)), &size);
+        append_letters(&draft, alphabet, random_below(random, 3));
+        append(&draft, pattern, size);
+        append_letters(&draft, alphabet, random_below(random, 3));
+        CHECK(kmp_list_add(phrases, draft.bytes, draft.size) == KMP_OK);
+    }
+    free(draft.bytes);
+    return phrases;
+}
+
+/* One letter about 30, 64 or 94 times, where the limits on marks and gaps lie. */
+static void append_run(struct draft *draft, const struct alphabet *alphabet) {
+    static const size_t limits[] = {30, 64, 94};
+    const char *letter = alphabet->letters[random_below(draft->random, alphabet->count)];
+    for (size_t left = limits[random_below(draft->random, 3)] + random_below(draft->random, 4) - 2;
+         left; left--)
+        append(draft, letter, strlen(letter));
+}
+
+static void write_loose_text(struct draft *draft, const struct scenario *scenario,
+                             const struct alphabet *alphabet, size_t gap) {
+    bool has_phrases = scenario->allowed && kmp_list_count(scenario->allowed);
+    while (draft->size < draft->capacity) {
+        size_t kind = random_below(draft->random, 12);
+        if (kind == 0)
+            append_run(draft, alphabet);
+        else if (kind == 1)
+            append(draft, DECIDER, 1);
+        else
+            append_stretch(draft, kind < 5 && has_phrases ? scenario->allowed : scenario->patterns,
+                           alphabet, gap);
+    }
+}
+
+static struct scenario loose_scenario(struct random *random, enum shape shape) {
+    const struct alphabet *alphabet =
+        &loose_alphabets[random_below(random, COUNT_OF(loose_alphabets))];
+    struct scenario scenario = {.patterns = make_patterns(random, shape, alphabet)};
+    choose_options(&scenario, random, shape);
+    choose_reading(&scenario, random);
+    scenario.rewrites = scenario.replacements && !scenario.per_character && one_in(random, 2);
+    if (one_in(random, 3)) {
+        scenario.flags |= KMP_WITH_ALLOW;
+        scenario.allowed = make_phrases(random, scenario.patterns, alphabet);
+    }
+    bool is_long = shape == SHAPE_LOOSE_TEXT;
+    struct draft draft = draft_new(random, random_below(random, is_long ? 90000 : 500));
+    write_loose_text(&draft, &scenario, alphabet, is_long && one_in(random, 2) ? 5000 : 3);
+    scenario.text = draft.bytes;
+    scenario.size = draft.size;
+    return scenario;
+}
+
 struct scenario scenario_new(struct random *random, enum shape shape) {
     static const size_t longest_text[SHAPES] = {200, 150000, 6000, 150000};
+    if (shape >= SHAPE_LOOSE)
+        return loose_scenario(random, shape);
     const struct alphabet *alphabet = &alphabets[random_below(random, COUNT_OF(alphabets))];
     struct scenario scenario = {.patterns = make_patterns(random, shape, alphabet)};
     choose_options(&scenario, random, shape);
@@ -145,5 +242,19 @@ struct scenario scenario_new(struct random *random, enum shape shape) {
 void scenario_free(struct scenario *scenario) {
     kmp_list_free(scenario->patterns);
     kmp_list_free(scenario->replacements);
+    kmp_list_free(scenario->allowed);
     free(scenario->text);
+}
+
+kmp_status scenario_compile(const struct scenario *scenario, const kmp_list *list,
+                            kmp_matcher **matcher) {
+    const char *skip = scenario->skip_chars ? scenario->skip_chars : "";
+    const char *word = scenario->word_chars ? scenario->word_chars : "";
+    kmp_options *options;
+    kmp_status status =
+        kmp_options_new(scenario->flags, skip, strlen(skip), word, strlen(word), &options);
+    if (status == KMP_OK)
+        status = kmp_compile_with(list, options, NULL, NULL, matcher);
+    kmp_options_free(options);
+    return status;
 }

@@ -10,13 +10,21 @@ enum shape {
     SHAPE_LONG_TEXT,    /* enough text for filters to back off and lanes to run */
     SHAPE_MANY,         /* enough patterns for each kind of filter */
     SHAPE_LONG_PATTERN, /* one pattern in the packed layout */
+    SHAPE_LOOSE,        /* small, with loose readings, allowed phrases and runs */
+    SHAPE_LOOSE_TEXT,   /* the same, with enough text for the reader's filter and blocks */
     SHAPES
 };
+
+/* No loose scenario drops this byte or has it in a list, so it decides all the text before it. */
+#define DECIDER "\x02"
 
 struct scenario {
     kmp_list *patterns;
     kmp_list *replacements; /* NULL unless it replaces */
     bool per_character;
+    bool rewrites;     /* as "(", the text if the pattern's index is even, and the replacement */
+    kmp_list *allowed; /* may be NULL */
+    const char *skip_chars, *word_chars; /* may be NULL */
     uint8_t *text;
     size_t size;
     unsigned flags;
@@ -28,5 +36,8 @@ struct scenario {
 
 struct scenario scenario_new(struct random *random, enum shape shape);
 void scenario_free(struct scenario *scenario);
+/* Compiles its patterns, or its phrases, with its options. */
+kmp_status scenario_compile(const struct scenario *scenario, const kmp_list *list,
+                            kmp_matcher **matcher);
 
 #endif

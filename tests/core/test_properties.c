@@ -19,6 +19,14 @@ TEST(packed_patterns_agree_with_the_oracle) {
     assert_true(check_seeds(SHAPE_LONG_PATTERN, 30) > 10);
 }
 
+TEST(loose_searches_agree_with_the_oracle) {
+    assert_true(check_seeds(SHAPE_LOOSE, 4000) > 10000);
+}
+
+TEST(long_loose_texts_agree_with_the_oracle) {
+    assert_true(check_seeds(SHAPE_LOOSE_TEXT, 60) > 10000);
+}
+
 /* ---- Cases that chance would hardly hit ---- */
 
 static char *repeat(char *out, const char *unit, size_t times) {
@@ -91,6 +99,8 @@ static long fail_each_allocation(uint64_t seed, enum shape shape) {
 TEST(every_failed_allocation_is_reported) {
     for (uint64_t seed = 1; seed <= 200; seed++)
         assert_true(fail_each_allocation(seed, seed % 5 ? SHAPE_SMALL : SHAPE_MANY) > 5);
+    for (uint64_t seed = 1; seed <= 150; seed++)
+        assert_true(fail_each_allocation(seed, SHAPE_LOOSE) > 5);
     assert_true(fail_each_allocation(2, SHAPE_LONG_PATTERN) > 5);
 }
 
@@ -100,6 +110,8 @@ int main(void) {
         cmocka_unit_test(long_texts_agree_with_the_oracle),
         cmocka_unit_test(long_lists_agree_with_the_oracle),
         cmocka_unit_test(packed_patterns_agree_with_the_oracle),
+        cmocka_unit_test(loose_searches_agree_with_the_oracle),
+        cmocka_unit_test(long_loose_texts_agree_with_the_oracle),
         cmocka_unit_test(a_packed_pattern_that_overlaps_itself),
         cmocka_unit_test(a_start_far_behind_the_match_before_it),
         cmocka_unit_test(a_long_character_at_every_place_among_short_ones),

@@ -25,7 +25,7 @@ TEST(bad_arguments_are_named) {
     assert_int_equal(
         kmp_compile(fine, KMP_LEFTMOST_FIRST | KMP_LEFTMOST_LONGEST, NULL, NULL, &matcher),
         KMP_ERR_ARGUMENT);
-    assert_int_equal(kmp_compile(fine, 16, NULL, NULL, &matcher), KMP_ERR_ARGUMENT);
+    assert_int_equal(kmp_compile(fine, 1U << 30, NULL, NULL, &matcher), KMP_ERR_ARGUMENT);
     kmp_stream *stream = stream_of("a", 0);
     uint8_t *cursor;
     size_t size;

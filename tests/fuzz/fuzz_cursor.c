@@ -1,6 +1,5 @@
 /* Forged cursors: the checksum and binding are right, and all between them is the fuzzer's. */
 #include "fuzz/fuzz.h"
-#include "hash.h"
 
 enum { HEAD_SIZE = 9, TAG_SIZE = 8 };
 
@@ -42,7 +41,7 @@ static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes mi
     size_t size = HEAD_SIZE + middle.size;
     uint8_t *forged = zeroed(size + TAG_SIZE, 1), *next, digest[KMP_DIGEST_SIZE];
     memcpy(mempcpy(forged, head, HEAD_SIZE), middle.data, middle.size);
-    hash_digest(forged, size, digest);
+    kmp_digest(forged, size, digest);
     memcpy(forged + size, digest, TAG_SIZE);
     kmp_status status = kmp_stream_restore(stream, forged, size + TAG_SIZE);
     CHECK(status == KMP_OK || status == KMP_ERR_CURSOR_DAMAGED);

@@ -1,7 +1,6 @@
 /* Set files as they are, and with checksums made right, so that what lies behind them is reached.
  */
 #include "fuzz/fuzz.h"
-#include "hash.h"
 #include "list.h"
 #include "sets/set_file.h"
 
@@ -25,7 +24,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct bytes payload = {data + 1, size - 1};
     struct set_header header = {.count = data[0], .payload_size = payload.size};
     uint8_t head[SET_HEADER_SIZE];
-    hash_digest(payload.data, payload.size, header.digest);
+    kmp_digest(payload.data, payload.size, header.digest);
     set_header_encode(&header, head);
     read_set(head, payload);
     return 0;

@@ -1,0 +1,57 @@
+/* Matches that wait: they come in at the back, and leave at either end. */
+#ifndef KMP_QUEUE_H
+#define KMP_QUEUE_H
+
+#include "base.h"
+#include "kmp.h"
+
+struct queue {
+    kmp_match *items;
+    size_t first, end, capacity;
+};
+
+/* NULL if it is empty. */
+static inline kmp_match *queue_front(const struct queue *queue) {
+    return queue->first < queue->end ? &queue->items[queue->first] : NULL;
+}
+
+static inline kmp_match *queue_back(const struct queue *queue) {
+    return queue->first < queue->end ? &queue->items[queue->end - 1] : NULL;
+}
+
+static inline void queue_clear(struct queue *queue) {
+    queue->first = queue->end = 0;
+}
+
+static inline size_t queue_memory(const struct queue *queue) {
+    return queue->capacity * sizeof *queue->items;
+}
+
+/* Makes room for `count` more. False if out of memory. */
+static inline bool queue_reserve(struct queue *queue, size_t count) {
+    if (queue->end + count <= queue->capacity)
+        return true;
+    size_t waiting = queue->end - queue->first;
+    /* As much again stays free, so that moving the waiting ones down costs O(1) for each. */
+    kmp_match *grown =
+        array_grow(queue->items, &queue->capacity, 2 * waiting + count, sizeof *grown);
+    if (!grown)
+        return false;
+    queue->items = memmove(grown, grown + queue->first, waiting * sizeof *grown);
+    queue->first = 0;
+    queue->end = waiting;
+    return true;
+}
+
+static inline void queue_push(struct queue *queue, kmp_match match) {
+    queue->items[queue->end++] = match;
+}
+
+/* Takes the place of those that it covers. If ends only grow, starts then grow along the queue. */
+static inline void queue_push_over(struct queue *queue, kmp_match match) {
+    while (queue->first < queue->end && queue->items[queue->end - 1].start >= match.start)
+        queue->end--;
+    queue_push(queue, match);
+}
+
+#endif

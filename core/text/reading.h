@@ -1,0 +1,53 @@
+/* A loose reading: where a character with its marks ends, and what it is read as. Patterns and text
+ * go through the same two functions. */
+#ifndef KMP_READING_H
+#define KMP_READING_H
+
+#include "text/code_set.h"
+#include "text/normal.h"
+
+enum {
+    NORMALIZING = KMP_NFC | KMP_NFKC | KMP_IGNORE_ACCENTS,
+    LOOSE_FLAGS = NORMALIZING | KMP_SKIP_NEWLINES | KMP_SKIP_SPACES | KMP_SKIP_PUNCTUATION |
+                  KMP_SKIP_INVISIBLE | KMP_COLLAPSE_SPACES,
+    MAX_CHARACTER = (1 + MAX_MARKS) * UTF8_MAX, /* bytes as sent */
+    MAX_SPELLING = MAX_CODES * UTF8_MAX,        /* bytes as read */
+    MAX_CODE_SPELLING = 33,                     /* the same for one code point */
+    MAX_GAP = 64 /* more dropped characters in a row than this break a match */
+};
+
+struct reading {
+    unsigned flags;
+    unsigned dropping, changing; /* traits */
+    struct code_set skipped;     /* as they are read */
+};
+
+struct character {
+    size_t size;
+    uint32_t first;
+    unsigned marks; /* `first` is among them if there is no base */
+    bool has_base;
+    bool could_grow; /* it ends with the text, and more text could be a part of it */
+};
+
+struct reading reading_for(unsigned flags);
+/* Drops the characters of this valid UTF-8 too. False if out of memory. */
+bool reading_skip(struct reading *reading, const uint8_t *text, size_t size);
+
+/* Whether a code is read as itself, and never belongs to the character before it. */
+static inline bool reading_leaves(const struct reading *reading, uint32_t code) {
+    return !(unicode_traits(code) & reading->changing) && !code_set_has(&reading->skipped, code);
+}
+
+/* The first character of `size` > 0 bytes. A byte that is no UTF-8 is one by itself. */
+struct character reading_next(const struct reading *reading, const uint8_t *text, size_t size);
+
+/* Writes what one character is read as, and returns the size. Spaces are not yet collapsed. */
+size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t size,
+                     uint8_t out[MAX_SPELLING]);
+
+/* Drops each space that follows another, if the reading does. Returns the size that is left. */
+size_t reading_collapse(const struct reading *reading, uint8_t *spelling, size_t size,
+                        bool *after_space);
+
+#endif
