@@ -76,7 +76,7 @@ static void take_into_run(struct chooser *chooser, kmp_match run) {
     if (queue_reserve(&chooser->runs, 1))
         queue_push(&chooser->runs, run);
     else
-        chooser->selector->out_of_memory = true;
+        selector_run_out_of_memory(chooser->selector);
 }
 
 /* ---- Every mode ---- */

@@ -48,7 +48,7 @@ static void flush(struct passage *passage) {
 static void advance(struct passage *passage, size_t read) {
     passage->done = passage->at;
     passage->filled += read;
-    if (passage->filled >= OUT_BLOCK)
+    if (passage->filled >= OUT_BLOCK && !passage->out_of_memory)
         flush(passage);
 }
 
@@ -140,7 +140,7 @@ static void rewrite_character(struct passage *passage, const struct character *c
     else
         map_character(passage, read, character->size, after_space);
     passage->at += character->size;
-    advance(passage, passage->out_of_memory ? 0 : read);
+    advance(passage, read);
 }
 
 static void read_character(struct passage *passage) {
@@ -287,11 +287,13 @@ static bool read_piece(struct reader *reader, const uint8_t *text, size_t size, 
         else
             passage.at += run;
     }
+    if (passage.out_of_memory)
+        return false;
     passage.has_stopped = true;
     pass_unchanged(&passage);
     flush(&passage);
     *taken = passage.at;
-    return !passage.out_of_memory;
+    return true;
 }
 
 bool reader_feed(struct reader *reader, const uint8_t *text, size_t size) {

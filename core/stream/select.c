@@ -86,8 +86,7 @@ void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t c
         uint64_t now = offset + hits[count - 1].end;
         selector_release(selector, minus_or_zero(now, selector->automaton->longest));
     } else {
-        selector->out_of_memory = true;
-        selector->to_deliver = 0;
+        selector_run_out_of_memory(selector);
     }
 }
 

@@ -30,6 +30,12 @@ struct selector {
 
 hit_fn selector_take;
 
+/* After a lost match none is delivered, or a replacer would write the lost one's text. */
+static inline void selector_run_out_of_memory(struct selector *selector) {
+    selector->out_of_memory = true;
+    selector->to_deliver = 0;
+}
+
 /* Counts final matches, each for itself, and delivers as many as the limit allows. */
 void selector_report(struct selector *selector, kmp_match *matches, size_t count);
 
