@@ -149,7 +149,8 @@ static bool begin_reading(struct options *options, struct bytes name, bool from_
                       "`%s` belongs in a JSON body. With a query, repeat `pattern` for a list and "
                       "send the text as the body.",
                       reading->row->name);
-    if (reading->option->given && !(from_query && has(reading, IS_REPEATABLE)))
+    bool may_repeat = has(reading, IS_REPEATABLE) || has(reading, IS_COMMA_SEPARATED);
+    if (reading->option->given && !(from_query && may_repeat))
         return refuse(scope, PROBLEM_REQUEST, "`%s` is given twice. Give it once.",
                       reading->row->name);
     reading->option->given = true;
