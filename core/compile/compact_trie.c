@@ -33,7 +33,7 @@ struct walk {
 static unsigned rank_of(uint32_t keys, uint32_t depth) {
     uint64_t squared = (uint64_t)keys * keys;
     uint64_t log = 63 - (unsigned)__builtin_clzll(squared);
-    return (unsigned)minus_or_zero(2 * log + 16, 3 * (uint64_t)depth);
+    return (unsigned)minus_or_zero(2 * log + 40, 5 * (uint64_t)depth);
 }
 
 static uint32_t place_row(struct walk *walk, bool is_root) {
