@@ -48,10 +48,43 @@ static void report_singles(struct selector *selector, uint64_t offset, const str
     }
 }
 
+/* Fills the batch with the chains of as many hits as fit in `room`, and returns how many that is.
+ * All the chains advance together, since the end of a loop over one would be mispredicted. */
+static size_t list_chains(const struct output *outputs, uint64_t offset, const struct hit *hits,
+                          size_t count, size_t room, struct batch *batch) {
+    kmp_match *matches = batch->matches;
+    uint16_t continued[BATCH_SIZE]; /* matches whose chain goes on, in the next slot */
+    size_t taken = 0, filled = 0, waiting = 0;
+    for (; taken < count && outputs[hits[taken].pattern].total <= room - filled; taken++) {
+        const struct output *head = &outputs[hits[taken].pattern];
+        uint64_t end = offset + hits[taken].end;
+        matches[filled] = (kmp_match){end - head->length, end, hits[taken].pattern};
+        continued[waiting] = (uint16_t)filled;
+        waiting += head->total > 1;
+        filled += head->total;
+    }
+    for (size_t i = 0; i < waiting; i++) {
+        kmp_match *match = &matches[continued[i]];
+        uint32_t pattern = outputs[match->pattern].next;
+        match[1] = (kmp_match){match->end - outputs[pattern].length, match->end, pattern};
+        continued[waiting] = continued[i] + 1;
+        waiting += outputs[pattern].total > 1;
+    }
+    batch->count = filled;
+    return taken;
+}
+
 static void report_chains(struct selector *selector, uint64_t offset, const struct hit *hits,
                           size_t count) {
     struct batch batch;
     batch.count = 0;
+    for (size_t taken = 1; taken && !selector->tallies; hits += taken, count -= taken) {
+        taken = list_chains(selector->automaton->outputs, offset, hits, count,
+                            min_u64(BATCH_SIZE, selector->to_deliver), &batch);
+        selector->count += batch.count;
+        selector->to_deliver -= batch.count;
+        flush(selector, &batch);
+    }
     for (size_t i = 0; i < count; i++)
         report_chain(selector, &batch, offset + hits[i].end, hits[i].pattern);
     flush(selector, &batch);
