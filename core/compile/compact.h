@@ -33,11 +33,14 @@ struct compact {
     uint32_t rows_end; /* the states below this one are rows */
 };
 
-/* `yes` or `no` without a branch, which text would mispredict. */
-ALWAYS_INLINE size_t pick(bool condition, size_t yes, size_t no) {
-    size_t mask = -(size_t)condition;
-    __asm__("" : "+r"(mask));
-    return no ^ ((yes ^ no) & mask);
+/* a < b ? yes : no, without the branch that compilers like to make of it and text mispredicts. */
+ALWAYS_INLINE size_t if_below(size_t a, size_t b, size_t yes, size_t no) {
+#ifdef __x86_64__
+    __asm__("cmp %2, %1; cmovb %3, %0" : "+r"(no) : "r"(a), "re"(b), "r"(yes) : "cc");
+    return no;
+#else
+    return a < b ? yes : no;
+#endif
 }
 
 ALWAYS_INLINE uint32_t word_at(const uint8_t *bytes) {
@@ -104,10 +107,11 @@ ALWAYS_INLINE uint8_t *row_entry(uint8_t *row, size_t column) {
 
 /* The last two look-ups of a step. */
 ALWAYS_INLINE uint32_t fallback_step(uint8_t *nodes, uint32_t fallback, size_t column) {
-    uint8_t *fork = node_of(nodes, fallback), *row = node_fallback(nodes, fork);
+    size_t at = fallback & ~1U;
+    const uint8_t *fork = nodes + at;
     size_t index = fork_find(fork, column);
-    return word_at(nodes + pick(index < fork[SHAPE_AT], (size_t)(fork_target(fork, index) - nodes),
-                                (size_t)(row_entry(row, column) - nodes)));
+    size_t entry = (word_at(fork) & ~1U) + ENTRIES_AT + column * sizeof(uint32_t);
+    return word_at(nodes + if_below(index, fork[SHAPE_AT], at + target_at(fork, index), entry));
 }
 
 ALWAYS_INLINE uint32_t compact_step(const struct compact *compact, uint32_t state, size_t column) {
@@ -132,8 +136,8 @@ ALWAYS_INLINE uint32_t compact_live(const struct compact *compact, uint32_t stat
 /* No pattern of its own ends in a tail. */
 ALWAYS_INLINE uint32_t compact_pattern(const struct compact *compact, uint32_t state) {
     uint8_t *node = node_of(compact->nodes, state);
-    return word_at(
-        fork_pattern(node_of(compact->nodes, pick(is_tail(node), word_at(node), state))));
+    return word_at(fork_pattern(
+        node_of(compact->nodes, if_below(node[SHAPE_AT], TAIL, state, word_at(node)))));
 }
 
 #endif

@@ -7,6 +7,9 @@
 
 #define LEAST_ROW_BYTES MIB
 
+/* Twice the keys add 4 to a rank, so a byte of depth outweighs that. */
+enum { ROOT_RANK = 40, RANK_PER_BYTE = 5 };
+
 enum {
     ROW_SHARE = 24, /* rows may add this fraction to a large trie */
     KEYS_AHEAD = 8  /* sorted keys lie all over the list */
@@ -31,9 +34,8 @@ struct walk {
 
 /* A guess at how often a text visits a state: often if many keys begin so, seldom if it is deep. */
 static unsigned rank_of(uint32_t keys, uint32_t depth) {
-    uint64_t squared = (uint64_t)keys * keys;
-    uint64_t log = 63 - (unsigned)__builtin_clzll(squared);
-    return (unsigned)minus_or_zero(2 * log + 40, 5 * (uint64_t)depth);
+    uint64_t half_doublings = 63 - (unsigned)__builtin_clzll((uint64_t)keys * keys);
+    return (unsigned)minus_or_zero(ROOT_RANK + 2 * half_doublings, RANK_PER_BYTE * (uint64_t)depth);
 }
 
 static uint32_t place_row(struct walk *walk, bool is_root) {

@@ -19,6 +19,8 @@ struct round {
 
 typedef uint32_t lane_set;
 
+enum { USUAL_FORK = 24 }; /* bytes, which may reach into a second cache line */
+
 ALWAYS_INLINE size_t lane_column(const struct round *round, size_t lane) {
     return round->column_of[round->text[lane * round->slice]];
 }
@@ -30,19 +32,22 @@ ALWAYS_INLINE uint32_t *lane_state(const struct round *round, size_t lane) {
 ALWAYS_INLINE void move_lane(const struct round *round, size_t lane, uint32_t state) {
     *lane_state(round, lane) = state;
     __builtin_prefetch(round->nodes + state);
+    __builtin_prefetch(round->nodes + state + USUAL_FORK);
 }
 
 /* Steps every lane as if it were in a row, and returns those that were not. */
 ALWAYS_INLINE lane_set step_rows(const struct round *round, size_t lanes) {
-    lane_set others = 0;
+    lane_set in_rows = 0;
     _Pragma("GCC unroll 32") for (size_t left = lanes; left > 0; left--) {
         uint32_t state = lane_state(round, left - 1)[-1];
         bool is_row = state < round->rows_end;
         uint8_t *row = node_of(round->nodes, state & -(uint32_t)is_row);
-        move_lane(round, left - 1, word_at(row_entry(row, lane_column(round, left - 1))));
-        others = 2 * others + !is_row;
+        uint32_t next = word_at(row_entry(row, lane_column(round, left - 1)));
+        *lane_state(round, left - 1) = next;
+        __builtin_prefetch(round->nodes + next);
+        in_rows = 2 * in_rows + is_row;
     }
-    return others;
+    return ~in_rows & (lane_set)(((uint64_t)1 << lanes) - 1);
 }
 
 /* Returns the lanes whose node has no edge for their byte. They are left at its fallback. */
@@ -53,11 +58,12 @@ ALWAYS_INLINE lane_set step_own_edges(const struct round *round, lane_set lanes)
         uint32_t state = lane_state(round, lane)[-1];
         uint8_t *node = node_of(round->nodes, state);
         size_t index = fork_find(node, lane_column(round, lane));
-        bool in_fork = !is_tail(node) & (index < node[SHAPE_AT]);
-        bool in_tail = is_tail(node) & (index == 0);
-        uint32_t next = word_at(node + pick(in_fork, target_at(node, index), FALLBACK_AT));
-        move_lane(round, lane, (uint32_t)pick(in_tail, tail_target(node, state), next));
-        fallen |= (lane_set) !(in_fork | in_tail) << lane;
+        size_t shape = node[SHAPE_AT];
+        size_t fork_edges = if_below(shape, TAIL, shape, 0), tail_edges = shape >= TAIL;
+        size_t field = if_below(index, fork_edges, target_at(node, index), FALLBACK_AT);
+        size_t next = if_below(index, tail_edges, tail_target(node, state), word_at(node + field));
+        fallen |= (lane_set)(next == word_at(node)) << lane;
+        move_lane(round, lane, (uint32_t)next);
     }
     return fallen;
 }
