@@ -182,11 +182,12 @@ static struct connection *add(struct connections *all, struct MHD_Connection *ht
     connection->is_surplus = (*all->count)++ >= all->settings->max_connections;
     LIST_INSERT_HEAD(&all->open, connection, link);
     connection_await(connection, AWAITS_REQUEST);
-    if (!watch(connection, EPOLL_CTL_ADD, EPOLLET))
-        connection_drop(connection);
-    else if (connection->tls)
+    if (connection->tls)
         make_due(connection);
-    return connection;
+    if (watch(connection, EPOLL_CTL_ADD, EPOLLET))
+        return connection;
+    forget(connection);
+    return NULL;
 }
 
 void connections_notify(void *user, struct MHD_Connection *http, void **context,

@@ -59,10 +59,11 @@ def test_a_reader_above_min_rate_is_never_cut_off(start, tmp_path, is_unix):
         assert (received + stream.read()).endswith(b"\r\n\r\n" + b"a" * 12 * MIB)
 
 
-def test_a_half_close_gets_its_answer_also_from_a_worker(kmpd):
-    patterns = [f"word {number}" for number in range(30_000)]
+def test_a_half_close_gets_its_answer_also_from_a_worker(start):
+    kmpd, patterns = start("--threads", "1"), [f"word {number}" for number in range(30_000)]
     for body in [{"pattern": "word", "text": "word"}, {"patterns": patterns, "text": "word 7"}]:
-        with kmpd.connect(post("/match", json.dumps(body).encode())) as client:
+        # libmicrohttpd treats its longest idle connection differently, so that must be another.
+        with kmpd.connect(), kmpd.connect(post("/match", json.dumps(body).encode())) as client:
             client.shutdown(socket.SHUT_WR)
             assert read_reply(client).ok()["count"] == 1
 
