@@ -65,8 +65,27 @@ static kmp_status spell_each(const kmp_list *patterns, spell_fn *spell, struct c
     return status;
 }
 
+/* Notes how `variant` differs from `folded`, wherever the one pattern holds that. */
+static void note_variant(struct respelling *respelling, const kmp_list *spelled, uint32_t variant,
+                         uint32_t folded) {
+    uint8_t bytes[UTF8_MAX], folded_bytes[UTF8_MAX];
+    size_t size = utf8_encode(variant, bytes), pattern_size;
+    if (size != utf8_encode(folded, folded_bytes)) {
+        respelling->resizing_leads |= (uint64_t)1 << bytes[0] % 64;
+        return;
+    }
+    const uint8_t *pattern = kmp_list_get(spelled, 0, &pattern_size);
+    for (size_t at = 0; at < MAX_SPINE && at + size <= pattern_size; at++) {
+        if (memcmp(pattern + at, folded_bytes, size) != 0)
+            continue;
+        respelling->has_variants = true;
+        for (size_t i = 0; i < size && at + i < MAX_SPINE; i++)
+            respelling->varying_bits[at + i] |= bytes[i] ^ folded_bytes[i];
+    }
+}
+
 /* Only a character that folds to one in a pattern matters. The automaton folds ASCII itself. */
-static void choose_triggers(const struct census *census) {
+static void choose_triggers(const struct census *census, const kmp_list *spelled) {
     struct respelling *respelling = census->respelling;
     respelling->triggers.width = 2;
     for (size_t i = 0; i < unicode_foldable_count; i++) {
@@ -75,6 +94,8 @@ static void choose_triggers(const struct census *census) {
         if (!(census->seen[folded % SEEN_BITS / 8] >> folded % 8 & 1) ||
             utf8_encode(unicode_foldable[i], bytes) == 1)
             continue;
+        if (spelled->count == 1)
+            note_variant(respelling, spelled, unicode_foldable[i], folded);
         respelling->has_triggers = true;
         unsigned bucket = (bytes[0] * 3U + (bytes[1] >> 4U)) % FILTER_BUCKETS;
         nibble_filter_allow(&respelling->triggers, bucket, 0, bytes[0]);
@@ -88,7 +109,7 @@ kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *
     respelling->folds = flags & KMP_IGNORE_CASE;
     kmp_status status = spell_each(patterns, write_characters, &census, spelled);
     if (status == KMP_OK && respelling->folds)
-        choose_triggers(&census);
+        choose_triggers(&census, spelled);
     return status;
 }
 

@@ -11,6 +11,12 @@ struct respelling {
     bool escapes;                  /* some pattern holds a stray byte, so the text's are escaped */
     bool has_triggers;             /* whether any character beyond ASCII needs folding */
     struct nibble_filter triggers; /* passes the first two bytes of each one that does */
+
+    /* With one pattern, the text need only be folded where the pattern may be. */
+    bool has_variants;
+    uint8_t varying_bits[MAX_SPINE]; /* per byte, among its spellings of the same length */
+    uint64_t
+        resizing_leads; /* bit n: a trigger that folds to another length has the lead 0xC0 + n */
 };
 
 /* Folds case and escapes stray bytes, as `flags` ask. */

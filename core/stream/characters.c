@@ -13,7 +13,8 @@ struct rewrite {
     struct characters *characters;
     const uint8_t *text;
     size_t size;
-    size_t done; /* bytes of `text` that were scanned or are in `out` */
+    size_t done;     /* bytes of `text` that were scanned or are in `out` */
+    size_t searched; /* and those that need no further search for triggers */
     size_t filled;
     uint8_t out[REWRITE_SIZE];
 };
@@ -102,22 +103,94 @@ static bool respell_each(struct rewrite *rewrite) {
     return true;
 }
 
-/* Looks only where the trigger filter points, and runs that only near bytes beyond ASCII. */
-static bool respell_triggers(struct rewrite *rewrite) {
-    enum { STRETCH = 2048 };
+/* The usual case: the triggers keep their length, so they are patched in one copy of their stretch.
+ * Returns how many were, and leaves the rest. */
+static size_t fold_in_place(struct rewrite *rewrite, const struct search *search) {
+    const uint8_t *text = rewrite->text;
+    size_t first = search->found[0], size = search->found[search->count - 1] + 2U - first, i = 0;
+    pass_unchanged(rewrite, first);
+    if (rewrite->filled + size + UTF8_MAX > REWRITE_SIZE)
+        flush(rewrite);
+    uint8_t *out = memcpy(rewrite->out + rewrite->filled, text + first, size);
+    for (; i < search->count; i++) {
+        size_t at = search->found[i];
+        if (utf8_announced(text[at]) != 2 || !utf8_is_continuation(text[at + 1]))
+            break;
+        uint32_t folded = unicode_fold((text[at] & 0x1FU) << 6 | (text[at + 1] & 0x3FU));
+        if (folded < 0x80 || folded >= 0x800)
+            break;
+        utf8_encode(folded, out + at - first);
+    }
+    size = i < search->count ? search->found[i] - first : size;
+    rewrite->filled += size;
+    rewrite->done += size;
+    return i;
+}
+
+/* Looks only where the trigger filter points, and runs that only near bytes beyond ASCII. It may
+ * go a little past `end`. */
+static bool respell_triggers(struct rewrite *rewrite, size_t from, size_t end) {
+    enum { STRETCH = 2048, MANY_TRIGGERS = 4 };
     const struct kernels *kernels = rewrite->characters->scanner->kernels;
-    size_t last = rewrite->size - 1;
     struct search search;
     search.text = rewrite->text;
-    for (search.next = 0; search.next < last;) {
-        search.next += kernels->skip_ascii(search.text + search.next, last - search.next);
-        search.end = min_u64(search.next + STRETCH, last);
+    search.next = max_u64(from, rewrite->searched);
+    end = min_u64(max_u64(end, search.next + CHUNK), rewrite->size - 1);
+    while (search.next < end) {
+        search.next += kernels->skip_ascii(search.text + search.next, end - search.next);
+        search.end = min_u64(search.next + STRETCH, end);
         kernels->find_nibbles(&rewrite->characters->respelling->triggers, &search);
-        for (size_t i = 0; i < search.count; i++)
-            if (search.text[search.found[i]] >= 0x80 && !respell(rewrite, search.found[i]))
+        size_t i = search.count >= MANY_TRIGGERS ? fold_in_place(rewrite, &search) : 0;
+        for (; i < search.count; i++)
+            if (search.text[search.found[i]] >= 0xC0 && !respell(rewrite, search.found[i]))
                 return false;
     }
+    rewrite->searched = search.next;
     return true;
+}
+
+static bool may_resize(const struct rewrite *rewrite) {
+    for (uint64_t leads = rewrite->characters->respelling->resizing_leads; leads;
+         leads &= leads - 1)
+        if (memchr(rewrite->text, 0xC0 + __builtin_ctzll(leads), rewrite->size))
+            return true;
+    return false;
+}
+
+/* The scanner's probes, blind to the bits that folding changes, work on the text as it was sent.
+ * Only what they point at is folded, and both ends of the piece, where a match may be cut. */
+static bool respell_near_probes(struct rewrite *rewrite) {
+    const struct scanner *scanner = rewrite->characters->scanner;
+    size_t longest = scanner->automaton->longest;
+    struct probes probes = scanner->tuning.probes;
+    for (struct probe *probe = probes.each; probe < probes.each + MAX_PROBES; probe++) {
+        probe->case_bit |= rewrite->characters->respelling->varying_bits[probe->offset];
+        probe->byte |= probe->case_bit;
+    }
+    struct search search;
+    search.text = rewrite->text;
+    search.end = rewrite->size - longest;
+    search.next = search.gates_open = 0;
+    bool is_sound = respell_triggers(rewrite, 0, longest);
+    while (is_sound && search.next < search.end) {
+        scanner->kernels->find_probes(&probes, &search);
+        /* Where candidates are thick, one search over them all is cheaper. */
+        if (search.count >= ENOUGH_FOUND)
+            return respell_triggers(rewrite, search.found[0], rewrite->size);
+        for (size_t i = 0; is_sound && i < search.count; i++)
+            is_sound = respell_triggers(rewrite, search.found[i], search.found[i] + longest);
+    }
+    return is_sound && respell_triggers(rewrite, search.end, rewrite->size);
+}
+
+static bool respell_piece(struct rewrite *rewrite) {
+    const struct respelling *respelling = rewrite->characters->respelling;
+    if (respelling->escapes || rewrite->size <= CHUNK)
+        return respell_each(rewrite);
+    size_t ends = 2 * ((size_t)rewrite->characters->scanner->automaton->longest + GROUP);
+    if (respelling->has_variants && rewrite->size > ends && !may_resize(rewrite))
+        return respell_near_probes(rewrite);
+    return respell_triggers(rewrite, 0, rewrite->size);
 }
 
 static bool pass_whole(void *user, const void *text, size_t size) {
@@ -127,10 +200,8 @@ static bool pass_whole(void *user, const void *text, size_t size) {
     rewrite.characters = characters;
     rewrite.text = text;
     rewrite.size = size;
-    rewrite.done = rewrite.filled = 0;
-    bool filterable = !respelling->escapes && size > CHUNK;
-    if ((respelling->escapes || respelling->has_triggers) &&
-        !(filterable ? respell_triggers(&rewrite) : respell_each(&rewrite)))
+    rewrite.done = rewrite.searched = rewrite.filled = 0;
+    if ((respelling->escapes || respelling->has_triggers) && !respell_piece(&rewrite))
         return false;
     pass_unchanged(&rewrite, size);
     flush(&rewrite);

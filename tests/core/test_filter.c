@@ -86,6 +86,44 @@ TEST(every_sieve_agrees_with_the_oracle) {
         assert_true(tiers_of_kind[kind] >= 10);
 }
 
+/* Each letter in its spellings. Most third ones have another length, and are rare in a text. */
+static const char *const spellings[][3] = {
+    {"\u0440", "\u0420", "\u0420"}, {"\u0435", "\u0415", "\u0415"}, {"\u0451", "\u0401", "\u0401"},
+    {"\u043E", "\u041E", "\u1C82"}, {"\u03C3", "\u03A3", "\u03C2"}, {"\u03C9", "\u03A9", "\u2126"},
+    {"\u1EBF", "\u1EBE", "\u1EBE"}, {"k", "K", "\u212A"},           {" ", " ", " "}};
+
+static char *spell(char *out, struct random *random, const size_t *word, size_t length,
+                   size_t odds) {
+    for (size_t i = 0; i < length; i++)
+        out = stpcpy(out, spellings[word[i]][one_in(random, odds) ? 2 : one_in(random, 3)]);
+    return out;
+}
+
+TEST(one_pattern_is_found_in_every_mix_of_cases) {
+    size_t matches = 0, word[24];
+    for (uint64_t seed = 1; seed <= 100; seed++) {
+        struct random random = {.state = seed};
+        size_t length = 1 + random_below(&random, COUNT_OF(word)), size = 20000;
+        size_t odds = seed % 3 ? 1000000 : 300, spacing = seed % 4 ? 400 : 3;
+        for (size_t i = 0; i < length; i++)
+            word[i] = random_below(&random, COUNT_OF(spellings));
+        char *text = zeroed(size + 100, 1), *end = spell(text, &random, word, length, odds);
+        struct scenario scenario = {.patterns = list_of(text),
+                                    .text = (uint8_t *)text,
+                                    .size = size,
+                                    .flags = KMP_IGNORE_CASE | (seed % 5 ? 0U : KMP_WHOLE_WORD),
+                                    .context = -1,
+                                    .limit = UINT64_MAX};
+        while (end < text + size) {
+            size_t letter = random_below(&random, COUNT_OF(spellings));
+            end = one_in(&random, spacing) ? spell(end, &random, word, length, odds)
+                                           : spell(end, &random, &letter, 1, odds);
+        }
+        matches += check_scenario(scenario, &random);
+    }
+    assert_true(matches > 5000);
+}
+
 TEST(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp) {
     static uint8_t text[MAX_PIECE];
     struct random random = {.state = 1};
@@ -134,6 +172,7 @@ TEST(every_failed_allocation_of_a_tier_is_reported) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_sieve_agrees_with_the_oracle),
+        cmocka_unit_test(one_pattern_is_found_in_every_mix_of_cases),
         cmocka_unit_test(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp),
         cmocka_unit_test(every_failed_allocation_of_a_tier_is_reported)};
     return cmocka_run_group_tests(tests, NULL, NULL);
