@@ -16,12 +16,13 @@ typedef size_t item_fn(struct random *random, char *out);
 
 static kmp_list *common_words, *proper_names;
 
-static kmp_list *words_that_start(int (*is_wanted)(int)) {
-    kmp_list *all = patterns_from_lines(text_named("more-words"), SIZE_MAX, 3);
+/* Leaves out those with an apostrophe or an accent. */
+static kmp_list *words_that_start(const char *file, int (*is_wanted)(int)) {
+    kmp_list *all = patterns_from_lines(text_named(file), SIZE_MAX, 3);
     kmp_list *chosen = kmp_list_new();
     for (size_t i = 0, size; i < kmp_list_count(all); i++) {
         const uint8_t *word = kmp_list_get(all, i, &size);
-        if (is_wanted(word[0]) && !memchr(word, '\'', size))
+        if (is_wanted(word[0]) && !memchr(word, '\'', size) && !memchr(word, 0xC3, size))
             CHECK(kmp_list_add(chosen, word, size) == KMP_OK);
     }
     kmp_list_free(all);
@@ -159,8 +160,8 @@ static void long_list_row(const struct long_list *list) {
 }
 
 void bench_millions(void) {
-    common_words = words_that_start(islower);
-    proper_names = words_that_start(isupper);
+    common_words = words_that_start("words", islower);
+    proper_names = words_that_start("more-words", isupper);
     heading("Very long lists", "List | Matches | libkmp | MiB | Compiling, s | Vectorscan | MiB | "
                                "Compiling, s | Target");
     for (size_t i = 0; i < COUNT_OF(long_lists); i++)

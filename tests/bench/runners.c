@@ -10,25 +10,14 @@ static size_t piece_size(const struct job *job) {
 
 /* ---- libkmp ---- */
 
-struct libkmp {
-    kmp_matcher *matcher;
-    uint64_t bytes;
-};
-
-static bool note_bytes(void *compiled, uint64_t bytes) {
-    ((struct libkmp *)compiled)->bytes = bytes;
-    return true;
-}
-
 static void *libkmp_compile(const struct job *job) {
-    struct libkmp *compiled = zeroed(1, sizeof *compiled);
-    CHECK(kmp_compile(job->patterns, job->flags, note_bytes, compiled, &compiled->matcher) ==
-          KMP_OK);
-    return compiled;
+    kmp_matcher *matcher;
+    CHECK(kmp_compile(job->patterns, job->flags, NULL, NULL, &matcher) == KMP_OK);
+    return matcher;
 }
 
-static uint64_t libkmp_bytes(const void *compiled) {
-    return ((const struct libkmp *)compiled)->bytes;
+static uint64_t libkmp_bytes(const void *matcher) {
+    return kmp_matcher_read(matcher, KMP_MATCHER_MEMORY);
 }
 
 static bool libkmp_found(void *user, const kmp_match *matches, const kmp_place *places,
@@ -43,8 +32,7 @@ static bool libkmp_found(void *user, const kmp_match *matches, const kmp_place *
     return true;
 }
 
-static void libkmp_scan(void *compiled, const struct job *job, struct tally *tally) {
-    kmp_matcher *matcher = ((struct libkmp *)compiled)->matcher;
+static void libkmp_scan(void *matcher, const struct job *job, struct tally *tally) {
     kmp_stream *stream;
     CHECK(kmp_stream_open(matcher, libkmp_found, tally, &stream) == KMP_OK);
     CHECK(kmp_stream_set(stream, KMP_KERNEL, bench_kernel) == KMP_OK);
@@ -58,9 +46,8 @@ static void libkmp_scan(void *compiled, const struct job *job, struct tally *tal
     kmp_stream_close(stream);
 }
 
-static void libkmp_free(void *compiled) {
-    kmp_matcher_release(((struct libkmp *)compiled)->matcher);
-    free(compiled);
+static void libkmp_free(void *matcher) {
+    kmp_matcher_release(matcher);
 }
 
 const struct runner run_libkmp = {"libkmp", libkmp_compile, libkmp_scan, libkmp_free, libkmp_bytes};
