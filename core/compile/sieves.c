@@ -4,10 +4,13 @@
 enum {
     FEWEST_GRAM_ENTRIES = 8192,
     GRAM_ENTRIES_PER_KEY = 32,
-    /* Up to here a second look's tables fit the cache even if they are roomy. */
-    FEW_KEYS = 32768,
+    BLOOM_BITS = 16, /* for each item; about one stranger in a hundred passes */
+    /* With so few items, tables fit the cache even if they are roomy. */
+    FEW_ITEMS = 32768,
     ROOMY = 4
 };
+
+#define SMALL_BLOOM_BITS (8 * MIB)
 
 /* The start of a key, where it is safe to load whole words from. */
 struct padded_key {
@@ -21,8 +24,8 @@ static struct padded_key padded(const struct key *key) {
     return copy;
 }
 
-static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t items) {
-    bloom->count = (uint32_t)min_u64(items * BLOOM_BITS_PER_ITEM / 64 + 16, UINT32_MAX / 8);
+static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t bits) {
+    bloom->count = (uint32_t)min_u64(bits / 64 + 16, UINT32_MAX / 8);
     size_t bytes = bloom->count * sizeof *bloom->words;
     bloom->words = table_new(bytes);
     if (!bloom->words)
@@ -30,10 +33,6 @@ static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t it
     memset(bloom->words, 0, bytes);
     tier->bytes += bytes;
     return KMP_OK;
-}
-
-static void bloom_add(struct bloom bloom, uint64_t hash) {
-    *bloom_word(bloom, hash) |= bloom_bits(hash);
 }
 
 size_t gram_entries_for(size_t keys) {
@@ -68,12 +67,22 @@ static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan) {
     return KMP_OK;
 }
 
+static uint64_t room_for(uint64_t items) {
+    return items <= FEW_ITEMS ? ROOMY * items : items;
+}
+
+/* A big table takes at most a third as much memory as its keys. */
+uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest) {
+    return min_u64(room_for((uint64_t)keys * stride) * BLOOM_BITS,
+                   max_u64((uint64_t)keys * shortest * 8 / 3, SMALL_BLOOM_BITS));
+}
+
 static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan) {
     struct stride_filter *filter = &tier->strides;
     filter->ends = tier->ends[plan->width];
     filter->stride = plan->stride;
-    uint64_t items = (uint64_t)plan->count * plan->stride;
-    kmp_status status = bloom_init(tier, &filter->grams, items * (items <= FEW_KEYS ? ROOMY : 1));
+    kmp_status status = bloom_init(tier, &filter->grams,
+                                   stride_bits_for(plan->count, plan->stride, plan->keys[0].size));
     for (size_t i = 0; status == KMP_OK && i < plan->count; i++) {
         struct padded_key key = padded(&plan->keys[i]);
         for (size_t offset = 0; offset < plan->stride; offset++)
@@ -84,10 +93,10 @@ static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan)
 
 static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan) {
     struct prefix_filter *filter = &tier->prefixes;
-    size_t items = plan->count * (plan->count <= FEW_KEYS ? ROOMY : 1);
+    size_t items = room_for(plan->count);
     size_t slots = power_of_two_above(max_u64(items, 255));
     filter->sizes = malloc(slots);
-    if (!filter->sizes || bloom_init(tier, &filter->known, items) != KMP_OK)
+    if (!filter->sizes || bloom_init(tier, &filter->known, items * BLOOM_BITS) != KMP_OK)
         return KMP_ERR_MEMORY;
     tier->bytes += slots;
     filter->shift = 64 - (unsigned)__builtin_ctzll(slots);

@@ -14,8 +14,7 @@ enum {
     MAX_GRAM = 8,
     MAX_BLOOM_GRAM = 16,
     MAX_STRIDE = 16,
-    MAX_PREFIX = 32,         /* no table knows more of a key than this */
-    BLOOM_BITS_PER_ITEM = 16 /* about one stranger in a hundred passes */
+    MAX_PREFIX = 32 /* no table knows more of a key than this */
 };
 
 /* For a few keys: per offset, the buckets that allow each low and each high half of a byte. */
@@ -58,13 +57,13 @@ static inline uint64_t *bloom_word(struct bloom bloom, uint64_t hash) {
     return bloom.words + ((hash >> 32) * bloom.count >> 32);
 }
 
-static inline uint64_t bloom_bits(uint64_t hash) {
-    return (uint64_t)1 << (hash >> 26 & 63) | (uint64_t)1 << (hash >> 32 & 63) |
-           (uint64_t)1 << (hash >> 38 & 63);
+static inline void bloom_add(struct bloom bloom, uint64_t hash) {
+    *bloom_word(bloom, hash) |= (uint64_t)1 << (hash >> 26 & 63) |
+                                (uint64_t)1 << (hash >> 32 & 63) | (uint64_t)1 << (hash >> 38 & 63);
 }
 
-static inline bool bloom_has(struct bloom bloom, uint64_t hash) {
-    return !(bloom_bits(hash) & ~*bloom_word(bloom, hash));
+static inline uint64_t bloom_word_has(uint64_t word, uint64_t hash) {
+    return word >> (hash >> 26 & 63) & word >> (hash >> 32 & 63) & word >> (hash >> 38 & 63) & 1;
 }
 
 /* How to take the first and the last eight bytes of a string of some size. */
@@ -123,6 +122,7 @@ struct tier_plan {
 };
 
 size_t gram_entries_for(size_t keys);
+uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest);
 /* May reorder plan->keys. A tier that failed must still be freed. */
 kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless);
 void tier_free(struct tier *tier);

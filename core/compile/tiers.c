@@ -30,6 +30,7 @@ struct model {
     size_t first_of[MAX_PREFIX + 2]; /* the index where keys of each size begin */
     double letters, low_letters;     /* the size of an even alphabet in which as many pairs agree */
     double chance[MAX_PREFIX + 1];   /* that so many bytes of a key stand at a given position */
+    double starts; /* the share of pairs of bytes that some key could start with */
     double look_cycles;
 };
 
@@ -63,7 +64,22 @@ static double letters_of(const struct model *model, uint8_t mask) {
     return letters < MOST_LETTERS ? letters : MOST_LETTERS;
 }
 
+/* Names start with a capital, and paths with a slash, however many there are. */
+static double share_of_starts(const struct model *model) {
+    bool is_first[256] = {false}, is_second[256] = {false};
+    for (const struct key *key = model->keys; key < model->keys + model->count; key++)
+        is_first[key->bytes[0]] = is_second[key->bytes[key->size > 1]] = true;
+    double total = 1, starts = 1;
+    for (size_t i = 0; i < model->count; i += model->count / SAMPLED_KEYS + 1) {
+        const struct key *key = &model->keys[i];
+        for (size_t at = 1; at < seen_size(key); at++, total++)
+            starts += is_first[key->bytes[at - 1]] && is_second[key->bytes[at]];
+    }
+    return starts / total;
+}
+
 static void guess_text(struct model *model) {
+    model->starts = share_of_starts(model);
     model->letters = letters_of(model, 0xFF);
     model->low_letters = letters_of(model, 15);
     model->chance[0] = 1;
@@ -127,12 +143,11 @@ static void consider_strides(const struct model *model, struct choice *best, siz
     size_t count = best->plan.count;
     for (unsigned stride = 1; stride <= MAX_STRIDE && stride < shortest; stride *= 2) {
         unsigned size = (unsigned)min_u64(shortest - stride + 1, MAX_BLOOM_GRAM);
-        /* A big table takes at most half as much memory as the keys. */
-        if (stride > 1 && count * stride > CACHED_ITEMS && 4 * stride > best->plan.keys[0].size)
-            break;
+        double bits = (double)stride_bits_for(count, stride, best->plan.keys[0].size) /
+                      (double)(count * stride);
         double cycles = STRIDE_CYCLES * slowness(count * stride) / stride;
         consider(model, best, (struct tier_plan){.kind = SIEVE_STRIDES, size, stride, cycles},
-                 (double)(count * stride) * model->chance[size] + 0.005);
+                 (double)(count * stride) * model->chance[size] + 27 / (bits * bits * bits));
     }
 }
 
@@ -145,6 +160,10 @@ static struct choice best_sieve(const struct model *model, size_t first, size_t 
     }
     if (shortest <= 2 || best.plan.count <= MOST_NIBBLE_KEYS)
         consider_nibbles(model, &best);
+    else
+        consider(model, &best,
+                 (struct tier_plan){.kind = SIEVE_NIBBLES, 2, 1, 14 * VECTOR_STEP_CYCLES},
+                 model->starts);
     return best;
 }
 

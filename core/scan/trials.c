@@ -20,6 +20,8 @@ ALWAYS_INLINE void advance(const struct automaton *automaton, unsigned style, co
     if (style_layout(style) == LAYOUT_DENSE) {
         __builtin_prefetch(automaton->table + state - LIVE_COLUMN);
         __builtin_prefetch(automaton->table + state + automaton->column_of[text[at]]);
+    } else {
+        __builtin_prefetch(node_of(automaton->compact.nodes, state));
     }
     trial->state = state;
     trial->at = at;

@@ -56,26 +56,24 @@ static NEVER_INLINE void list_passed(struct search *passed, const uint64_t *mask
     passed->count = count;
 }
 
-/* Adds to `kept` the positions that stand a second look. Each table has a loop of its own, in which
- * nothing waits for it, so that many cache misses are under way at once. */
+/* Adds to `kept` the positions that stand a second look. */
 static NEVER_INLINE uint64_t look_again(const struct tier *tier, const uint8_t *text,
-                                        struct search *passed, uint64_t *kept) {
+                                        const uint16_t *found, size_t count, uint64_t *kept) {
     const struct prefix_filter filter = tier->prefixes;
-    uint16_t *found = passed->found;
-    uint8_t sizes[BLOCK];
-    size_t count = passed->count, known = 0;
+    struct probe_batch batch;
+    uint8_t sizes[PROBE_BATCH];
+    uint64_t passed[PROBE_BATCH / CHUNK], marked = 0;
     for (size_t i = 0; i < count; i++)
         sizes[i] = filter.sizes[prefix_slot(&filter, text + found[i])];
     for (size_t i = 0; i < count; i++)
-        sizes[i] = bloom_has(filter.known, ends_hash(tier->ends[sizes[i]], text + found[i]));
-    for (size_t i = 0; i < count; i++) {
-        found[known] = found[i];
-        known += sizes[i];
-    }
-    uint64_t marked = 0;
-    for (size_t i = 0; i < known; i++) {
-        kept[found[i] / CHUNK] |= (uint64_t)1 << found[i] % CHUNK;
-        marked |= (uint64_t)1 << found[i] / CHUNK;
+        ask_bloom(&batch, i, filter.known, ends_hash(tier->ends[sizes[i]], text + found[i]));
+    answer_batch(&batch, count, passed);
+    for (size_t first = 0; first < count; first += CHUNK) {
+        for (uint64_t left = passed[first / CHUNK]; left;) {
+            size_t position = found[first + take_lowest(&left)];
+            kept[position / CHUNK] |= (uint64_t)1 << position % CHUNK;
+            marked |= (uint64_t)1 << position / CHUNK;
+        }
     }
     return marked;
 }
@@ -91,7 +89,9 @@ static size_t find_in_tiers(const struct list_filter *filter, struct search *sea
         for (const struct tier *tier = filter->tiers; tier < filter->tiers + filter->count;
              tier++) {
             list_passed(&passed, masks, sieve(tier, text, span.chunks, masks));
-            marked |= look_again(tier, text, &passed, kept);
+            for (size_t i = 0; i < passed.count; i += PROBE_BATCH)
+                marked |= look_again(tier, text, passed.found + i,
+                                     min_u64(passed.count - i, PROBE_BATCH), kept);
             looks += passed.count;
         }
         list_span(search, span, kept, marked);

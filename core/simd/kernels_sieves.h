@@ -132,27 +132,58 @@ static uint64_t sieve_grams(const struct gram_filter *filter, const uint8_t *tex
     return marked;
 }
 
-/* The table may lie far outside the cache, so a batch of its words is asked for before any is used.
- */
-static uint64_t sieve_strides(struct stride_filter filter, const uint8_t *text, size_t chunks,
-                              uint64_t *masks) {
-    enum { BATCH = 256 };
-    size_t stride = filter.stride, per_chunk = CHUNK / stride;
-    uint64_t hashes[BATCH], marked = 0;
-    for (size_t chunk = 0; chunk < chunks;) {
-        size_t count = min_u64(BATCH, (chunks - chunk) * per_chunk);
-        const uint8_t *gram = text + chunk * CHUNK + stride - 1;
-        for (size_t i = 0; i < count; i++, gram += stride) {
-            hashes[i] = ends_hash(filter.ends, gram);
-            __builtin_prefetch(bloom_word(filter.grams, hashes[i]));
-        }
-        for (size_t first = 0; first < count; first += per_chunk, chunk++) {
-            uint64_t passed = 0;
-            prefetch_ahead(text + chunk * CHUNK);
-            for (size_t i = first + per_chunk; i-- > first;)
-                passed = passed << stride | bloom_has(filter.grams, hashes[i]);
-            masks[chunk] = (passed << stride) - passed;
-            marked |= (uint64_t)(passed != 0) << chunk;
+enum { PROBE_BATCH = 256 };
+
+/* A Bloom filter may lie far outside the cache, so all of a batch's words are asked for before any
+ * is used. */
+struct probe_batch {
+    uint64_t hashes[PROBE_BATCH];
+    const uint64_t *places[PROBE_BATCH];
+    uint8_t known[PROBE_BATCH + CHUNK];
+};
+
+ALWAYS_INLINE void ask_bloom(struct probe_batch *batch, size_t i, struct bloom bloom,
+                             uint64_t hash) {
+    batch->hashes[i] = hash;
+    batch->places[i] = bloom_word(bloom, hash);
+    __builtin_prefetch(batch->places[i]);
+}
+
+/* Sets a bit for each probe that passes. The middle loop is one that vectors can do. */
+ALWAYS_INLINE void answer_batch(struct probe_batch *batch, size_t count, uint64_t *passed) {
+    uint64_t words[PROBE_BATCH];
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
+        uint64_t word = *batch->places[i];
+        __asm__("" : "+r"(word)); /* keeps the compiler from making a gather of it */
+        words[i] = word;
+    }
+    for (size_t i = 0; i < count; i++)
+        batch->known[i] = (uint8_t)bloom_word_has(words[i], batch->hashes[i]);
+    memset(batch->known + count, 0, CHUNK);
+    for (size_t first = 0; first < count; first += CHUNK)
+        passed[first / CHUNK] = bits_equal(batch->known + first, 1);
+}
+
+static NEVER_INLINE uint64_t sieve_strides(struct stride_filter filter, const uint8_t *text,
+                                           size_t chunks, uint64_t *masks) {
+    struct probe_batch batch;
+    size_t stride = filter.stride, total = chunks * CHUNK / stride;
+    uint64_t passed[BLOCK_CHUNKS], marked = 0, starts = ((uint64_t)1 << stride) - 1;
+    for (size_t first = 0, count; first < total; first += count) {
+        count = min_u64(total - first, PROBE_BATCH);
+        const uint8_t *gram = text + (first + 1) * stride - 1;
+        for (size_t at = 0; at < count * stride; at += CHUNK)
+            prefetch_ahead(gram + at);
+        _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++, gram += stride)
+            ask_bloom(&batch, i, filter.grams, ends_hash(filter.ends, gram));
+        answer_batch(&batch, count, passed + first / CHUNK);
+    }
+    memset(masks, 0, chunks * sizeof *masks);
+    for (size_t first = 0; first < total; first += CHUNK) {
+        for (uint64_t left = passed[first / CHUNK]; left;) {
+            size_t position = (first + take_lowest(&left)) * stride;
+            masks[position / CHUNK] |= starts << position % CHUNK;
+            marked |= (uint64_t)1 << position / CHUNK;
         }
     }
     return marked;
