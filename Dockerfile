@@ -16,7 +16,8 @@ RUN /tmp/install-packages runtime \
     && install -d -o 10001 -g 10001 /var/lib/kmpd
 COPY --from=build /src/build/kmpd /usr/local/bin/kmpd
 USER 10001:10001
-ENV KMPD_LISTEN=0.0.0.0:8080 KMPD_STATE_DIR=/var/lib/kmpd
+# docker stop kills after 10 seconds.
+ENV KMPD_LISTEN=0.0.0.0:8080 KMPD_STATE_DIR=/var/lib/kmpd KMPD_GRACE_PERIOD=8
 VOLUME /var/lib/kmpd
 EXPOSE 8080
 HEALTHCHECK --interval=15s --timeout=3s \

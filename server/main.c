@@ -3,6 +3,7 @@
 #include <malloc.h>
 #include <signal.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -85,10 +86,14 @@ static bool start(struct daemon *daemon) {
     struct handlers handlers = exchange_handlers(&daemon->http);
     settings->max_connections = connections_allowed(settings);
     service->kernel = (kmp_kernel)settings->kernel;
-    daemon->http = (struct http){
-        {.routes = routes},    service, &daemon->scheduler, &settings->limits, metrics,
-        &service->is_stopping, -1};
-    if (!auth_load(auth, settings) ||
+    daemon->http = (struct http){{.routes = routes, .cors_origins = settings->cors_origins},
+                                 service,
+                                 &daemon->scheduler,
+                                 &settings->limits,
+                                 metrics,
+                                 &service->is_stopping,
+                                 -1};
+    if (!auth_load(auth, settings) || !cors_check(settings->cors_origins) ||
         !access_log_open(settings->access_log, &daemon->http.access_log) ||
         !acceptor_open(&daemon->acceptor, settings, &metrics->connections) ||
         !loops_start(&daemon->acceptor.loops, settings, &handlers, &metrics->connections))
@@ -98,28 +103,59 @@ static bool start(struct daemon *daemon) {
     if (!service->cache || !scheduler_start(&daemon->scheduler, settings->workers))
         return log_error("out of memory or threads; lower workers or max-cache");
     report_damaged_sets(&settings->limits, &metrics->memory);
+    if (*settings->lowered)
+        log_error("to fit the cgroup's memory, %s", settings->lowered);
     announce(&daemon->acceptor.listener, settings->tls_cert ? "https" : "http", auth->has_token);
     return true;
 }
 
+/* A pipe has been read once already, and another try could wait for ever. */
+static bool can_reread(const char *setting, const char *path) {
+    struct stat status;
+    return stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
+           log_error("cannot read the %s %s again: it is no regular file", setting, path);
+}
+
+static void reload(struct daemon *daemon) {
+    const struct settings *settings = &daemon->settings;
+    bool is_whole =
+        !settings->access_log || access_log_reopen(settings->access_log, daemon->http.access_log);
+    if (settings->auth_token_file)
+        is_whole &= can_reread("auth-token-file", settings->auth_token_file) &&
+                    auth_read_token(&daemon->http.door.auth, settings->auth_token_file);
+    if (settings->tls_cert)
+        is_whole &= can_reread("tls-cert", settings->tls_cert) &&
+                    can_reread("tls-key", settings->tls_key) &&
+                    tls_load(&daemon->acceptor.loops.tls, settings->tls_cert, settings->tls_key);
+    log_error("reloaded on SIGHUP%s", is_whole ? "" : ", but what failed stays as it was");
+}
+
+/* Accepts connections for up to `millis`. False if a signal says to stop. */
+static bool carry_on(struct daemon *daemon, int millis) {
+    int signal = acceptor_run(&daemon->acceptor, millis);
+    if (signal == SIGHUP)
+        reload(daemon);
+    return !signal || signal == SIGHUP;
+}
+
 /* It ends early at a second signal. */
-static void let_requests_finish(struct acceptor *acceptor, const struct metrics *metrics,
-                                uint64_t grace_period) {
-    uint64_t deadline = now_micros() + grace_period * MICROS_PER_SECOND;
-    bool is_patient = !acceptor_run(acceptor, 0);
-    listener_close(&acceptor->listener);
+static void let_requests_finish(struct daemon *daemon) {
+    const struct metrics *metrics = &daemon->service.metrics;
+    uint64_t deadline = now_micros() + daemon->settings.grace_period * MICROS_PER_SECOND;
+    bool is_patient = carry_on(daemon, 0);
+    listener_close(&daemon->acceptor.listener);
     do
-        is_patient = is_patient && !acceptor_run(acceptor, LAST_CALL_MILLIS);
+        is_patient = is_patient && carry_on(daemon, LAST_CALL_MILLIS);
     while (is_patient && metrics->in_flight && now_micros() < deadline);
     if (metrics->in_flight)
         log_error("stopping with %lu requests unfinished", (uint64_t)metrics->in_flight);
 }
 
 static void serve(struct daemon *daemon) {
-    while (!acceptor_run(&daemon->acceptor, -1))
+    while (carry_on(daemon, -1))
         continue;
     daemon->service.is_stopping = true;
-    let_requests_finish(&daemon->acceptor, &daemon->service.metrics, daemon->settings.grace_period);
+    let_requests_finish(daemon);
 }
 
 int main(int argc, char **argv) {

@@ -31,9 +31,15 @@ static inline bool bytes_equal(struct bytes bytes, const char *text) {
     return bytes.size == strlen(text) && (!bytes.size || memcmp(bytes.data, text, bytes.size) == 0);
 }
 
+/* Equal but for the case of ASCII letters. */
+static inline bool bytes_alike(struct bytes left, struct bytes right) {
+    return left.size == right.size &&
+           (!left.size ||
+            !strncasecmp((const char *)left.data, (const char *)right.data, left.size));
+}
+
 static inline bool bytes_equal_any_case(struct bytes bytes, const char *text) {
-    return bytes.size == strlen(text) &&
-           (!bytes.size || strncasecmp((const char *)bytes.data, text, bytes.size) == 0);
+    return bytes_alike(bytes, bytes_of(text));
 }
 
 static inline bool is_blank(uint8_t byte) {

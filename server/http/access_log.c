@@ -11,13 +11,29 @@
 #include "base/files.h"
 #include "base/log.h"
 
+static int open_log(const char *path, int flags) {
+    int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | flags, 0640);
+    if (file < 0)
+        log_error("cannot open the access-log %s: %s", path, strerror(errno));
+    return file;
+}
+
 bool access_log_open(const char *path, int *file) {
-    *file = -1;
-    if (!path)
+    *file = !path ? -1 : strcmp(path, "-") == 0 ? STDOUT_FILENO : open_log(path, 0);
+    return !path || *file >= 0;
+}
+
+/* The descriptor keeps its number, so writers need no lock. A pipe with no reader must not block.
+ */
+bool access_log_reopen(const char *path, int file) {
+    if (strcmp(path, "-") == 0)
         return true;
-    *file = strcmp(path, "-") == 0 ? dup(STDOUT_FILENO)
-                                   : open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0640);
-    return *file >= 0 || log_error("cannot open the access-log %s: %s", path, strerror(errno));
+    int fresh = open_log(path, O_NONBLOCK);
+    if (fresh < 0)
+        return false;
+    bool is_replaced = dup3(fresh, file, O_CLOEXEC) >= 0;
+    close(fresh);
+    return is_replaced;
 }
 
 void access_log_write(int file, const struct access *access) {

@@ -15,6 +15,8 @@ struct access {
 
 /* Gives -1 in `file` if `path` is NULL. */
 bool access_log_open(const char *path, int *file);
+/* On failure it says why in one line, and the old file stays in use. */
+bool access_log_reopen(const char *path, int file);
 void access_log_write(int file, const struct access *access);
 
 #endif

@@ -1,5 +1,7 @@
 #include "http/admission.h"
 
+#include <ctype.h>
+
 #include "http/response.h"
 
 /* The longest cursor and a 4 KiB pattern, percent-encoded, fit with room to spare. */
@@ -34,8 +36,26 @@ void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
     return NULL;
 }
 
+static int hex_value(char digit) {
+    return digit <= '9' ? digit - '0' : tolower(digit) - 'a' + 10;
+}
+
+/* A % that begins no escape stands for itself. libmicrohttpd 1.0 would empty the whole value. */
+size_t unescape_url(void *unused, struct MHD_Connection *http, char *text) {
+    (void)unused, (void)http;
+    char *out = strchrnul(text, '%');
+    for (const char *in = out; *in;) {
+        bool is_escape = in[0] == '%' && isxdigit((uint8_t)in[1]) && isxdigit((uint8_t)in[2]);
+        *out++ = (char)(is_escape ? hex_value(in[1]) * 16 + hex_value(in[2]) : in[0]);
+        in += is_escape ? 3 : 1;
+    }
+    *out = '\0';
+    return (size_t)(out - text);
+}
+
 struct admission admission_of(const char *method, const char *target, const char *version) {
-    static const char *const methods[] = {"POST", "GET", "PUT", "DELETE", "HEAD", NULL};
+    static const char *const methods[] = {"POST", "GET",   "PUT",     "DELETE",
+                                          "HEAD", "PATCH", "OPTIONS", NULL};
     uint64_t index;
     bool is_known = parse_choice(bytes_of(method), methods, &index);
     return (struct admission){.method = method,
@@ -91,6 +111,28 @@ static const char *example_ending(const struct route *route) {
     return route->label == LABEL_MATCH ? "?pattern=TEXT" : route->label == LABEL_SET ? "NAME" : "";
 }
 
+/* Names a method that cannot harm, unless the request has a body that wants to go somewhere. */
+static bool refuse_method(struct request *request, const struct route *of_path,
+                          const struct admission *admission) {
+    const struct headers *headers = &request->headers;
+    bool has_body = headers->length || headers->is_chunked;
+    char advice[256];
+    if (cors_is_preflight(admission->method, headers))
+        (void)snprintf(advice, sizeof advice, "To let pages of `%s` in, set cors-origins.",
+                       show(headers->origin).text);
+    else if (!strcmp(admission->method, "GET") && !strcmp(of_path->method, "POST"))
+        (void)snprintf(advice, sizeof advice,
+                       "In a browser, use the playground at /. Or POST the text: curl "
+                       "'localhost:8080%s%s' -d 'some text'",
+                       of_path->path, example_ending(of_path));
+    else
+        (void)snprintf(advice, sizeof advice, "With curl, add -X %s.",
+                       !has_body && strstr(admission->allowed, "GET") ? "GET" : of_path->method);
+    reply_lasting_header(&request->reply, MHD_HTTP_HEADER_ALLOW, admission->allowed);
+    return refuse(&request->scope, PROBLEM_METHOD, "This path takes %s, not %s. %s",
+                  admission->allowed, show(bytes_of(admission->method)).text, advice);
+}
+
 static bool check_route(struct request *request, const struct route *of_path,
                         const struct admission *admission) {
     const struct route *route = admission->route;
@@ -99,12 +141,8 @@ static bool check_route(struct request *request, const struct route *of_path,
         return refuse(scope, PROBLEM_NOT_FOUND,
                       "There is nothing at `%s`. Try POST /match; /openapi.json lists the routes.",
                       show(bytes_of(request->path)).text);
-    if (!route) {
-        reply_header(&request->reply, MHD_HTTP_HEADER_ALLOW, admission->allowed);
-        request->reply.lasting_headers++;
-        return refuse(scope, PROBLEM_METHOD, "This path takes %s, not %s. With curl, add -X %s.",
-                      admission->allowed, show(bytes_of(admission->method)).text, of_path->method);
-    }
+    if (!route)
+        return refuse_method(request, of_path, admission);
     return !bytes_equal_any_case(request->headers.media_type, "multipart/form-data") ||
            refuse(scope, PROBLEM_MEDIA_TYPE,
                   "Form uploads wrap the text, so they are not taken. Send the file itself: curl "
@@ -121,29 +159,49 @@ static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, con
                : MHD_NO;
 }
 
+/* libmicrohttpd does not say that a line was folded, but leaves a trace. 0.9 sticks the later lines
+ * to the name, which it moves behind the value. 1.0 turns the line break into spaces, which is
+ * sound, but a proxy may not have done the same with a header that frames the body. */
+static bool was_folded(struct bytes name, struct bytes value) {
+    if (value.data < name.data)
+        return true;
+    return (size_t)(value.data - name.data) >= name.size + strlen(":\r\n ") &&
+           MHD_get_version()[0] != '0' &&
+           (bytes_equal_any_case(name, MHD_HTTP_HEADER_CONTENT_LENGTH) ||
+            bytes_equal_any_case(name, MHD_HTTP_HEADER_TRANSFER_ENCODING));
+}
+
 static enum MHD_Result take_header(void *user, enum MHD_ValueKind kind, const char *key,
-                                   size_t key_size, const char *value, size_t value_size) {
+                                   size_t key_size, const char *text, size_t text_size) {
     (void)kind;
     struct request *request = user;
-    headers_add(&request->headers, &request->scope, (struct bytes){(const uint8_t *)key, key_size},
-                (struct bytes){(const uint8_t *)value, value_size});
+    struct bytes name = {(const uint8_t *)key, key_size},
+                 value = {(const uint8_t *)text, text_size};
+    if (was_folded(name, value))
+        headers_add_folded(&request->headers, &request->scope, name);
+    else
+        headers_add(&request->headers, &request->scope, name, value);
     return MHD_YES;
 }
 
 bool admit(const struct door *door, const struct connection *connection,
            struct admission *admission, struct request *request) {
     struct scope *scope = &request->scope;
+    struct headers *headers = &request->headers;
     struct MHD_Connection *http = connection->http;
     request->path = without_origin(admission->target);
-    request->headers.is_http_1_0 = admission->is_http_1_0;
+    headers->is_http_1_0 = admission->is_http_1_0;
     const struct route *of_path = find_route(door->routes, request->path, admission);
-    bool is_public = of_path && of_path->is_public;
     MHD_get_connection_values_n(http, MHD_HEADER_KIND, take_header, request);
-    if (!headers_end(&request->headers, scope) || !check_connection(scope, connection) ||
-        !(is_public || auth_check_token(&door->auth, scope, request->headers.authorization)) ||
+    if (cors_admit(door->cors_origins, headers, &request->reply) &&
+        cors_is_preflight(admission->method, headers))
+        of_path = admission->route = &preflight_route;
+    bool is_public = of_path && of_path->is_public;
+    if (!headers_end(headers, scope) || !check_connection(scope, connection) ||
+        !(is_public || auth_check_token(&door->auth, scope, headers->authorization)) ||
         !check_route(request, of_path, admission))
         return false;
-    request->sets_refusal = auth_sets_refusal(&door->auth);
+    request->sets_refusal = auth_sets_refusal(&door->auth, headers->host);
     request->options.route = admission->route->options;
     /* Browsers and probes add queries of their own to the public pages. */
     if (!is_public)

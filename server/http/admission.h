@@ -3,12 +3,14 @@
 #define KMPD_HTTP_ADMISSION_H
 
 #include "http/auth.h"
+#include "http/cors.h"
 #include "net/connection.h"
 #include "request/route.h"
 
 struct door {
     const struct route *const *routes; /* it ends with NULL */
     struct auth auth;
+    const char *cors_origins; /* the setting */
 };
 
 struct admission {
@@ -22,6 +24,9 @@ struct admission {
 
 /* For MHD_OPTION_URI_LOG_CALLBACK. */
 void *admit_url(void *unused, const char *url, struct MHD_Connection *http);
+
+/* For MHD_OPTION_UNESCAPE_CALLBACK. */
+size_t unescape_url(void *unused, struct MHD_Connection *http, char *text);
 
 struct admission admission_of(const char *method, const char *target, const char *version);
 /* Finds the route, and reads the headers and the query into the request. */

@@ -1,5 +1,6 @@
 #include "http/auth.h"
 
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <sodium.h>
 
@@ -14,18 +15,37 @@ static bool set_token(struct auth *auth, const char *text, const char *setting) 
     if (token.size == 0 || printable < token.size)
         return log_error(
             "%s must hold one word of printable ASCII; `openssl rand -hex 32` makes one", setting);
-    kmp_digest(token.data, token.size, auth->token_digest);
-    auth->has_token = true;
+    uint8_t digest[KMP_DIGEST_SIZE];
+    kmp_digest(token.data, token.size, digest);
+    for (size_t i = 0; i < sizeof digest; i++)
+        auth->token_digest[i] = digest[i];
+    return true;
+}
+
+bool auth_read_token(struct auth *auth, const char *path) {
+    char *text = read_text_file("auth-token-file", path);
+    bool loaded = text && set_token(auth, text, "auth-token-file");
+    free(text);
+    return loaded;
+}
+
+static bool check_allowed_hosts(const char *setting) {
+    for (struct bytes rest = bytes_of(setting), entry; (entry = take_entry(&rest)).size;)
+        if (memchr(entry.data, '/', entry.size) ||
+            (entry.size > 1 && memchr(entry.data, '*', entry.size)))
+            return log_error("allowed-hosts has '%s'; give whole names, such as localhost or "
+                             "kmpd.example.org, or * alone",
+                             show(entry).text);
     return true;
 }
 
 bool auth_load(struct auth *auth, const struct settings *settings) {
-    if (!settings->auth_token_file)
-        return !settings->auth_token || set_token(auth, settings->auth_token, "auth-token");
-    char *text = read_text_file("auth-token-file", settings->auth_token_file);
-    bool loaded = text && set_token(auth, text, "auth-token-file");
-    free(text);
-    return loaded;
+    auth->has_token = settings->auth_token || settings->auth_token_file;
+    auth->allowed_hosts = settings->allowed_hosts;
+    return check_allowed_hosts(settings->allowed_hosts) &&
+           (settings->auth_token_file
+                ? auth_read_token(auth, settings->auth_token_file)
+                : !settings->auth_token || set_token(auth, settings->auth_token, "auth-token"));
 }
 
 bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes authorization) {
@@ -35,17 +55,58 @@ bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes
         return refuse(scope, PROBLEM_UNAUTHORIZED,
                       "This server needs a token. Send the header Authorization: Bearer TOKEN.");
     /* Comparing digests hides the token's length as well as its bytes. */
-    uint8_t digest[KMP_DIGEST_SIZE];
+    uint8_t digest[KMP_DIGEST_SIZE], wanted[KMP_DIGEST_SIZE];
     struct bytes token = trim(authorization);
     kmp_digest(token.data, token.size, digest);
-    return sodium_memcmp(digest, auth->token_digest, sizeof digest) == 0 ||
+    for (size_t i = 0; i < sizeof wanted; i++)
+        wanted[i] = auth->token_digest[i];
+    return sodium_memcmp(digest, wanted, sizeof digest) == 0 ||
            refuse(scope, PROBLEM_UNAUTHORIZED,
                   "The bearer token is wrong. Send the one that the server was started with.");
 }
 
-const char *auth_sets_refusal(const struct auth *auth) {
-    if (auth->has_token || auth->is_local)
+/* Without its port, and without the dot that may end a full name. */
+static struct bytes name_of(struct bytes host) {
+    size_t size = host.size;
+    while (size && isdigit(host.data[size - 1]))
+        size--;
+    const uint8_t *colon = host.size ? memchr(host.data, ':', host.size) : NULL;
+    if (size && host.data[size - 1] == ':' &&
+        (host.data[0] == '[' || colon == host.data + size - 1))
+        host.size = size - 1;
+    host.size -= host.size && host.data[host.size - 1] == '.';
+    return host;
+}
+
+static bool is_ip_literal(struct bytes name) {
+    char text[INET6_ADDRSTRLEN];
+    struct in6_addr address;
+    bool is_v6 = name.size > 2 && name.data[0] == '[' && name.data[name.size - 1] == ']';
+    return snprintf(text, sizeof text, "%.*s", (int)name.size - 2 * is_v6,
+                    (const char *)name.data + is_v6) < (int)sizeof text &&
+           inet_pton(is_v6 ? AF_INET6 : AF_INET, text, &address) == 1;
+}
+
+/* A page that rebinds its own name to our address still sends that name. Browsers always send one.
+ */
+static bool is_allowed_host(const char *setting, struct bytes host) {
+    if (!setting || !host.size)
+        return true;
+    struct bytes name = name_of(host);
+    for (struct bytes rest = bytes_of(setting), entry; (entry = take_entry(&rest)).size;)
+        if (bytes_equal(entry, "*") || bytes_alike(name_of(entry), name))
+            return true;
+    return is_ip_literal(name);
+}
+
+const char *auth_sets_refusal(const struct auth *auth, struct bytes host) {
+    if (auth->has_token)
         return NULL;
-    return "Stored sets are closed, since the server listens beyond loopback and has no token. "
-           "Start it with --auth-token-file FILE or KMPD_AUTH_TOKEN.";
+    if (!auth->is_local)
+        return "Stored sets are closed, since the server listens beyond loopback and has no token. "
+               "Start it with --auth-token-file FILE or KMPD_AUTH_TOKEN.";
+    if (!is_allowed_host(auth->allowed_hosts, host))
+        return "Stored sets are closed under this host name. Use the server's IP address, add the "
+               "name to its allowed-hosts, or give it a token.";
+    return NULL;
 }

@@ -307,5 +307,5 @@ static void on_completed(void *http, struct MHD_Connection *handle, void **conte
 }
 
 struct handlers exchange_handlers(struct http *http) {
-    return (struct handlers){admit_url, on_request, on_completed, http};
+    return (struct handlers){admit_url, unescape_url, on_request, on_completed, http};
 }

@@ -26,8 +26,25 @@ static struct MHD_Response *of_problem(struct reply *reply, const struct scope *
     return MHD_create_response_from_buffer(*size, body, MHD_RESPMEM_MUST_COPY);
 }
 
+static ssize_t read_nothing(void *user, uint64_t position, char *out, size_t room) {
+    (void)user, (void)position, (void)out, (void)room;
+    return MHD_CONTENT_READER_END_OF_STREAM;
+}
+
+/* A 304 must not say Content-Length: 0. libmicrohttpd 0.9 leaves that out only for an unknown size,
+ * and would then send a last chunk, unless it may close the connection instead. */
+static struct MHD_Response *of_no_length(void) {
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 1, read_nothing, NULL, NULL);
+    if (response)
+        MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
+    return response;
+}
+
 static struct MHD_Response *of_answer(struct reply *reply, uint64_t *size) {
     struct answer *answer = &reply->answer;
+    if (reply->status == STATUS_NOT_MODIFIED)
+        return of_no_length();
     *size = reply->constant.size + answer_size(answer);
     if (answer->file < 0) {
         const uint8_t *bytes =

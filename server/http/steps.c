@@ -30,6 +30,7 @@ void steps_free(struct steps *steps) {
     close_route(steps);
     MHD_destroy_response(steps->response);
     free(steps->live.frame.data);
+    headers_free(&steps->request.headers);
     answer_free(&steps->request.reply.answer);
     scope_settle(&steps->request.scope);
 }

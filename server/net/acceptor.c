@@ -16,12 +16,14 @@ bool acceptor_open(struct acceptor *acceptor, const struct settings *settings,
     sigemptyset(&heard);
     sigaddset(&heard, SIGTERM);
     sigaddset(&heard, SIGINT);
+    sigaddset(&heard, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &heard, NULL);
     acceptor->connections = connections;
     acceptor->max_connections = settings->max_connections;
     acceptor->signals = signalfd(-1, &heard, SFD_CLOEXEC);
     return acceptor->signals < 0 ? log_error("cannot wait for signals: %s", strerror(errno))
-                                 : listener_open(&acceptor->listener, settings->listen);
+                                 : listener_open(&acceptor->listener, settings->listen,
+                                                 (mode_t)settings->socket_mode);
 }
 
 /* Some connections past the limit are let in, so that they hear why they are not served. */

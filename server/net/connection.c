@@ -116,6 +116,7 @@ static void forget(struct connection *connection) {
     clear_due(connection);
     LIST_REMOVE(connection, link);
     --*connection->all->count;
+    certificate_release(connection->certificate);
     free(connection);
 }
 
@@ -175,6 +176,7 @@ static struct connection *add(struct connections *all, struct MHD_Connection *ht
     const union MHD_ConnectionInfo *tls =
         MHD_get_connection_info(http, MHD_CONNECTION_INFO_GNUTLS_SESSION);
     connection->tls = tls ? tls->tls_session : NULL;
+    connection->certificate = tls ? tls_attach(all->tls, connection->tls) : NULL;
     connection->all = all;
     connection->http = http;
     connection->socket =

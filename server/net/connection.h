@@ -10,6 +10,7 @@
 #include <sys/queue.h>
 
 #include "base/bytes.h"
+#include "net/tls.h"
 #include "settings/settings.h"
 
 #define HTTP_CONTINUE "HTTP/1.1 100 Continue\r\n\r\n"
@@ -46,6 +47,7 @@ struct connection {
     LIST_ENTRY(connection) link, due_link;
     struct MHD_Connection *http;
     gnutls_session_t tls;
+    struct certificate *certificate;
     int socket;
     enum awaited awaited;
     uint64_t deadline;
@@ -58,6 +60,7 @@ struct connection {
 /* Those of one thread. */
 struct connections {
     const struct settings *settings;
+    struct tls *tls;              /* NULL for plain HTTP */
     atomic_uint_least64_t *count; /* of all threads */
     LIST_HEAD(, connection) open, due;
     int poller;

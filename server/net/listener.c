@@ -13,7 +13,7 @@
 enum { BACKLOG = 65535 }; /* the kernel lowers it to its own limit */
 
 static bool bind_and_listen(struct listener *listener, const struct sockaddr *address,
-                            socklen_t size, const char *shown) {
+                            socklen_t size, mode_t mode, const char *shown) {
     int on = 1, off = 0;
     int fd = listener->socket =
         socket(address->sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -22,6 +22,9 @@ static bool bind_and_listen(struct listener *listener, const struct sockaddr *ad
         setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &off, sizeof off);
     }
+    /* Linux makes a Unix socket's file with this mode at most, so it is never more open. */
+    if (fd >= 0 && mode)
+        fchmod(fd, mode);
     if (fd >= 0 && bind(fd, address, size) == 0 && listen(fd, BACKLOG) == 0)
         return true;
     return log_error("cannot listen on %s: %s; choose another address with --listen", shown,
@@ -40,7 +43,7 @@ static bool is_stale(const struct sockaddr_un *address) {
     return refused;
 }
 
-static bool open_unix(struct listener *listener, const char *path, const char *shown) {
+static bool open_unix(struct listener *listener, const char *path, mode_t mode, const char *shown) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     if (!*path || strlen(path) >= sizeof address.sun_path)
         return log_error("listen is '%s'; the path must have 1 to %zu bytes", shown,
@@ -48,11 +51,12 @@ static bool open_unix(struct listener *listener, const char *path, const char *s
     memcpy(address.sun_path, path, strlen(path) + 1);
     if (is_stale(&address))
         unlink(path);
-    if (!bind_and_listen(listener, (const struct sockaddr *)&address, sizeof address, shown))
+    if (!bind_and_listen(listener, (const struct sockaddr *)&address, sizeof address, mode, shown))
         return false;
     listener->unix_path = path;
     listener->is_local = true;
-    return true;
+    return !mode || chmod(path, mode) == 0 ||
+           log_error("cannot give %s its socket-mode: %s", path, strerror(errno));
 }
 
 static void describe(struct listener *listener) {
@@ -90,17 +94,17 @@ static bool open_tcp(struct listener *listener, const char *address) {
         getaddrinfo(host, colon + 1, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
     if (error)
         return log_error("cannot listen on %s: %s; check --listen", address, gai_strerror(error));
-    bool listening = bind_and_listen(listener, found->ai_addr, found->ai_addrlen, address);
+    bool listening = bind_and_listen(listener, found->ai_addr, found->ai_addrlen, 0, address);
     freeaddrinfo(found);
     if (listening)
         describe(listener);
     return listening;
 }
 
-bool listener_open(struct listener *listener, const char *address) {
+bool listener_open(struct listener *listener, const char *address, mode_t mode) {
     static const char prefix[] = "unix:";
     return strncmp(address, prefix, strlen(prefix)) == 0
-               ? open_unix(listener, address + strlen(prefix), address)
+               ? open_unix(listener, address + strlen(prefix), mode, address)
                : open_tcp(listener, address);
 }
 

@@ -3,6 +3,7 @@
 #define KMPD_NET_LISTENER_H
 
 #include <netdb.h>
+#include <sys/types.h>
 
 #include "base.h"
 
@@ -14,8 +15,8 @@ struct listener {
     char reachable_name[96]; /* the same, with localhost in place of "every address" */
 };
 
-/* On failure it says why in one line. */
-bool listener_open(struct listener *listener, const char *address);
+/* A Unix socket gets `mode`, unless that is 0. On failure it says why in one line. */
+bool listener_open(struct listener *listener, const char *address, mode_t mode);
 void listener_close(struct listener *listener);
 
 #endif

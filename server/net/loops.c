@@ -11,9 +11,6 @@
 #include "base/files.h"
 #include "base/log.h"
 
-/* A piece of a body is about half of this, and all of it is zeroed for every request. */
-#define CONNECTION_MEMORY (128 * KIB)
-
 struct loop {
     struct connections connections; /* first, so that a connection can find its loop */
     struct MHD_Daemon *daemon;
@@ -96,69 +93,47 @@ static void *run(void *user) {
     return NULL;
 }
 
-static gnutls_datum_t datum_of(char *text) {
-    return (gnutls_datum_t){(unsigned char *)text, (unsigned)strlen(text)};
-}
-
-/* libmicrohttpd would only say that it did not start. */
-static bool load_tls(struct loops *loops, const struct settings *settings) {
-    if (!(loops->tls_cert = read_text_file("tls-cert", settings->tls_cert)) ||
-        !(loops->tls_key = read_text_file("tls-key", settings->tls_key)))
-        return false;
-    gnutls_datum_t cert = datum_of(loops->tls_cert), key = datum_of(loops->tls_key);
-    gnutls_certificate_credentials_t trial;
-    int result = gnutls_certificate_allocate_credentials(&trial);
-    if (result >= 0) {
-        result = gnutls_certificate_set_x509_key_mem(trial, &cert, &key, GNUTLS_X509_FMT_PEM);
-        gnutls_certificate_free_credentials(trial);
-    }
-    return result >= 0 ||
-           log_error("tls-cert and tls-key must be a PEM certificate and its unencrypted key: %s",
-                     gnutls_strerror(result));
-}
-
-static struct MHD_Daemon *start_daemon(const struct loops *loops, const struct handlers *handlers,
+static struct MHD_Daemon *start_daemon(const struct handlers *handlers,
                                        struct connections *connections) {
+    static const struct MHD_OptionItem no_options = {MHD_OPTION_END, 0, NULL};
     unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
-                     (loops->tls_cert ? MHD_USE_TLS : 0);
-    struct MHD_OptionItem tls[] = {
-        {MHD_OPTION_HTTPS_MEM_CERT, 0, loops->tls_cert},
-        {MHD_OPTION_HTTPS_MEM_KEY, 0, loops->tls_key},
-        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
-        {MHD_OPTION_END, 0, NULL}};
+                     (connections->tls ? MHD_USE_TLS : 0);
     // clang-format off
     return MHD_start_daemon(flags, 0, NULL, NULL, handlers->on_request, handlers->user,
                             MHD_OPTION_URI_LOG_CALLBACK, handlers->on_url, handlers->user,
+                            MHD_OPTION_UNESCAPE_CALLBACK, handlers->unescape, handlers->user,
                             MHD_OPTION_NOTIFY_COMPLETED, handlers->on_completed, handlers->user,
                             MHD_OPTION_NOTIFY_CONNECTION, connections_notify, connections,
                             MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
                             MHD_OPTION_CONNECTION_LIMIT, (unsigned)INT_MAX,
                             MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1,
-                            MHD_OPTION_ARRAY, loops->tls_cert ? tls : &tls[COUNT_OF(tls) - 1],
+                            MHD_OPTION_ARRAY, connections->tls ? tls_options : &no_options,
                             MHD_OPTION_END);
     // clang-format on
 }
 
-static bool start_loop(const struct loops *loops, const struct handlers *handlers,
-                       struct loop *loop) {
+static bool start_loop(const struct handlers *handlers, struct loop *loop) {
     int poller = loop->connections.poller = epoll_create1(EPOLL_CLOEXEC);
     return poller >= 0 && pipe2(loop->mailbox, O_CLOEXEC) == 0 &&
            fcntl(loop->mailbox[0], F_SETFL, O_NONBLOCK) == 0 &&
            !epoll_ctl(poller, EPOLL_CTL_ADD, loop->mailbox[0],
                       &(struct epoll_event){EPOLLIN, {0}}) &&
-           (loop->daemon = start_daemon(loops, handlers, &loop->connections)) &&
+           (loop->daemon = start_daemon(handlers, &loop->connections)) &&
            (errno = pthread_create(&loop->thread, NULL, run, loop)) == 0;
 }
 
 bool loops_start(struct loops *loops, const struct settings *settings,
                  const struct handlers *handlers, atomic_uint_least64_t *connections) {
-    if (settings->tls_cert && !load_tls(loops, settings))
+    struct tls *tls = settings->tls_cert ? &loops->tls : NULL;
+    pthread_mutex_init(&loops->tls.lock, NULL);
+    if (tls && !tls_load(tls, settings->tls_cert, settings->tls_key))
         return false;
     loops->each = array_new(settings->threads, sizeof *loops->each);
     for (; loops->each && loops->count < settings->threads; loops->count++) {
         struct loop *loop = &loops->each[loops->count];
-        *loop = (struct loop){.connections = {.settings = settings, .count = connections}};
-        if (!start_loop(loops, handlers, loop))
+        *loop =
+            (struct loop){.connections = {.settings = settings, .tls = tls, .count = connections}};
+        if (!start_loop(handlers, loop))
             break;
     }
     return loops->count == settings->threads ||
@@ -178,7 +153,6 @@ bool loops_stop(struct loops *loops) {
         MHD_stop_daemon(loops->each[i].daemon);
     }
     free(loops->each);
-    free(loops->tls_cert);
-    free(loops->tls_key);
+    certificate_release(loops->tls.current);
     return true;
 }

@@ -9,6 +9,7 @@
 /* libmicrohttpd's callbacks for requests. Each is given `user`. */
 struct handlers {
     void *(*on_url)(void *user, const char *url, struct MHD_Connection *http);
+    size_t (*unescape)(void *user, struct MHD_Connection *http, char *text);
     MHD_AccessHandlerCallback on_request;
     MHD_RequestCompletedCallback on_completed;
     void *user;
@@ -17,7 +18,7 @@ struct handlers {
 struct loops {
     struct loop *each;
     size_t count, turn;
-    char *tls_cert, *tls_key;
+    struct tls tls;
 };
 
 /* `connections` counts the open ones. On failure it says why in one line. */

@@ -1,19 +1,28 @@
 #include "request/headers.h"
 
+#include <ctype.h>
+
+#define AT(member) offsetof(struct headers, member)
+
+enum { FULL_WEIGHT = 1000 };
+
+/* The first LISTED_HEADERS are those whose lines are JOINED. */
 static const struct known_header {
     const char *name;
     size_t offset;
-    enum { LAST_COUNTS, ONCE, FRAMES_BODY } rule;
-} known_headers[] = {
-    {"Content-Length", offsetof(struct headers, content_length), FRAMES_BODY},
-    {"Transfer-Encoding", offsetof(struct headers, transfer_encoding), FRAMES_BODY},
-    {"Content-Type", offsetof(struct headers, content_type), LAST_COUNTS},
-    {"Content-Encoding", offsetof(struct headers, content_encoding), ONCE},
-    {"Accept", offsetof(struct headers, accept), LAST_COUNTS},
-    {"Authorization", offsetof(struct headers, authorization), ONCE},
-    {"Expect", offsetof(struct headers, expect), LAST_COUNTS},
-    {"If-Match", offsetof(struct headers, if_match), ONCE},
-    {"If-None-Match", offsetof(struct headers, if_none_match), ONCE}};
+    enum { JOINED, LAST_COUNTS, ONCE, FRAMES_BODY } rule;
+} known_headers[] = {{"Host", AT(host), JOINED},
+                     {"Accept", AT(accept), JOINED},
+                     {"If-Match", AT(if_match), JOINED},
+                     {"If-None-Match", AT(if_none_match), JOINED},
+                     {"Content-Length", AT(content_length), FRAMES_BODY},
+                     {"Transfer-Encoding", AT(transfer_encoding), FRAMES_BODY},
+                     {"Content-Type", AT(content_type), LAST_COUNTS},
+                     {"Content-Encoding", AT(content_encoding), ONCE},
+                     {"Authorization", AT(authorization), ONCE},
+                     {"Expect", AT(expect), LAST_COUNTS},
+                     {"Origin", AT(origin), LAST_COUNTS},
+                     {"Access-Control-Request-Method", AT(preflight_method), LAST_COUNTS}};
 
 /* A proxy in front might read such a header as one that frames the body. */
 static void refuse_ambiguous(struct headers *headers, struct scope *scope, const char *detail) {
@@ -21,34 +30,50 @@ static void refuse_ambiguous(struct headers *headers, struct scope *scope, const
     scope_note(scope, PROBLEM_REQUEST, "%s", detail);
 }
 
-/* libmicrohttpd joins a folded line to the header's name instead of its value. */
-static bool is_folded(struct bytes name, const char *known) {
-    size_t size = strlen(known);
-    return name.size > size && name.data[size] != '-' &&
-           bytes_equal_any_case((struct bytes){name.data, size}, known);
+void headers_add_folded(struct headers *headers, struct scope *scope, struct bytes name) {
+    for (size_t i = 0; i < COUNT_OF(known_headers); i++) {
+        struct bytes start = {name.data, min_u64(name.size, strlen(known_headers[i].name))};
+        if (bytes_equal_any_case(start, known_headers[i].name))
+            refuse_ambiguous(headers, scope,
+                             "A header is folded over several lines. Put it on one, with one "
+                             "space after the colon.");
+    }
+}
+
+/* Several lines mean what one line with commas does. */
+static void join(struct scope *scope, struct buffer *joined, struct bytes *list,
+                 struct bytes more) {
+    if ((joined->size || buffer_append(scope, joined, list->data, list->size, SIZE_MAX)) &&
+        buffer_append(scope, joined, ",", 1, SIZE_MAX))
+        buffer_append(scope, joined, more.data, more.size, SIZE_MAX);
+    *list = (struct bytes){joined->data, joined->size};
 }
 
 void headers_add(struct headers *headers, struct scope *scope, struct bytes name,
                  struct bytes value) {
     if (memchr(name.data, ' ', name.size) || memchr(name.data, '\t', name.size))
         refuse_ambiguous(headers, scope, "A header's name holds white space. Remove it.");
-    for (const struct known_header *known = known_headers;
-         known < known_headers + COUNT_OF(known_headers); known++) {
-        if (known->rule != LAST_COUNTS && is_folded(name, known->name))
-            refuse_ambiguous(headers, scope,
-                             "A header is folded over several lines. Put it on one.");
-        if (!bytes_equal_any_case(name, known->name))
-            continue;
-        struct bytes *slot = (struct bytes *)((char *)headers + known->offset);
-        if (slot->data && known->rule != LAST_COUNTS) {
-            headers->is_ambiguous |= known->rule == FRAMES_BODY;
-            scope_note(scope, PROBLEM_REQUEST, "The header %s is given twice. Give it once.",
-                       known->name);
-        }
+    const struct known_header *known = known_headers;
+    while (!bytes_equal_any_case(name, known->name))
+        if (++known == known_headers + COUNT_OF(known_headers))
+            return;
+    struct bytes *slot = (struct bytes *)((char *)headers + known->offset);
+    if (known->rule != FRAMES_BODY) /* those are judged exactly as libmicrohttpd sees them */
+        value = trim(value);
+    if (!slot->data || known->rule == LAST_COUNTS) {
         *slot = value;
-        if (known->rule != FRAMES_BODY) /* those are judged exactly as libmicrohttpd sees them */
-            *slot = trim(*slot);
+    } else if (known->rule == JOINED) {
+        join(scope, &headers->joined[known - known_headers], slot, value);
+    } else {
+        headers->is_ambiguous |= known->rule == FRAMES_BODY;
+        scope_note(scope, PROBLEM_REQUEST, "The header %s is given twice. Give it once.",
+                   known->name);
     }
+}
+
+void headers_free(struct headers *headers) {
+    for (size_t i = 0; i < LISTED_HEADERS; i++)
+        free(headers->joined[i].data);
 }
 
 static bool check_framing(struct headers *headers, struct scope *scope) {
@@ -71,10 +96,20 @@ static bool check_framing(struct headers *headers, struct scope *scope) {
                                          show(headers->transfer_encoding).text);
 }
 
+/* As take_until, but a separator between double quotes is none. */
+static struct bytes take_item(struct bytes *rest, char separator) {
+    size_t size = 0;
+    for (bool is_quoted = false; size < rest->size && (is_quoted || rest->data[size] != separator);)
+        is_quoted ^= rest->data[size++] == '"';
+    struct bytes item = {rest->data, size};
+    *rest = bytes_after(*rest, min_u64(size + 1, rest->size));
+    return trim(item);
+}
+
 /* The value of `name` among `; name=value` parameters. */
 static struct bytes parameter(struct bytes parameters, const char *name) {
     while (parameters.size) {
-        struct bytes value = take_until(&parameters, ';');
+        struct bytes value = take_item(&parameters, ';');
         if (bytes_equal_any_case(trim(take_until(&value, '=')), name))
             return unquote(trim(value));
     }
@@ -89,23 +124,53 @@ bool headers_end(struct headers *headers, struct scope *scope) {
     return !scope->problem;
 }
 
-bool headers_accept(const struct headers *headers, const char *media_type) {
-    for (struct bytes rest = headers->accept; rest.size;) {
-        struct bytes range = take_until(&rest, ',');
-        if (!bytes_equal_any_case(trim(take_until(&range, ';')), media_type))
-            continue;
-        struct bytes weight = parameter(range, "q");
-        size_t zeros = 0;
-        while (zeros < weight.size && (weight.data[zeros] == '0' || weight.data[zeros] == '.'))
-            zeros++;
-        return weight.size == 0 || zeros < weight.size;
+/* A q-value in thousandths. Java writes `.2`, and what is no number counts as 1. */
+static unsigned weight_of(struct bytes value) {
+    struct bytes fraction = value, whole = take_until(&fraction, '.');
+    if (!value.size || (whole.size && !bytes_equal(whole, "0")))
+        return FULL_WEIGHT;
+    unsigned weight = 0;
+    for (unsigned place = FULL_WEIGHT / 10, i = 0; place && i < fraction.size; place /= 10, i++)
+        weight += isdigit(fraction.data[i]) ? place * (fraction.data[i] - '0') : 0;
+    return weight;
+}
+
+struct rank {
+    enum fit { FITS_NOT, FITS_ANY_TYPE, FITS_ANY_SUBTYPE, FITS_BY_NAME } fit;
+    unsigned weight;
+};
+
+static enum fit fit_of(struct bytes range, const char *media_type) {
+    size_t type_size = strcspn(media_type, "/") + 1;
+    if (bytes_equal_any_case(range, media_type))
+        return FITS_BY_NAME;
+    if (range.size == type_size + 1 && range.data[type_size] == '*' &&
+        !strncasecmp((const char *)range.data, media_type, type_size))
+        return FITS_ANY_SUBTYPE;
+    return bytes_equal(range, "*/*") ? FITS_ANY_TYPE : FITS_NOT;
+}
+
+/* The range that fits most closely decides. */
+static struct rank rank_of(struct bytes accept, const char *media_type) {
+    struct rank rank = {FITS_NOT, 0};
+    while (accept.size) {
+        struct bytes parameters = take_item(&accept, ',');
+        enum fit fit = fit_of(take_item(&parameters, ';'), media_type);
+        if (fit > rank.fit)
+            rank = (struct rank){fit, weight_of(parameter(parameters, "q"))};
     }
-    return false;
+    return rank;
+}
+
+bool headers_accept(const struct headers *headers, const char *media_type) {
+    struct rank rank = rank_of(headers->accept, media_type);
+    return rank.weight && rank.weight + (rank.fit == FITS_BY_NAME) >
+                              rank_of(headers->accept, "application/json").weight;
 }
 
 bool tag_is_listed(struct bytes list, const char *tag, bool weak_counts) {
     while (list.size) {
-        struct bytes entry = trim(take_until(&list, ','));
+        struct bytes entry = take_item(&list, ',');
         if (weak_counts && entry.size > 2 && memcmp(entry.data, "W/", 2) == 0)
             entry = bytes_after(entry, 2);
         if (bytes_equal(entry, "*") || bytes_equal(entry, tag))

@@ -9,6 +9,11 @@ void reply_header(struct reply *reply, const char *name, const char *value) {
     reply->headers[reply->header_count++][1] = value;
 }
 
+void reply_lasting_header(struct reply *reply, const char *name, const char *value) {
+    reply_header(reply, name, value);
+    reply->lasting_headers++;
+}
+
 void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings) {
     struct answer *answer = &reply->answer;
     if (*encoding)

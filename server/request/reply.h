@@ -24,6 +24,8 @@ struct reply {
 
 /* The value must last until the route's state is closed. */
 void reply_header(struct reply *reply, const char *name, const char *value);
+/* One that is sent with a problem too. These come before all others. */
+void reply_lasting_header(struct reply *reply, const char *name, const char *value);
 /* Adds `encoding` unless it is empty, and `warnings` if there are any; then closes the object. */
 void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings);
 

@@ -1,62 +1,61 @@
-/* The --config file. libinih parses it; the lines are handed over as an editor would show them. */
-#include <ini.h>
-
+/* The --config file: lines of `name = value`, read as an editor would show them. */
 #include "base/bytes.h"
 #include "base/files.h"
 #include "base/log.h"
 #include "settings/settings.h"
 
-struct reader {
-    const char *path;
-    struct bytes rest;
-    unsigned line;
-    setting_fn *take;
-    void *user;
-    bool failed;
-};
-
-static char *next_line(char *out, int room, void *user) {
-    struct reader *reader = user;
-    if (reader->rest.size == 0 || reader->failed)
-        return NULL;
-    /* To libinih, an indented line would continue the value above it. */
-    struct bytes line = trim(take_line(&reader->rest));
-    reader->line++;
-    if (line.size && strchr("#;", line.data[0]))
-        line.size = 0;
-    if (line.size + 3 > (size_t)room) {
-        log_error("%s, line %u: longer than %d bytes; give this setting as a flag", reader->path,
-                  reader->line, room - 3);
-        reader->failed = true;
-        return NULL;
-    }
-    (void)snprintf(out, (size_t)room, "%.*s\n", (int)line.size, (const char *)line.data);
-    return out;
+static bool is_one_of(const char *characters, uint8_t byte) {
+    return byte && strchr(characters, byte);
 }
 
-static int take_pair(void *user, const char *section, const char *name, const char *value) {
-    (void)section;
-    struct reader *reader = user;
-    char place[PATH_MAX + 32], bare[INI_MAX_LINE];
-    (void)snprintf(place, sizeof place, "%s, line %u", reader->path, reader->line);
-    const char *comment = strstr(value, " #");
-    struct bytes text = trim((struct bytes){(const uint8_t *)value,
-                                            comment ? (size_t)(comment - value) : strlen(value)});
-    text = unquote(text);
-    (void)snprintf(bare, sizeof bare, "%.*s", (int)text.size, (const char *)text.data);
-    reader->failed = !reader->take(reader->user, name, bare, place);
-    return !reader->failed;
+static bool is_comment_or_empty(struct bytes text) {
+    text = trim(text);
+    return !text.size || is_one_of("#;", text.data[0]);
+}
+
+/* A comment follows a blank. A value may itself begin with a mark, as the token `#a1b2` does. */
+static struct bytes without_comment(struct bytes value) {
+    for (size_t at = 0; at < value.size; at++)
+        if (is_one_of("#;", value.data[at]) &&
+            (at ? is_blank(value.data[at - 1]) : value.size == 1 || is_blank(value.data[1])))
+            return trim((struct bytes){value.data, at});
+    return value;
+}
+
+/* Between quotes, nothing is a comment. */
+static struct bytes value_of(struct bytes text) {
+    for (size_t end = 1; end < text.size && is_one_of("\"'", text.data[0]); end++)
+        if (text.data[end] == text.data[0] && is_comment_or_empty(bytes_after(text, end + 1)))
+            return (struct bytes){text.data + 1, end - 1};
+    return without_comment(text);
+}
+
+/* The text must be ours to change, and what follows it must have been read. */
+static const char *terminated(struct bytes text) {
+    ((char *)text.data)[text.size] = '\0';
+    return (const char *)text.data;
+}
+
+static bool read_line(struct bytes line, const char *place, setting_fn *take, void *user) {
+    if (is_comment_or_empty(line) || (line.data[0] == '[' && memchr(line.data, ']', line.size)))
+        return true;
+    size_t name_size = strcspn(terminated(line), "=:");
+    if (name_size == line.size)
+        return log_error("%s: write a setting as `name = value`", place);
+    struct bytes value = value_of(trim(bytes_after(line, name_size + 1)));
+    return take(user, terminated(trim((struct bytes){line.data, name_size})), terminated(value),
+                place);
 }
 
 bool settings_read_file(const char *path, setting_fn *take, void *user) {
     char *content = read_text_file("config", path);
-    if (!content)
-        return false;
-    struct reader reader = {.path = path, .rest = bytes_of(content), .take = take, .user = user};
-    int bad_line = ini_parse_stream(next_line, &reader, take_pair, &reader);
+    bool is_good = content != NULL;
+    struct bytes rest = bytes_of(content);
+    for (unsigned number = 1; is_good && rest.size; number++) {
+        char place[PATH_MAX + 32];
+        (void)snprintf(place, sizeof place, "%s, line %u", path, number);
+        is_good = read_line(trim(take_line(&rest)), place, take, user);
+    }
     free(content);
-    if (reader.failed)
-        return false;
-    return bad_line == 0 ||
-           log_error("%s, line %d: write a setting as `name = value`", path, bad_line);
+    return is_good;
 }

@@ -1,11 +1,12 @@
 #include "settings/settings.h"
 
 #include <ctype.h>
-#include <sched.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/log.h"
+#include "settings/machine.h"
 
 enum source { FROM_DEFAULT, FROM_FILE, FROM_ENVIRONMENT, FROM_FLAG };
 enum { MAX_SETTINGS = 64 };
@@ -21,7 +22,7 @@ static void *member(struct settings *settings, const struct setting *row) {
 }
 
 static bool is_text(const struct setting *row) {
-    return row->type == SETTING_TEXT || row->type == SETTING_SECRET;
+    return row->type == SETTING_TEXT || row->type == SETTING_PATH || row->type == SETTING_SECRET;
 }
 
 /* max-body, max_body and MAX_BODY are one name. */
@@ -58,10 +59,20 @@ static bool parse_kernel(const char *text, const char *place, uint64_t *kernel) 
            log_error("%s: this CPU cannot run the %s kernel; use auto", place, text);
 }
 
+static bool parse_mode(const struct setting *row, const char *text, const char *place,
+                       uint64_t *mode) {
+    *mode = strtoul(text, NULL, 8);
+    return (!text[strspn(text, "01234567")] && *mode && *mode <= ACCESSPERMS) ||
+           log_error("%s: %s is '%s'; give it in octal as for chmod, such as 660", place, row->name,
+                     text);
+}
+
 static bool parse_value(const struct setting *row, const char *text, const char *place,
                         uint64_t *value) {
     if (row->type == SETTING_KERNEL)
         return parse_kernel(text, place, value);
+    if (row->type == SETTING_MODE)
+        return parse_mode(row, text, place, value);
     bool is_size = row->type == SETTING_SIZE;
     if (!(is_size ? parse_size(text, value) : parse_number(bytes_of(text), value)))
         return log_error("%s: %s is '%s'; give %s", place, row->name, text,
@@ -77,6 +88,34 @@ static bool set_text(char **slot, const char *text) {
     return *slot || log_error("out of memory");
 }
 
+/* No shell has expanded a ~ in a file, in a unit's variable or after an equals sign. */
+static bool set_path(char **slot, const char *text, size_t start, const char *place) {
+    const char *path = text + start;
+    char expanded[PATH_MAX];
+    if (*path != '~')
+        return set_text(slot, text);
+    /* Release 1.0 took the ~ as it stood, and may have stored sets there. */
+    if (access(path, F_OK) == 0) {
+        log_error("%s: %s is below a folder that is really named ~; move it, or write ./%s", place,
+                  path, path);
+        return set_text(slot, text);
+    }
+    memcpy(expanded, text, start);
+    return expand_home(path, expanded + start, sizeof expanded - start)
+               ? set_text(slot, expanded)
+               : log_error("%s: the home folder in %s is not known; write the path out", place,
+                           path);
+}
+
+static bool set_text_of(struct settings *settings, const struct setting *row, const char *text,
+                        const char *place) {
+    static const char socket[] = "unix:";
+    if (row->offset == offsetof(struct settings, listen) && !strncmp(text, socket, strlen(socket)))
+        return set_path(&settings->listen, text, strlen(socket), place);
+    return row->type == SETTING_PATH ? set_path(member(settings, row), text, 0, place)
+                                     : set_text(member(settings, row), text);
+}
+
 /* A value that a stronger source overrides is still checked. */
 static bool apply(struct loader *loader, const struct setting *row, const char *text,
                   const char *place) {
@@ -90,7 +129,7 @@ static bool apply(struct loader *loader, const struct setting *row, const char *
         return true;
     loader->sources[row - setting_table] = loader->source;
     if (is_text(row))
-        return set_text(member(loader->settings, row), text);
+        return set_text_of(loader->settings, row, text, place);
     *(uint64_t *)member(loader->settings, row) = value;
     return true;
 }
@@ -135,12 +174,21 @@ static bool apply_environment(struct loader *loader) {
     return true;
 }
 
+static bool begins_with_quote(const char *value) {
+    return *value == '"' || *value == '\'' || !strncmp(value, "\u201c", 3) ||
+           !strncmp(value, "\u2018", 3);
+}
+
 static bool apply_file_line(void *user, const char *name, const char *value, const char *place) {
     struct loader *loader = user;
     const struct setting *row = find_setting(name, strlen(name));
     loader->source = FROM_FILE;
     if (!row || row->offset == offsetof(struct settings, config))
         return log_error("%s: '%s' is not a setting for this file; --help lists them", place, name);
+    if (row->type != SETTING_SECRET && begins_with_quote(value))
+        return log_error("%s: the value of %s begins with a quote that is curly or not closed; "
+                         "put it between two straight ones, or none",
+                         place, row->name);
     return apply(loader, row, value, place);
 }
 
@@ -162,19 +210,42 @@ static bool default_folder(char **slot, const char *variable, const char *below)
     return set_text(slot, path);
 }
 
-static bool fill_in_from_machine(struct settings *settings) {
-    cpu_set_t cpus;
-    uint64_t cores = sched_getaffinity(0, sizeof cpus, &cpus) ? 1 : (uint64_t)CPU_COUNT(&cpus);
+static enum source source_of(const struct loader *loader, const char *name) {
+    return loader->sources[find_setting(name, strlen(name)) - setting_table];
+}
+
+/* The shares leave room for what is not counted: the program, its threads, and sockets' buffers. */
+static void fit_memory(const struct loader *loader, uint64_t memory) {
+    const struct {
+        const char *name;
+        uint64_t most;
+    } shares[] = {{"max-memory", memory / 5 * 2},
+                  {"max-cache", memory / 6},
+                  {"max-connections", memory / 5 / CONNECTION_MEMORY}};
+    struct settings *settings = loader->settings;
+    for (size_t i = 0; i < COUNT_OF(shares); i++) {
+        const struct setting *row = find_setting(shares[i].name, strlen(shares[i].name));
+        uint64_t *value = member(settings, row);
+        if (source_of(loader, row->name) != FROM_DEFAULT || *value <= shares[i].most)
+            continue;
+        *value = max_u64(shares[i].most, row->lowest);
+        char told[48];
+        (void)snprintf(told, sizeof told, "%s is %lu", row->name, *value);
+        append_name(settings->lowered, sizeof settings->lowered, told);
+    }
+}
+
+static bool fill_in_from_machine(const struct loader *loader) {
+    struct settings *settings = loader->settings;
+    struct allowance allowance = machine_allowance();
+    uint64_t cores = allowance.cores;
+    fit_memory(loader, allowance.memory);
     settings->threads = settings->threads ? settings->threads : cores;
     settings->workers = settings->workers ? settings->workers : 4 * cores;
     return default_folder(&settings->limits.state_dir, "XDG_STATE_HOME", "/kmpd") &&
            default_folder(&settings->limits.state_dir, "HOME", "/.local/state/kmpd") &&
            default_folder(&settings->limits.spool_dir, "TMPDIR", "") &&
            (settings->limits.spool_dir || set_text(&settings->limits.spool_dir, "/tmp"));
-}
-
-static enum source source_of(const struct loader *loader, const char *name) {
-    return loader->sources[find_setting(name, strlen(name)) - setting_table];
 }
 
 static bool reconcile(const struct loader *loader) {
@@ -207,7 +278,7 @@ enum settings_outcome settings_load(struct settings *settings, int argc, char **
     bool ready =
         apply_flags(&loader, argc, argv) && apply_environment(&loader) &&
         (!settings->config || settings_read_file(settings->config, apply_file_line, &loader)) &&
-        reconcile(&loader) && fill_in_from_machine(settings);
+        reconcile(&loader) && fill_in_from_machine(&loader);
     return ready ? SETTINGS_READY : SETTINGS_BAD;
 }
 
@@ -215,4 +286,14 @@ void settings_free(struct settings *settings) {
     for (const struct setting *row = setting_table; row < setting_table + setting_count; row++)
         if (is_text(row))
             free(*(char **)member(settings, row));
+}
+
+struct bytes take_entry(struct bytes *rest) {
+    static const char separators[] = ", \t\r\n";
+    if (!rest->size)
+        return *rest;
+    const char *start = (const char *)rest->data + strspn((const char *)rest->data, separators);
+    size_t size = strcspn(start, separators);
+    *rest = bytes_of(start + size);
+    return (struct bytes){(const uint8_t *)start, size};
 }

@@ -4,19 +4,32 @@
 
 #include <stdio.h>
 
-#include "base.h"
+#include "base/bytes.h"
 #include "base/limits.h"
+
+/* A piece of a body is about half of this, and all of it is zeroed for every request. */
+#define CONNECTION_MEMORY (128 * KIB)
 
 /* A text is NULL if it is not set. The table in table.c describes each member. */
 struct settings {
     char *config, *listen, *access_log;
     char *auth_token, *auth_token_file, *tls_cert, *tls_key;
+    char *cors_origins, *allowed_hosts;
     struct limits limits;
-    uint64_t kernel, threads, workers, max_cache, max_connections;
+    uint64_t socket_mode, kernel, threads, workers, max_cache, max_connections;
     uint64_t idle_timeout, live_timeout, min_rate, drain_timeout, grace_period;
+    char lowered[160]; /* no setting: it names the defaults that a cgroup has lowered */
 };
 
-enum setting_type { SETTING_TEXT, SETTING_SECRET, SETTING_NUMBER, SETTING_SIZE, SETTING_KERNEL };
+enum setting_type {
+    SETTING_TEXT,
+    SETTING_PATH,
+    SETTING_SECRET,
+    SETTING_NUMBER,
+    SETTING_SIZE,
+    SETTING_MODE,
+    SETTING_KERNEL
+};
 
 struct setting {
     const char *name;
@@ -39,6 +52,9 @@ bool settings_defaults(struct settings *settings);
 void settings_free(struct settings *settings);
 
 void settings_print_help(void);
+
+/* The next entry of a setting that is a list, with commas or blanks between. Empty at the end. */
+struct bytes take_entry(struct bytes *rest);
 
 /* Calls `take` for each `name = value`, with a description of its place. */
 typedef bool setting_fn(void *user, const char *name, const char *value, const char *place);

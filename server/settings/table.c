@@ -7,24 +7,30 @@ enum { DAY = 86400 };
 
 // clang-format off
 const struct setting setting_table[] = {
-    {"config", AT(config), SETTING_TEXT, "FILE", NULL, 0, 0,
+    {"config", AT(config), SETTING_PATH, "FILE", NULL, 0, 0,
      "Read settings from this file."},
     {"listen", AT(listen), SETTING_TEXT, "ADDRESS", "127.0.0.1:8080", 0, 0,
      "HOST:PORT, [IPV6]:PORT or unix:PATH. Port 0 takes a free one."},
-    {"state-dir", AT(limits.state_dir), SETTING_TEXT, "DIR", NULL, 0, 0,
+    {"socket-mode", AT(socket_mode), SETTING_MODE, "MODE", NULL, 0, 0,
+     "The mode of a Unix socket, such as 660. By default the umask decides."},
+    {"state-dir", AT(limits.state_dir), SETTING_PATH, "DIR", NULL, 0, 0,
      "Where sets are stored. By default $XDG_STATE_HOME/kmpd, or ~/.local/state/kmpd."},
-    {"spool-dir", AT(limits.spool_dir), SETTING_TEXT, "DIR", NULL, 0, 0,
+    {"spool-dir", AT(limits.spool_dir), SETTING_PATH, "DIR", NULL, 0, 0,
      "Where answers over 1 MiB wait to be sent. By default $TMPDIR, or /tmp."},
-    {"access-log", AT(access_log), SETTING_TEXT, "FILE", NULL, 0, 0,
+    {"access-log", AT(access_log), SETTING_PATH, "FILE", NULL, 0, 0,
      "Append a JSON line per request. - is standard output."},
     {"auth-token", AT(auth_token), SETTING_SECRET, "TOKEN", NULL, 0, 0,
      "Require this bearer token. It is no flag, since other users can read those."},
-    {"auth-token-file", AT(auth_token_file), SETTING_TEXT, "FILE", NULL, 0, 0,
+    {"auth-token-file", AT(auth_token_file), SETTING_PATH, "FILE", NULL, 0, 0,
      "Require the bearer token in this file."},
-    {"tls-cert", AT(tls_cert), SETTING_TEXT, "FILE", NULL, 0, 0,
+    {"tls-cert", AT(tls_cert), SETTING_PATH, "FILE", NULL, 0, 0,
      "Serve HTTPS with this PEM certificate chain."},
-    {"tls-key", AT(tls_key), SETTING_TEXT, "FILE", NULL, 0, 0,
+    {"tls-key", AT(tls_key), SETTING_PATH, "FILE", NULL, 0, 0,
      "The certificate's PEM private key."},
+    {"cors-origins", AT(cors_origins), SETTING_TEXT, "LIST", NULL, 0, 0,
+     "Let pages of these origins call the daemon from a browser. * is any."},
+    {"allowed-hosts", AT(allowed_hosts), SETTING_TEXT, "LIST", NULL, 0, 0,
+     "With no token, sets answer only to IP addresses and these host names. By default to any."},
     {"kernel", AT(kernel), SETTING_KERNEL, "NAME", "auto", 0, 0,
      "Force the vector code: auto, portable, sse, avx2, avx512 or neon."},
     {"threads", AT(threads), SETTING_NUMBER, "N", "0", 0, 1024,
@@ -81,7 +87,10 @@ void settings_print_help(void) {
          "An HTTP daemon for exact string matching over streams.\n\n"
          "Each setting is also a variable (KMPD_MAX_BODY=1M) and a line of the --config file\n"
          "(max-body = 1M). Flags beat variables, which beat the file. A SIZE is in bytes, or ends\n"
-         "in K, M, G or T (powers of 1,024).\n");
+         "in K, M, G or T (powers of 1,024). A LIST has commas between its entries. A cgroup's "
+         "limits\n"
+         "count for the cores, and lower the defaults of max-memory, max-cache and "
+         "max-connections.\n");
     for (const struct setting *row = setting_table; row < setting_table + setting_count; row++) {
         printf("  %s%s %s", row->type == SETTING_SECRET ? "" : "--", row->name, row->argument);
         if (row->standard)

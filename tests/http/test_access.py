@@ -1,4 +1,5 @@
 """Tokens, TLS, kinds of address, and framing that could be read in two ways."""
+import ctypes
 import json
 import socket
 
@@ -6,6 +7,8 @@ import pytest
 
 from harness import chunk, make_certificate, read_reply, run
 
+MICROHTTPD = ctypes.CFUNCTYPE(ctypes.c_char_p)(
+    ("MHD_get_version", ctypes.CDLL("libmicrohttpd.so.12")))().decode()
 TOKEN = "s3cret-token"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 SET_REQUESTS = [("GET", "/sets", None), ("GET", "/sets/s", None), ("PUT", "/sets/s", "a"),
@@ -65,6 +68,13 @@ def test_a_unix_socket_also_after_a_crash(start, tmp_path):
     assert not path.exists() and '"client":"local"' in (tmp_path / "log").read_text()
 
 
+@pytest.mark.parametrize("flags, mode", [([], 0o700), (["--socket-mode", "0660"], 0o660),
+                                         (["--socket-mode", "666"], 0o666)])
+def test_the_sockets_mode_beats_the_umask(start, tmp_path, flags, mode):
+    start("--listen", f"unix:{tmp_path}/socket", *flags, prefix=["sh", "-c", 'umask 077; exec "$@"', "-"])
+    assert (tmp_path / "socket").stat().st_mode & 0o777 == mode
+
+
 @pytest.mark.parametrize("version, headers, status", [
     ("1.1", "Content-Length: 4\r\nTransfer-Encoding: chunked", 400),
     ("1.1", "Content-Length: 4\r\nContent-Length: 5", 400),
@@ -78,6 +88,8 @@ def test_ambiguous_framing_gets_an_error_and_a_close(kmpd, version, headers, sta
     head = f"POST /match?pattern=a HTTP/{version}\r\nHost: x\r\n{headers}\r\n\r\n".encode()
     with kmpd.connect(head + chunk(b"") + b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n") as client:
         everything = client.makefile("rb").read()
+    if status == 501 and not MICROHTTPD.startswith("0."):
+        status = 400  # 1.0 answers this itself, before the daemon sees the request
     assert everything.split()[1] == b"%d" % status and b"200 OK" not in everything
 
 

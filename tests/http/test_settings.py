@@ -31,16 +31,47 @@ def test_flags_beat_variables_which_beat_the_file(start, tmp_path):
 
 @pytest.mark.parametrize("content", [
     "\ufeffmax-pattern=2k\r\n", "threads = 1\r  max_pattern: 2 KiB", "[kmpd]\nMAX-PATTERN = '2048'",
-    "# " + "long " * 100 + "\nmax-pattern = 2K # two\n", "threads=1\n\tmax-pattern = 2K ; two\n"])
+    "# " + "long " * 100 + "\nmax-pattern = 2K # two\n", "threads=1\n\tmax-pattern = 2K ; two\n",
+    "max-pattern = 2K\t# two", 'max-pattern\t=\t"2K"\t# "two"', "max-pattern='2K' ; it's two"])
 def test_the_file_as_people_save_it(start, tmp_path, content):
     (tmp_path / "conf").write_bytes(content.encode())
     assert pattern_limit(start("--config", tmp_path / "conf")) == 2048
 
 
+@pytest.mark.parametrize("written, folder", [
+    ("sets\t# a comment", "sets"), ('"my #1 ; sets" # a comment', "my #1 ; sets"), ("a#b;c", "a#b;c"),
+    ("'it's'", "it's"), ("~/sets", "home/sets"), ('"~/my sets"', "home/my sets"), ("~", "home"),
+    ("./~", "~"), ("a/" * 200, "a/" * 200)])
+def test_a_folder_is_where_the_file_says(start, tmp_path, written, folder):
+    (tmp_path / "conf").write_text(f"state-dir = {written}\n")
+    kmpd = start("--config", "conf", state=None, cwd=tmp_path, env={"HOME": tmp_path / "home"})
+    kmpd.put_set("s", "a").ok(201)
+    assert (tmp_path / folder / "s.kmpset").exists()
+
+
+@pytest.mark.parametrize("written, token", [("#a1", "#a1"), ("'a1\t# odd", "'a1"), ("~/a:b=", "~/a:b=")])
+def test_a_token_may_begin_with_anything(start, tmp_path, written, token):
+    (tmp_path / "conf").write_text(f"auth-token = {written}\n")
+    assert start("--config", tmp_path / "conf").get("/sets", {"Authorization": f"Bearer {token}"}).ok()
+
+
+def test_every_path_may_begin_at_home(start, tmp_path):
+    (tmp_path / "conf").write_text("access-log = ~/log\nlisten = unix:~/socket")
+    start("--config=~/conf", "--listen", "unix:~/socket", env={"HOME": tmp_path}, cwd="/")
+    assert (tmp_path / "socket").is_socket() and (tmp_path / "log").exists()
+
+
+def test_sets_in_a_folder_that_is_named_tilde_are_kept(start, tmp_path):
+    start(state=tmp_path / "~/sets").put_set("s", "a").ok(201)
+    kmpd = start(state="~/sets", cwd=tmp_path, env={"HOME": tmp_path / "home"})
+    assert kmpd.get("/sets/s").status == 200 and "named ~" in kmpd.log()
+
+
 @pytest.mark.parametrize("content, words", [
     (b"\nmax-patern = 1", "line 2: 'max-patern'"), (b"threads = many", "line 1: threads"),
     (b"threads=1\nlisten", "line 2"), ("threads=1".encode("utf-16"), "UTF-16"),
-    (b"state-dir = " + b"x" * 300, "longer")])
+    (b"state-dir = # the default", "empty"), (b'state-dir = "/var/lib/kmpd', "quote"),
+    ("state-dir = \u201c/var/lib/kmpd\u201d".encode(), "quote"), (b"state-dir = ~no-such-user/x", "home")])
 def test_a_bad_file_is_one_line(tmp_path, content, words):
     (tmp_path / "conf").write_bytes(content)
     assert words in refusal("--config", tmp_path / "conf")
@@ -54,6 +85,9 @@ def test_a_bad_file_is_one_line(tmp_path, content, words):
     ("--listen unix:", "path"), ("--config /nonexistent", "/nonexistent"),
     ("--auth-token x", "KMPD_AUTH_TOKEN"), ("--auth-token-file /dev/null", "auth-token-file"),
     ("--tls-cert x", "tls-key"), ("--tls-cert /dev/null --tls-key /dev/null", "PEM"),
+    ("--socket-mode 668", "660"), ("--socket-mode 1777", "660"), ("--allowed-hosts *.example", "whole names"),
+    ("--allowed-hosts http://localhost", "whole names"), ("--cors-origins app.example", "https://"),
+    ("--cors-origins https://app.example/page", "no path"), ("--cors-origins https://*.example", "whole"),
     ("--access-log /nonexistent/log", "access-log")])
 def test_a_bad_flag_is_one_line(flags, word):
     assert word in refusal(*flags.split())
@@ -78,7 +112,7 @@ def test_the_version_is_the_same_everywhere(kmpd):
 def test_the_sample_file_and_the_manual_have_every_setting(start, tmp_path):
     listed = re.findall(r"^  (?:--)?([a-z-]+) [A-Z]+(?: \(default: (.*)\))?$",
                         run(BUILD / "kmpd", "--help"), re.M)
-    sample = dict(re.findall(r"^#([a-z-]+) = (.*)", (ROOT / "config/kmpd.conf").read_text(), re.M))
+    sample = dict(re.findall(r"^#?([a-z-]+) = (.*)", (ROOT / "config/kmpd.conf").read_text(), re.M))
     manual = (ROOT / "docs/running.md").read_text()
     assert set(sample) == {name for name, _ in listed} - {"config"}
     for name, default in listed:
