@@ -57,22 +57,30 @@ static kmp_status spell_all(struct loose *loose, const kmp_list *patterns, kmp_l
     return status;
 }
 
-static void tabulate_ascii(struct loose *loose) {
-    loose->drops_ascii = loose->reading.flags & KMP_COLLAPSE_SPACES;
-    for (size_t code = 0; code < ASCII_CODES; code++) {
-        uint8_t byte = (uint8_t)code, out[MAX_SPELLING];
-        loose->ascii[code] = reading_spell(&loose->reading, &byte, 1, out) ? out[0] : DROPPED;
-        loose->drops_ascii |= loose->ascii[code] == DROPPED;
-    }
+/* A bucket holds leads with the same high half, so no other lead passes and whole scripts stay
+ * quiet. The leads of three bytes stand for many scripts each, and are split by the byte after
+ * them. */
+static void add_trigger(struct loose *loose, uint8_t first, uint8_t second) {
+    static const uint8_t buckets[16] = {[0xC] = 1, [0xD] = 2, [0xF] = 3, [0xE] = 4};
+    unsigned bucket = buckets[first >> 4] + (first >> 4 == 0xE ? second >> 4 & 3U : 0);
+    loose->starts[first] |= (uint64_t)1 << second % START_BYTES;
+    nibble_filter_allow(&loose->triggers, bucket, 0, first);
+    nibble_filter_allow(&loose->triggers, bucket, 1, second);
 }
 
-/* A bucket holds leads with the same high half, so no other lead passes: whole scripts stay quiet.
- */
-static void add_trigger(struct loose *loose, uint8_t lead, uint8_t second) {
-    unsigned bucket = (lead >> 4 & 3U) * 2 + (second >> 5 & 1U);
-    loose->starts[lead % START_BYTES] |= (uint64_t)1 << second % START_BYTES;
-    nibble_filter_allow(&loose->triggers, bucket, 0, lead);
-    nibble_filter_allow(&loose->triggers, bucket, 1, second);
+static void tabulate_ascii(struct loose *loose) {
+    bool collapses = loose->reading.flags & KMP_COLLAPSE_SPACES;
+    memset(loose->keeps, true, sizeof loose->keeps);
+    for (size_t code = 0; code < ASCII_CODES; code++) {
+        uint8_t byte = (uint8_t)code, out[MAX_SPELLING];
+        loose->keeps[code] = reading_spell(&loose->reading, &byte, 1, out) > 0;
+        loose->is_space[code] = collapses && loose->keeps[code] && out[0] == ' ';
+        if (loose->keeps[code] && !loose->is_space[code])
+            continue;
+        loose->drops_ascii = true;
+        for (unsigned stray = FIRST_CONTINUATION; stray < FIRST_LEAD; stray++)
+            add_trigger(loose, byte, (uint8_t)stray);
+    }
 }
 
 static void choose_triggers(struct loose *loose) {

@@ -10,7 +10,6 @@
 
 enum {
     ASCII_CODES = 128,
-    DROPPED = 0x80,
     GAP_SYMBOL = 0xFE /* stands for too many dropped characters. No key holds it. */
 };
 
@@ -23,17 +22,19 @@ struct loose {
     struct code_set word_chars;
     bool escapes; /* some key holds a stray byte, so none of the text's may pass unescaped */
 
-    uint8_t ascii[ASCII_CODES]; /* what each is read as, or DROPPED */
+    /* For a byte by itself. Those beyond ASCII are kept. */
+    bool keeps[UINT8_MAX + 1], is_space[UINT8_MAX + 1];
     bool drops_ascii;
-    /* Two looks at the first two bytes of a character beyond ASCII. Both pass all that change. */
+    /* Two looks at a pair of bytes. Both pass the start of every character beyond ASCII that
+     * changes, and a dropped byte before a stray one, which would else join what came before. */
     struct nibble_filter triggers;
-    uint64_t starts[START_BYTES];
+    uint64_t starts[UINT8_MAX + 1];
 
     kmp_list *blanks; /* for each pattern of which nothing is left: its index, then its bytes */
 };
 
 static inline bool loose_may_change(const struct loose *loose, const uint8_t *start) {
-    return loose->starts[start[0] % START_BYTES] >> start[1] % START_BYTES & 1;
+    return loose->starts[start[0]] >> start[1] % START_BYTES & 1;
 }
 
 /* Adds a key for each pattern to `keys`. `*loose` is to be freed even after an error. */

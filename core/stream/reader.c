@@ -1,11 +1,11 @@
-/* Three ways through a piece, all with the same result: a filter passes over text in which little
- * changes; a loop without branches takes ASCII where some of it is dropped; and the rest is read
- * one character at a time. */
+/* Most text is quiet: each byte is kept as it is, or is ASCII that a table drops. A filter finds
+ * the other characters, and only those are read one at a time. */
 #include "stream/reader.h"
 
 enum {
     OUT_BLOCK = 16 * 1024, /* the scanner's widest lanes need this much */
     STRETCH = 2048,        /* a longer unchanged run is scanned where it lies */
+    SIFT_STEP = 32,
     FILTER_MARGIN = 2 * UTF8_MAX
 };
 
@@ -14,11 +14,11 @@ struct passage {
     struct reader *reader;
     const uint8_t *text;
     size_t size;
-    size_t done, at; /* the text between them is unchanged, and not yet passed on */
+    size_t done, at; /* the text between them is quiet, and not yet passed on */
     bool is_last;
     bool has_stopped, out_of_memory;
     size_t filled;
-    uint8_t out[OUT_BLOCK + STRETCH + 1];
+    uint8_t out[OUT_BLOCK + STRETCH + UTF8_MAX];
 };
 
 void reader_start(struct reader *reader, uint64_t origin) {
@@ -44,35 +44,12 @@ static void flush(struct passage *passage) {
     passage->filled = 0;
 }
 
-/* After `read` bytes were written to `out`, for all the text up to `at`. */
-static void advance(struct passage *passage, size_t read) {
-    passage->done = passage->at;
+/* After `read` bytes were written to `out`, for the next `sent` bytes of text. */
+static void advance(struct passage *passage, size_t read, size_t sent) {
+    passage->done += sent;
     passage->filled += read;
     if (passage->filled >= OUT_BLOCK && !passage->out_of_memory)
         flush(passage);
-}
-
-static void note_kept(struct reader *reader) {
-    reader->gap = 0;
-    reader->after_space = reader->after_most_marks = false;
-}
-
-static void pass_unchanged(struct passage *passage) {
-    struct reader *reader = passage->reader;
-    const uint8_t *text = passage->text + passage->done;
-    size_t size = passage->at - passage->done;
-    if (size == 0)
-        return;
-    note_kept(reader);
-    bool in_place = size > STRETCH || (passage->has_stopped && passage->filled == 0);
-    if (in_place)
-        flush(passage);
-    offset_map_pass(&reader->map, size);
-    if (in_place)
-        reader->scan(reader->sink, text, size);
-    else
-        memcpy(passage->out + passage->filled, text, size);
-    advance(passage, in_place ? 0 : size);
 }
 
 static uint64_t *reserve_spans(struct passage *passage, size_t count) {
@@ -80,6 +57,86 @@ static uint64_t *reserve_spans(struct passage *passage, size_t count) {
     if (!spans)
         passage->has_stopped = passage->out_of_memory = true;
     return spans;
+}
+
+/* ---- Quiet text ---- */
+
+static void pass_unchanged(struct passage *passage) {
+    struct reader *reader = passage->reader;
+    const uint8_t *text = passage->text + passage->done;
+    size_t size = passage->at - passage->done;
+    bool in_place = size > STRETCH || (passage->has_stopped && passage->filled == 0);
+    if (in_place)
+        flush(passage);
+    reader->gap = 0;
+    offset_map_pass(&reader->map, size);
+    if (in_place)
+        reader->scan(reader->sink, text, size);
+    else
+        memcpy(passage->out + passage->filled, text, size);
+    advance(passage, in_place ? 0 : size, size);
+}
+
+/* Has no branch on the text: it writes every byte, and moves on only after those that are kept. */
+ALWAYS_INLINE size_t sift(struct reader *reader, bool collapses, const uint8_t *text, size_t size,
+                          uint8_t *restrict out, uint64_t *restrict spans) {
+    const struct loose *loose = reader->loose;
+    uint64_t span = span_of(reader->map.sent, 1);
+    size_t kept = 0, after_space = reader->after_space;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++, span += span_of(1, 0)) {
+        size_t keeps = loose->keeps[text[i]], is_space = loose->is_space[text[i]];
+        out[kept] = collapses && is_space ? ' ' : text[i];
+        spans[kept] = span;
+        kept += collapses ? keeps & ~(is_space & after_space) : keeps;
+        after_space = is_space | (after_space & ~keeps);
+    }
+    reader->after_space = collapses && after_space;
+    return kept;
+}
+
+/* Takes so few bytes that the gap can grow too wide only with the last. */
+static size_t sift_step(struct reader *reader, const uint8_t *text, size_t *size, uint8_t *out,
+                        uint64_t *spans) {
+    struct offset_map *map = &reader->map;
+    *size = min_u64(*size, SIFT_STEP);
+    if (reader->gap <= MAX_GAP)
+        *size = min_u64(*size, MAX_GAP + 1 - reader->gap);
+    size_t kept = reader->loose->reading.flags & KMP_COLLAPSE_SPACES
+                      ? sift(reader, true, text, *size, out, spans)
+                      : sift(reader, false, text, *size, out, spans);
+    map->sent += *size;
+    reader->gap = kept ? map->sent - 1 - span_start(map, spans[kept - 1]) : reader->gap + *size;
+    if (reader->gap == MAX_GAP + 1)
+        out[kept++] = GAP_SYMBOL;
+    return kept;
+}
+
+static void pass_sifted(struct passage *passage) {
+    const uint8_t *text = passage->text + passage->done;
+    size_t size = passage->at - passage->done, read = 0;
+    if (size > STRETCH)
+        size = STRETCH - utf8_unfinished(text, STRETCH);
+    uint8_t *out = passage->out + passage->filled;
+    uint64_t *spans = reserve_spans(passage, size);
+    if (!spans)
+        return;
+    for (size_t at = 0, step; at < size; at += step) {
+        step = size - at;
+        read += sift_step(passage->reader, text + at, &step, out + read, spans + read);
+    }
+    /* A broken character before dropped ones must not look like the start of a match. */
+    if (utf8_unfinished(out, read))
+        out[read - 1] = GAP_SYMBOL;
+    offset_map_commit(&passage->reader->map, read, 0);
+    advance(passage, read, size);
+}
+
+static void pass_quiet(struct passage *passage) {
+    while (passage->done < passage->at && !passage->out_of_memory) {
+        passage->reader->after_most_marks = false;
+        (passage->reader->loose->drops_ascii ? pass_sifted : pass_unchanged)(passage);
+    }
 }
 
 /* ---- One character ---- */
@@ -123,7 +180,7 @@ static void map_character(struct passage *passage, size_t read, size_t sent, boo
 
 static void rewrite_character(struct passage *passage, const struct character *character) {
     struct reader *reader = passage->reader;
-    pass_unchanged(passage);
+    pass_quiet(passage);
     uint8_t *out = passage->out + passage->filled;
     bool after_space = reader->after_space;
     size_t read = spell(reader, passage->text + passage->at, character->size, out);
@@ -140,7 +197,7 @@ static void rewrite_character(struct passage *passage, const struct character *c
     else
         map_character(passage, read, character->size, after_space);
     passage->at += character->size;
-    advance(passage, read);
+    advance(passage, read, character->size);
 }
 
 static void read_character(struct passage *passage) {
@@ -149,18 +206,17 @@ static void read_character(struct passage *passage) {
         reading_next(reading, passage->text + passage->at, passage->size - passage->at);
     if (next.could_grow && !passage->is_last)
         passage->has_stopped = true;
-    else if (next.marks || next.first == UTF8_ILL_FORMED || !reading_leaves(reading, next.first))
+    else if (next.marks || next.first == UTF8_ILL_FORMED ||
+             (next.first >= ASCII_CODES && !reading_leaves(reading, next.first)))
         rewrite_character(passage, &next);
     else
         passage->at += next.size;
 }
 
-/* ---- Runs of ASCII ---- */
-
 /* Without the last byte, if a mark could follow it. */
 static size_t ascii_run(const struct passage *passage) {
     const uint8_t *text = passage->text + passage->at;
-    size_t most = min_u64(passage->size - passage->at, STRETCH), size = 0;
+    size_t most = passage->size - passage->at, size = 0;
     while (most - size >= sizeof(uint64_t) && !(load_u64(text + size) & HIGH_BITS))
         size += sizeof(uint64_t);
     while (size < most && text[size] < ASCII_CODES)
@@ -168,49 +224,7 @@ static size_t ascii_run(const struct passage *passage) {
     return size - (size && (passage->reader->loose->reading.flags & NORMALIZING));
 }
 
-/* Writes every byte, and moves on only after those that are kept. */
-ALWAYS_INLINE size_t sift_ascii(struct reader *reader, bool collapses, const uint8_t *text,
-                                size_t size, uint8_t *restrict out, uint64_t *restrict spans) {
-    const uint8_t *ascii = reader->loose->ascii;
-    uint64_t span = span_of(reader->map.sent, 1), gap = reader->gap;
-    size_t kept = 0, after_space = reader->after_space;
-    for (size_t i = 0; i < size; i++, span += span_of(1, 0)) {
-        size_t read = ascii[text[i]], drops = read / DROPPED;
-        if (collapses) {
-            size_t is_space = read == ' ', repeats = is_space & after_space;
-            after_space = is_space | (after_space & drops);
-            drops |= repeats;
-        }
-        out[kept] = (uint8_t)read;
-        spans[kept] = span;
-        kept += drops ^ 1;
-        gap = (gap + 1) & -drops;
-        if (UNLIKELY(gap == MAX_GAP + 1))
-            out[kept++] = GAP_SYMBOL;
-    }
-    reader->gap = gap;
-    reader->after_space = after_space;
-    reader->after_most_marks = false;
-    return kept;
-}
-
-static void read_ascii(struct passage *passage, size_t size) {
-    struct reader *reader = passage->reader;
-    pass_unchanged(passage);
-    uint64_t *spans = reserve_spans(passage, size);
-    if (!spans)
-        return;
-    const uint8_t *text = passage->text + passage->at;
-    uint8_t *out = passage->out + passage->filled;
-    size_t read = reader->loose->reading.flags & KMP_COLLAPSE_SPACES
-                      ? sift_ascii(reader, true, text, size, out, spans)
-                      : sift_ascii(reader, false, text, size, out, spans);
-    offset_map_commit(&reader->map, read, size);
-    passage->at += size;
-    advance(passage, read);
-}
-
-/* ---- Text in which little changes ---- */
+/* ---- Finding what is not quiet ---- */
 
 /* Stray bytes right after a dropped character must be escaped, or they could join those before it.
  */
@@ -228,20 +242,25 @@ static struct utf8_char unread_before(const struct passage *passage, size_t end)
 /* All before `start` is unchanged, except perhaps the last character, which it may belong to. Stray
  * bytes before that are escaped too, so that they never look like the start of a match. */
 static void jump_and_read(struct passage *passage, size_t start) {
-    size_t from = start - unread_before(passage, start).size;
+    bool has_marks = passage->reader->loose->reading.flags & NORMALIZING;
+    size_t from = start - (has_marks ? unread_before(passage, start).size : 0);
     struct utf8_char earlier = unread_before(passage, from);
     passage->at = max_u64(passage->at, from - (earlier.code == UTF8_ILL_FORMED ? earlier.size : 0));
     read_through(passage, start + 1);
 }
 
-static void read_candidates(struct passage *passage, const struct search *search) {
+static void read_candidates(struct passage *passage, struct search *search) {
     const struct loose *loose = passage->reader->loose;
+    size_t count = 0;
     for (size_t i = 0; i < search->count; i++) {
+        search->found[count] = search->found[i];
+        count += loose_may_change(loose, search->text + search->found[i]);
+    }
+    for (size_t i = 0; i < count && !passage->has_stopped; i++) {
         const uint8_t *start = search->text + search->found[i];
-        if (loose_may_change(loose, start) && search->found[i] >= passage->at &&
-            !reading_leaves(&loose->reading, utf8_decode(start, UTF8_MAX).code) &&
-            !passage->has_stopped)
-            jump_and_read(passage, search->found[i]);
+        bool precedes_stray = *start < ASCII_CODES;
+        if (precedes_stray || !reading_leaves(&loose->reading, utf8_decode(start, UTF8_MAX).code))
+            jump_and_read(passage, (size_t)search->found[i] + precedes_stray);
     }
 }
 
@@ -252,7 +271,8 @@ static void read_filtered(struct passage *passage) {
     search.text = passage->text;
     read_through(passage, 0);
     for (search.next = 0; search.next < last && !passage->has_stopped;) {
-        search.next += reader->kernels->skip_ascii(search.text + search.next, last - search.next);
+        size_t ascii = reader->kernels->skip_ascii(search.text + search.next, last - search.next);
+        search.next += ascii - (ascii > 0);
         search.end = min_u64(search.next + STRETCH, last);
         reader->kernels->find_nibbles(&reader->loose->triggers, &search);
         read_candidates(passage, &search);
@@ -275,22 +295,17 @@ static bool read_piece(struct reader *reader, const uint8_t *text, size_t size, 
     passage.done = passage.at = passage.filled = 0;
     passage.is_last = is_last;
     passage.has_stopped = passage.out_of_memory = false;
-    bool drops_ascii = reader->loose->drops_ascii;
-    if (!drops_ascii && !reader->escapes && size >= CHUNK + FILTER_MARGIN)
+    if (!reader->escapes && size >= CHUNK + FILTER_MARGIN)
         read_filtered(&passage);
     while (!passage.has_stopped && passage.at < size) {
-        size_t run = text[passage.at] < ASCII_CODES ? ascii_run(&passage) : 0;
-        if (run == 0)
+        passage.at += ascii_run(&passage);
+        if (passage.at < size)
             read_character(&passage);
-        else if (drops_ascii)
-            read_ascii(&passage, run);
-        else
-            passage.at += run;
     }
+    passage.has_stopped = true;
+    pass_quiet(&passage);
     if (passage.out_of_memory)
         return false;
-    passage.has_stopped = true;
-    pass_unchanged(&passage);
     flush(&passage);
     *taken = passage.at;
     return true;

@@ -87,10 +87,13 @@ const char *verdict(bool met);
 double row(const char *name, kmp_list *patterns, struct job job, const struct runner *peer,
            const struct runner *third, double target);
 
-/* ---- The sections: usual.c, hostile.c and millions.c ---- */
+/* ---- The sections: usual.c, hostile.c, millions.c and loose.c ---- */
+
+/* Races libkmp with an option against itself without. A target of 0 is none. */
+void option_row(const char *name, struct job plain, struct job with, double target);
 
 void bench_single(void), bench_dna(void), bench_lists(void), bench_options(void);
 void bench_periodic(void), bench_hostile(void), bench_extremes(void), bench_leftmost(void);
-void bench_compiling(void), bench_millions(void);
+void bench_compiling(void), bench_millions(void), bench_loose(void);
 
 #endif

@@ -77,8 +77,7 @@ void bench_lists(void) {
     list_rows("chinese", "chinese-words", 5, some_sizes);
 }
 
-/* A target of 0 is none. */
-static void option_row(const char *name, struct job plain, struct job with, double target) {
+void option_row(const char *name, struct job plain, struct job with, double target) {
     if (!row_is_wanted(name))
         return;
     with.patterns = plain.patterns;
