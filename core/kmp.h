@@ -253,6 +253,12 @@ typedef bool kmp_rewrite_fn(void *user, uint32_t pattern, kmp_rewrite *rewrite);
 /* As kmp_stream_replace, with replacements that the caller makes up. */
 kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text);
 
+/* With allowed phrases, or whole words in a loose reading, every occurrence is judged by itself, so
+ * one piece can take long. `on_pace` is then called every millisecond or so. False stops the
+ * stream. */
+typedef bool kmp_pace_fn(void *user);
+void kmp_stream_pace(kmp_stream *stream, kmp_pace_fn *on_pace);
+
 /* Reports all that the text so far decides. An error sticks: later calls return it too. */
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size);
 /* Ends the text and reports what was held back. */

@@ -50,6 +50,11 @@ bool stream_has_context_after(void *sink, uint64_t scanned_end) {
     return end <= stream->ripe_to;
 }
 
+bool stream_may_go_on(void *sink) {
+    const kmp_stream *stream = sink;
+    return stream->status == KMP_OK && (!stream->on_pace || stream->on_pace(stream->user));
+}
+
 /* ---- What is settled ---- */
 
 uint64_t stream_settled(const kmp_stream *stream) {
@@ -74,8 +79,10 @@ static void release(kmp_stream *stream) {
         judge_release(&stream->jury->judge);
     else
         selector_release(&stream->selector, scanner_live_start(&stream->scanner));
-    if (stream->selector.out_of_memory || (stream->jury && stream->jury->judge.out_of_memory))
+    if (stream->selector.out_of_memory)
         stream_fail(stream, KMP_ERR_MEMORY);
+    if (stream->jury && stream->jury->judge.status != KMP_OK)
+        stream_fail(stream, stream->jury->judge.status);
 }
 
 /* Writes out the settled text, and keeps the rest with the bytes that lead up to it. */

@@ -10,7 +10,8 @@ void judge_start(struct judge *judge) {
     queue_clear(&judge->allowed);
     judge->behind = 0;
     judge->latest = (kmp_match){0};
-    judge->text_has_ended = judge->out_of_memory = false;
+    judge->text_has_ended = false;
+    judge->status = KMP_OK;
 }
 
 void judge_free(struct judge *judge) {
@@ -65,7 +66,7 @@ static void docket_add(struct judge *judge, struct docket *docket, uint64_t offs
                        const struct hit *hits, size_t count) {
     const struct output *outputs = docket->scanner->automaton->outputs;
     if (!queue_reserve(&docket->hits, count) || !queue_reserve(&docket->outermost, count)) {
-        judge->out_of_memory = true;
+        judge->status = KMP_ERR_MEMORY;
         return;
     }
     for (size_t i = 0; i < count; i++) {
@@ -89,10 +90,12 @@ static uint64_t docket_earliest(const struct docket *docket) {
 }
 
 /* Moves a hit on to the next occurrence of its chain. False if there is none. */
-static bool next_in_chain(const struct docket *docket, kmp_match *hit) {
+static bool next_in_chain(struct judge *judge, const struct docket *docket, kmp_match *hit) {
+    if (++judge->steps == 0 && !judge->may_go_on(judge->sink))
+        judge->status = KMP_ERR_STOPPED;
     const struct output *outputs = docket->scanner->automaton->outputs;
     hit->pattern = outputs[hit->pattern].next;
-    if (hit->pattern == NO_PATTERN)
+    if (hit->pattern == NO_PATTERN || judge->status != KMP_OK)
         return false;
     hit->start = hit->end - outputs[hit->pattern].length;
     return true;
@@ -103,10 +106,10 @@ static bool next_in_chain(const struct docket *docket, kmp_match *hit) {
 static void allow_longest(struct judge *judge, kmp_match *hit) {
     struct queue *allowed = &judge->allowed;
     while (starts_in_word(judge, hit->start))
-        if (!next_in_chain(&judge->phrases, hit))
+        if (!next_in_chain(judge, &judge->phrases, hit))
             return;
     if (!queue_reserve(allowed, 1)) {
-        judge->out_of_memory = true;
+        judge->status = KMP_ERR_MEMORY;
         return;
     }
     queue_push_over(allowed, *hit);
@@ -157,13 +160,13 @@ static bool judge_chain(struct judge *judge, kmp_match *hit, uint64_t phrase_sta
         judge->latest = *hit;
         if (!chooser_take(judge->chooser, hit))
             return true;
-    } while (next_in_chain(&judge->patterns, hit));
+    } while (next_in_chain(judge, &judge->patterns, hit));
     return true;
 }
 
 static void judge_patterns(struct judge *judge) {
     uint64_t phrase_start = docket_earliest(&judge->phrases);
-    for (kmp_match *hit; !judge->out_of_memory && (hit = queue_front(&judge->patterns.hits));
+    for (kmp_match *hit; judge->status == KMP_OK && (hit = queue_front(&judge->patterns.hits));
          docket_pop(&judge->patterns)) {
         enum verdict verdict = judge_end(judge, hit->end);
         if (verdict == WORD_GOES_ON)
@@ -190,7 +193,7 @@ void judge_take_patterns(void *sink, uint64_t offset, const struct hit *hits, si
 void judge_release(struct judge *judge) {
     judge_phrases(judge);
     judge_patterns(judge);
-    if (judge->out_of_memory)
+    if (judge->status != KMP_OK)
         return;
     chooser_release(judge->chooser, judge_earliest(judge));
     forget_phrases(judge, judge_earliest(judge));

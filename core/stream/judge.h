@@ -20,6 +20,7 @@ struct judge {
     const struct window *window;
     const struct code_set *word_chars; /* NULL unless words are judged */
     ripe_fn *is_ripe;                  /* NULL if occurrences need nothing after them */
+    kmp_pace_fn *may_go_on;
     void *sink;
     struct chooser *chooser;
 
@@ -27,7 +28,9 @@ struct judge {
     struct queue allowed; /* the outermost occurrences of phrases */
     size_t behind;        /* how many of them end before the hit that is being judged */
     kmp_match latest;     /* the last occurrence that went on; none up to it goes on again */
-    bool text_has_ended, out_of_memory;
+    bool text_has_ended;
+    uint16_t steps; /* along chains; each time that it wraps, `may_go_on` is asked */
+    kmp_status status;
 };
 
 /* The members above `patterns`, and the dockets' scanners, are the caller's to set. */

@@ -62,6 +62,10 @@ kmp_status kmp_stream_allow(kmp_stream *stream, kmp_matcher *phrases) {
     return KMP_OK;
 }
 
+void kmp_stream_pace(kmp_stream *stream, kmp_pace_fn *on_pace) {
+    stream->on_pace = on_pace;
+}
+
 static kmp_status set_replacer(kmp_stream *stream, const kmp_list *replacements, bool per_character,
                                kmp_rewrite_fn *rewrite, kmp_text_fn *on_text) {
     struct replacer *replacer = &stream->replacer;

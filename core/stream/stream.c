@@ -101,6 +101,7 @@ static bool start_jury(kmp_stream *stream) {
     judge->window = &stream->window;
     judge->word_chars = judges_words ? &matcher->loose->word_chars : NULL;
     judge->is_ripe = stream->selector.is_ripe;
+    judge->may_go_on = stream_may_go_on;
     judge->sink = stream;
     judge->chooser = chooser;
     judge->patterns.scanner = &stream->scanner;

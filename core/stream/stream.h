@@ -39,6 +39,7 @@ struct kmp_stream {
     kmp_matcher *matcher;
     kmp_matcher *allowed; /* may be NULL */
     kmp_match_fn *on_matches;
+    kmp_pace_fn *on_pace; /* may be NULL */
     void *user;
     const struct kernels *kernels;
     uint64_t limit;
@@ -73,5 +74,6 @@ uint64_t stream_settled(const kmp_stream *stream);
 scan_fn stream_scan;
 deliver_fn stream_deliver;
 ripe_fn stream_has_context_after;
+kmp_pace_fn stream_may_go_on;
 
 #endif

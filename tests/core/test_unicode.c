@@ -1,5 +1,5 @@
 #include "core/support.h"
-#include "text/unicode.h"
+#include "text/reading.h"
 
 enum { CODES = 0x110000 };
 
@@ -69,10 +69,77 @@ TEST(scripts_without_spaces_have_no_word_characters) {
     }
 }
 
+/* ---- Normal forms ---- */
+
+enum { SOURCE, NFC, NFD, NFKC, NFKD, COLUMNS, COLUMN_ROOM = 256 };
+
+static void parse_row(char *line, char columns[COLUMNS][COLUMN_ROOM]) {
+    for (size_t i = 0; i < COLUMNS; i++, line++) {
+        size_t size = 0;
+        while (*line != ';')
+            size += utf8_encode((uint32_t)strtoul(line, &line, 16), (uint8_t *)columns[i] + size);
+        columns[i][size] = '\0';
+    }
+}
+
+/* Character by character, as the reader does, so that this tests where characters end too. */
+static void assert_read_as(unsigned flags, const char *source, const char *expected) {
+    struct reading reading = reading_for(flags);
+    const uint8_t *text = (const uint8_t *)source;
+    uint8_t read[COLUMN_ROOM + MAX_SPELLING];
+    size_t filled = 0;
+    for (size_t size = strlen(source), next; size; text += next, size -= next) {
+        next = reading_next(&reading, text, size).size;
+        filled += reading_spell(&reading, text, next, read + filled);
+    }
+    read[filled] = '\0';
+    assert_string_equal((const char *)read, expected);
+}
+
+TEST(normal_forms_are_those_of_unicodes_own_test) {
+    /* NOLINTNEXTLINE(cert-env33-c): Debian ships this file compressed. */
+    FILE *file =
+        popen("bzcat -f \"${UNICODE_DATA:-/usr/share/unicode}\"/NormalizationTest.txt*", "r");
+    char line[2048], columns[COLUMNS][COLUMN_ROOM];
+    size_t rows = 0;
+    while (file && fgets(line, sizeof line, file)) {
+        if (*line == '#' || *line == '@')
+            continue;
+        parse_row(line, columns);
+        for (size_t i = 0; i < COLUMNS; i++) {
+            assert_read_as(KMP_NFC, columns[i], columns[i < NFKC ? NFC : NFKC]);
+            assert_read_as(KMP_NFKC, columns[i], columns[NFKC]);
+        }
+        rows++;
+    }
+    assert_true(file && pclose(file) == 0 && rows > 18000);
+}
+
+/* The reader passes over a code that reading_leaves, and sizes its buffers by the others. */
+TEST(a_code_that_is_left_alone_would_not_change) {
+    const unsigned every_step = KMP_NFKC | KMP_IGNORE_CASE | KMP_IGNORE_ACCENTS;
+    struct reading reading = reading_for(every_step);
+    for (uint32_t code = 0; code < CODES; code = code == 0xD7FF ? 0xE000 : code + 1) {
+        uint8_t sent[UTF8_MAX], read[MAX_SPELLING];
+        size_t size = utf8_encode(code, sent);
+        struct codes codes = {1, {code}};
+        codes_decompose(&codes, true);
+        codes_fold(&codes, true);
+        codes_drop_accents(&codes);
+        codes_compose(&codes);
+        if (reading_leaves(&reading, code))
+            assert_true(codes.count == 1 && codes.each[0] == code);
+        else
+            assert_true(reading_spell(&reading, sent, size, read) <= MAX_CODE_SPELLING);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(folding_is_every_c_and_s_row_and_no_other),
         cmocka_unit_test(only_letters_marks_numbers_and_underscore_are_word_characters),
+        cmocka_unit_test(normal_forms_are_those_of_unicodes_own_test),
+        cmocka_unit_test(a_code_that_is_left_alone_would_not_change),
         cmocka_unit_test(scripts_without_spaces_have_no_word_characters)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

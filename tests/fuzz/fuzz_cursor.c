@@ -1,7 +1,7 @@
 /* Forged cursors: the checksum and binding are right, and all between them is the fuzzer's. */
 #include "fuzz/fuzz.h"
 
-enum { HEAD_SIZE = 9, TAG_SIZE = 8 };
+enum { TAG_SIZE = 8, CHOICES = 2 };
 
 static bool check_matches(void *user, const kmp_match *matches, const kmp_place *places,
                           size_t count) {
@@ -10,7 +10,7 @@ static bool check_matches(void *user, const kmp_match *matches, const kmp_place 
         CHECK(matches[i].start <= matches[i].end &&
               (!places || !places[i].text ||
                utf8_valid_prefix((const uint8_t *)places[i].text,
-                                 places[i].before + places[i].length + places[i].after) < 100));
+                                 places[i].before + places[i].length + places[i].after) < 10000));
     return true;
 }
 
@@ -19,13 +19,24 @@ static bool read_text(void *user, const void *bytes, size_t size) {
     return utf8_valid_prefix(bytes, size) <= size;
 }
 
-static kmp_stream *open_stream(const kmp_list *list, uint8_t choice) {
-    kmp_matcher *matcher;
+static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOICES]) {
+    static const unsigned readings[] = {0, KMP_NFKC, KMP_IGNORE_ACCENTS | KMP_COLLAPSE_SPACES,
+                                        KMP_SKIP_SPACES};
+    kmp_matcher *matcher, *phrases;
     kmp_stream *stream;
-    unsigned mode = (choice & 3U) % 3;
-    CHECK(kmp_compile(list, mode | (choice & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)), NULL, NULL,
-                      &matcher) == KMP_OK);
+    unsigned choice = choices[0];
+    unsigned flags = (choice & 3U) % 3 | (choice & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)) |
+                     readings[choices[1] & 3] | (choices[1] & 4 ? KMP_WITH_ALLOW : 0U);
+    CHECK(kmp_compile(list, flags, NULL, NULL, &matcher) == KMP_OK);
     CHECK(kmp_stream_open(matcher, check_matches, NULL, &stream) == KMP_OK);
+    if (flags & KMP_WITH_ALLOW) {
+        kmp_list *phrase = kmp_list_new();
+        CHECK(kmp_list_add(phrase, "ab k", 4) == KMP_OK &&
+              kmp_compile(phrase, flags, NULL, NULL, &phrases) == KMP_OK &&
+              kmp_stream_allow(stream, phrases) == KMP_OK);
+        kmp_matcher_release(phrases);
+        kmp_list_free(phrase);
+    }
     kmp_matcher_release(matcher);
     kmp_stream_set(stream, KMP_RESUMABLE, 1);
     kmp_stream_set(stream, KMP_UNIT, choice & 16 ? KMP_UNIT_UTF16 : KMP_UNIT_BYTE);
@@ -38,9 +49,9 @@ static kmp_stream *open_stream(const kmp_list *list, uint8_t choice) {
 }
 
 static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes middle) {
-    size_t size = HEAD_SIZE + middle.size;
+    size_t head_size = 1 + (size_t)head[0] * TAG_SIZE, size = head_size + middle.size;
     uint8_t *forged = zeroed(size + TAG_SIZE, 1), *next, digest[KMP_DIGEST_SIZE];
-    memcpy(mempcpy(forged, head, HEAD_SIZE), middle.data, middle.size);
+    memcpy(mempcpy(forged, head, head_size), middle.data, middle.size);
     kmp_digest(forged, size, digest);
     memcpy(forged + size, digest, TAG_SIZE);
     kmp_status status = kmp_stream_restore(stream, forged, size + TAG_SIZE);
@@ -56,22 +67,22 @@ static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes mi
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const patterns[] = {"k", "ab", "k k\nab", "\xC3\xA9"};
-    if (size == 0)
+    if (size < CHOICES)
         return 0;
     kmp_list *list = kmp_list_new();
     for (size_t i = 0; i < COUNT_OF(patterns); i++)
         CHECK(kmp_list_add(list, patterns[i], strlen(patterns[i])) == KMP_OK);
-    kmp_stream *honest = open_stream(list, data[0]), *victim = open_stream(list, data[0]);
+    kmp_stream *honest = open_stream(list, data), *victim = open_stream(list, data);
     uint8_t *cursor;
     size_t cursor_size;
     CHECK(kmp_stream_save(honest, &cursor, &cursor_size) == KMP_OK);
     /* The fuzzer does learn checksums from comparisons, so the input as it is may get past its own.
      */
-    kmp_stream *bystander = open_stream(list, data[0]);
+    kmp_stream *bystander = open_stream(list, data);
     kmp_status status = kmp_stream_restore(bystander, data, size);
     CHECK(status == KMP_OK || status >= KMP_ERR_CURSOR_DAMAGED);
     kmp_stream_close(bystander);
-    try_forgery(victim, cursor, (struct bytes){data + 1, size - 1});
+    try_forgery(victim, cursor, (struct bytes){data + CHOICES, size - CHOICES});
     free(cursor);
     kmp_stream_close(honest);
     kmp_stream_close(victim);
