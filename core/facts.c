@@ -30,11 +30,18 @@ uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure)
     case KMP_MATCHER_IS_ASCII:
         return matcher->all_ascii;
     case KMP_MATCHER_HAS_NUL:
-        return matcher->has_nul;
+        return matcher->holds[0];
     case KMP_MATCHER_BLANKS:
         return matcher->loose ? matcher->loose->blanks->count : 0;
     }
     return 0;
+}
+
+bool kmp_matcher_may_hold(const kmp_matcher *matcher, const void *bytes, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        if (!matcher->holds[((const uint8_t *)bytes)[i]])
+            return false;
+    return true;
 }
 
 const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size) {

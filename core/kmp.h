@@ -90,7 +90,15 @@ enum {
     KMP_SKIP_INVISIBLE = 1024,  /* drop Default_Ignorable_Code_Point */
     KMP_COLLAPSE_SPACES = 2048, /* read a run of White_Space as one space */
 
-    KMP_WITH_ALLOW = 4096 /* both matchers of kmp_stream_allow need it */
+    KMP_WITH_ALLOW = 4096, /* both matchers of kmp_stream_allow need it */
+
+    /* Pattern i becomes 2i, and 2i + 1 is its reverse complement, by IUPAC's codes. */
+    KMP_BOTH_STRANDS = 8192,
+    /* No match holds a line end: the text's CR and LF are never dropped or collapsed, and patterns
+     * that hold one, as read, are taken out of the list. */
+    KMP_BY_LINE = 16384,
+    /* With that: each pattern is searched between two LFs, and of equal ones only one. */
+    KMP_FRAME_LINES = 32768
 };
 
 /* Flags, with characters to drop and, for KMP_WHOLE_WORD, further word characters. Both strings are
@@ -120,7 +128,7 @@ void kmp_matcher_release(kmp_matcher *matcher);
 
 typedef enum {
     KMP_MATCHER_MEMORY,       /* the bytes that it holds */
-    KMP_MATCHER_PATTERNS,     /* how many its list had */
+    KMP_MATCHER_PATTERNS,     /* how many it has */
     KMP_MATCHER_LONGEST,      /* the size of the longest, as given */
     KMP_MATCHER_MOST_AT_ONCE, /* a bound on the matches that end at one place */
     KMP_MATCHER_IS_ASCII,     /* 1 if every pattern is */
@@ -129,6 +137,8 @@ typedef enum {
 } kmp_matcher_figure;
 
 uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure);
+/* False only if no pattern, as given, holds these bytes. */
+bool kmp_matcher_may_hold(const kmp_matcher *matcher, const void *bytes, size_t size);
 /* The pattern of a list of one, as given, or else NULL. It lasts as long as the matcher. */
 const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
 /* The nth of the blank patterns, as given, and its index. NULL if there are fewer. */

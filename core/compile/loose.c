@@ -107,9 +107,11 @@ kmp_status loose_build(const kmp_list *patterns, const kmp_options *options, kmp
     if (!built->blanks || !reading_skip(&built->reading, options->skip_chars, options->skip_size) ||
         !code_set_add(&built->word_chars, options->word_chars, options->word_size))
         return KMP_ERR_MEMORY;
+    kmp_status status = spell_all(built, patterns, keys);
+    built->reading.keeps_line_ends = options->name.flags & KMP_BY_LINE; /* in the text alone */
     tabulate_ascii(built);
     choose_triggers(built);
-    return spell_all(built, patterns, keys);
+    return status;
 }
 
 void loose_free(struct loose *loose) {

@@ -1,6 +1,8 @@
 /* kmp_compile: patterns -> spelling -> automaton and filter. */
 #include "compile/matcher.h"
 
+#include "compile/variants.h"
+
 struct compilation {
     kmp_matcher *matcher;
     const kmp_options *options;
@@ -18,9 +20,10 @@ static kmp_status describe_patterns(kmp_matcher *matcher, const kmp_list *patter
         pattern = kmp_list_get(patterns, i, &size);
         if (size == 0)
             return KMP_ERR_ARGUMENT;
-        for (size_t at = 0; at < size; at++)
+        for (size_t at = 0; at < size; at++) {
             all_bits |= pattern[at];
-        matcher->has_nul |= memchr(pattern, 0, size) != NULL;
+            matcher->holds[pattern[at]] = true;
+        }
     }
     kmp_list_digest(patterns, matcher->digest);
     matcher->pattern_count = patterns->count;
@@ -60,6 +63,26 @@ static kmp_status add_placeholder(struct compilation *compilation, kmp_list *nex
     return kmp_list_add(next, NO_KEY, sizeof NO_KEY - 1);
 }
 
+static kmp_status double_strands(struct compilation *compilation, kmp_list *next) {
+    compilation->matcher->pattern_count *= 2;
+    return add_both_strands(compilation->spelled, next);
+}
+
+static kmp_status keep_lines(struct compilation *compilation, kmp_list *next) {
+    kmp_matcher *matcher = compilation->matcher;
+    kmp_status status =
+        add_lines(compilation->spelled, matcher->options.flags & KMP_FRAME_LINES, next);
+    matcher->pattern_count = next->count;
+    return status;
+}
+
+/* Framed keys that end together are equal. */
+static void cut_chains(struct automaton *automaton, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        automaton->outputs[i] = (struct output){automaton->outputs[i].length, NO_PATTERN, 1};
+    automaton->longest_chain = 1;
+}
+
 static kmp_status read_loosely(struct compilation *compilation, kmp_list *next) {
     kmp_matcher *matcher = compilation->matcher;
     kmp_status status =
@@ -97,6 +120,8 @@ static kmp_status build_tables(struct compilation *compilation, struct key *keys
         list_keys(compilation->spelled, keys);
     if (status == KMP_OK)
         status = automaton_build(&matcher->automaton, &plan);
+    if (status == KMP_OK && (matcher->options.flags & KMP_FRAME_LINES))
+        cut_chains(&matcher->automaton, plan.count);
     matcher->bytes += matcher->automaton.bytes;
     return status;
 }
@@ -104,8 +129,12 @@ static kmp_status build_tables(struct compilation *compilation, struct key *keys
 static kmp_status build(struct compilation *compilation) {
     kmp_matcher *matcher = compilation->matcher;
     kmp_status status = describe_patterns(matcher, compilation->spelled);
+    if (status == KMP_OK && (matcher->options.flags & KMP_BOTH_STRANDS))
+        status = respell(compilation, double_strands);
     if (status == KMP_OK && options_need_reading(compilation->options))
         status = respell(compilation, read_loosely);
+    if (status == KMP_OK && (matcher->options.flags & KMP_BY_LINE))
+        status = respell(compilation, keep_lines);
     if (status == KMP_OK && matcher->pattern_count == 0)
         status = respell(compilation, add_placeholder);
     if (status == KMP_OK && matcher_reads_characters(matcher))
@@ -129,8 +158,11 @@ uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags) {
         copies = 5 * patterns->wire_size;
         longest *= 3;
     }
-    return patterns->count * sizeof(struct key) + copies +
-           automaton_scratch(patterns->count, longest);
+    if (flags & (KMP_BOTH_STRANDS | KMP_BY_LINE))
+        copies += 2 * (patterns->wire_size + patterns->count * (2 + sizeof *patterns->starts));
+    size_t strands = flags & KMP_BOTH_STRANDS ? 2 : 1;
+    return strands * (patterns->count * sizeof(struct key) + copies) +
+           automaton_scratch(strands * patterns->count, longest + 2);
 }
 
 kmp_status kmp_compile_with(const kmp_list *patterns, const kmp_options *options,

@@ -22,8 +22,9 @@ struct kmp_matcher {
     uint8_t digest[KMP_DIGEST_SIZE];
     size_t pattern_count;
     size_t longest_pattern;
-    bool all_ascii, has_nul;
-    uint8_t *only_pattern; /* NULL for a list of several */
+    bool all_ascii;
+    bool holds[UINT8_MAX + 1]; /* by byte */
+    uint8_t *only_pattern;     /* NULL for a list of several */
 };
 
 static inline kmp_matcher *matcher_retain(kmp_matcher *matcher) {

@@ -2,11 +2,12 @@
 
 #include "text/reading.h"
 
-enum { ALL_FLAGS = 2 * KMP_WITH_ALLOW - 1, MAX_CHARS_SIZE = 1 << 30 };
+enum { ALL_FLAGS = 2 * KMP_FRAME_LINES - 1, MAX_CHARS_SIZE = 1 << 30 };
 
 bool options_are_valid(const kmp_options *options) {
     unsigned flags = options->name.flags;
     return flags <= ALL_FLAGS && (flags & LEFTMOST_FLAGS) != LEFTMOST_FLAGS &&
+           (!(flags & KMP_FRAME_LINES) || (flags & KMP_BY_LINE)) &&
            (options->word_size == 0 || (flags & KMP_WHOLE_WORD)) &&
            utf8_is_valid(options->skip_chars, options->skip_size) &&
            utf8_is_valid(options->word_chars, options->word_size);

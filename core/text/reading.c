@@ -122,7 +122,8 @@ size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t 
     struct utf8_char first = utf8_decode(text, size);
     if (first.code == UTF8_ILL_FORMED)
         return escape_stray_byte(text[0], out);
-    if (first.size == size && reading_leaves(reading, first.code))
+    bool is_kept = reading->keeps_line_ends && (first.code == '\n' || first.code == '\r');
+    if (is_kept || (first.size == size && reading_leaves(reading, first.code)))
         return utf8_encode(first.code, out);
     struct codes codes;
     normalize(reading, text, size, &codes);

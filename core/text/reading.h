@@ -20,6 +20,7 @@ struct reading {
     unsigned flags;
     unsigned dropping, changing; /* traits */
     struct code_set skipped;     /* as they are read */
+    bool keeps_line_ends;
 };
 
 struct character {
