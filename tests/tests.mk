@@ -100,7 +100,7 @@ $(BUILD)/tests/fuzz/%.run: $(BUILD)/tests/fuzz/%
 
 $(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(PROPERTY_OBJECTS) \
 		$(filter-out %/main.o,$(SERVER_OBJECTS)) $(CORE_OBJECTS)
-	$(LINK) -fsanitize=fuzzer $^ $(SERVER_LIBS) -o $@
+	$(LINK) -fsanitize=fuzzer $^ $(SERVER_LIBS) -lz -o $@
 
 C_FILES = $(shell find core server tests -name '*.[ch]')
 TIDY_FLAGS_neon := --target=aarch64-linux-gnu -isystem /usr/aarch64-linux-gnu/include

@@ -106,15 +106,15 @@ bool scope_track(struct scope *scope, uint64_t *charged, uint64_t bytes) {
     return true;
 }
 
-void scope_refund_spool(struct scope *scope) {
-    scope->spool.used = 0;
+void scope_refund_spool(struct scope *scope, uint64_t bytes) {
+    scope->spool.used = minus_or_zero(scope->spool.used, bytes);
     give_back(&scope->spool);
 }
 
 void scope_settle(struct scope *scope) {
     scope->memory.used = 0;
     give_back(&scope->memory);
-    scope_refund_spool(scope);
+    scope_refund_spool(scope, scope->spool.used);
 }
 
 void *scope_array(struct scope *scope, size_t count, size_t item_size) {

@@ -70,7 +70,7 @@ bool scope_check(struct scope *scope, kmp_status status);
 bool scope_charge(struct scope *scope, uint64_t bytes);
 void scope_refund(struct scope *scope, uint64_t bytes);
 bool scope_charge_spool(struct scope *scope, uint64_t bytes);
-void scope_refund_spool(struct scope *scope);
+void scope_refund_spool(struct scope *scope, uint64_t bytes);
 /* Brings the charge for something that grows from `*charged` up to `bytes`. */
 bool scope_track(struct scope *scope, uint64_t *charged, uint64_t bytes);
 /* Gives back all that was charged. */

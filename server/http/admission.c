@@ -108,7 +108,9 @@ static bool check_connection(struct scope *scope, const struct connection *conne
 static const char *example_ending(const struct route *route) {
     if (route->label == LABEL_REPLACE)
         return "?pattern=TEXT&replacement=TEXT";
-    return route->label == LABEL_MATCH ? "?pattern=TEXT" : route->label == LABEL_SET ? "NAME" : "";
+    return route->label == LABEL_MATCH || route->label == LABEL_GREP ? "?pattern=TEXT"
+           : route->label == LABEL_SET                               ? "NAME"
+                                                                     : "";
 }
 
 /* Names a method that cannot harm, unless the request has a body that wants to go somewhere. */
@@ -141,13 +143,7 @@ static bool check_route(struct request *request, const struct route *of_path,
         return refuse(scope, PROBLEM_NOT_FOUND,
                       "There is nothing at `%s`. Try POST /match; /openapi.json lists the routes.",
                       show(bytes_of(request->path)).text);
-    if (!route)
-        return refuse_method(request, of_path, admission);
-    return !bytes_equal_any_case(request->headers.media_type, "multipart/form-data") ||
-           refuse(scope, PROBLEM_MEDIA_TYPE,
-                  "Form uploads wrap the text, so they are not taken. Send the file itself: curl "
-                  "-X %s -T FILE 'localhost:8080%s%s'",
-                  route->method, route->path, example_ending(route));
+    return route || refuse_method(request, of_path, admission);
 }
 
 static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, const char *key,

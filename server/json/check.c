@@ -1,6 +1,8 @@
 #include "json/check.h"
 
 #include <ctype.h>
+#include <float.h>
+#include <stdio.h>
 
 #include "base/bytes.h"
 #include "text/utf8.h"
@@ -9,7 +11,8 @@ enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a nu
 
 struct checker {
     uint8_t *at, *end;
-    uint64_t depth_left;
+    uint64_t depth_left, strings;
+    uint8_t *last_quote;
     struct json_survey survey;
 };
 
@@ -87,6 +90,7 @@ static uint8_t *skip_plain(uint8_t *at, const uint8_t *end) {
 static bool end_string(struct json_survey *survey, uint8_t *first, const uint8_t *quote) {
     if ((size_t)(quote - first) > survey->longest_size) {
         survey->longest = first;
+        survey->longest_entries = 0;
         survey->longest_size = (size_t)(quote - first);
     }
     return true;
@@ -100,7 +104,7 @@ static bool check_string(struct checker *checker) {
             return fault(checker,
                          "a raw control character in a string; write it as \\n, \\t or \\u00XX");
         if (*checker->at == '"')
-            return end_string(&checker->survey, first, checker->at++);
+            return end_string(&checker->survey, first, checker->last_quote = checker->at++);
         if (*checker->at == '\\') {
             if (!check_escape(checker))
                 return false;
@@ -122,8 +126,22 @@ static bool take_digits(struct checker *checker) {
     return checker->at > first;
 }
 
+/* Overwrites it with the nearest double, and blanks. Its last digit is dropped if the body ends
+ * there, to make room for a NUL; such a body is no object, and will be refused. */
+static void shorten_number(struct checker *checker, uint8_t *first) {
+    uint8_t *end = checker->at - (checker->at == checker->end), after = *end;
+    *end = '\0';
+    double value = strtod((const char *)first, NULL);
+    *end = after;
+    size_t size = (size_t)snprintf((char *)first, MAX_NUMBER_SIZE, "%.17g",
+                                   value > DBL_MAX    ? DBL_MAX
+                                   : value < -DBL_MAX ? -DBL_MAX
+                                                      : value);
+    memset(first + size, ' ', (size_t)(checker->at - first) - size);
+}
+
 static bool check_number(struct checker *checker) {
-    const uint8_t *first = checker->at;
+    uint8_t *first = checker->at;
     take(checker, "-");
     if (!take(checker, "0") && !take_digits(checker))
         return fault(checker, "a value is expected; strings take double quotes");
@@ -135,18 +153,35 @@ static bool check_number(struct checker *checker) {
         if (!take_digits(checker))
             return fault(checker, "a digit is expected in the exponent");
     }
-    return checker->at - first <= MAX_NUMBER_SIZE ||
-           fault(checker, "a number of over 60 characters");
+    if (checker->at - first > MAX_NUMBER_SIZE)
+        shorten_number(checker, first);
+    return true;
 }
 
 static bool check_value(struct checker *checker);
+
+static bool check_member_value(struct checker *checker) {
+    struct json_survey *survey = &checker->survey;
+    uint64_t nodes = survey->nodes, strings = checker->strings;
+    uint8_t *start = checker->at;
+    if (!check_value(checker))
+        return false;
+    uint64_t entries = checker->strings - strings;
+    if (entries < 2 || survey->nodes - nodes != entries + 1 || checker->at[-1] != ']')
+        return true;
+    uint8_t *first = (uint8_t *)rawmemchr(start, '"') + 1;
+    end_string(survey, first, checker->last_quote);
+    if (survey->longest == first)
+        survey->longest_entries = entries;
+    return true;
+}
 
 static bool check_member(struct checker *checker) {
     if (!take_token(checker, "\""))
         return fault(checker, "a name in double quotes is expected");
     return check_string(checker) &&
            (take_token(checker, ":") || fault(checker, "a colon is expected")) &&
-           check_value(checker);
+           check_member_value(checker);
 }
 
 static bool check_items(struct checker *checker, bool (*check_item)(struct checker *),
@@ -166,8 +201,10 @@ static bool check_items(struct checker *checker, bool (*check_item)(struct check
 
 static bool check_value(struct checker *checker) {
     checker->survey.nodes++;
-    if (take_token(checker, "\""))
+    if (take_token(checker, "\"")) {
+        checker->strings++;
         return check_string(checker);
+    }
     if (take(checker, "{"))
         return check_items(checker, check_member, "}");
     if (take(checker, "["))

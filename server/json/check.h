@@ -15,8 +15,10 @@ struct json_survey {
     const char *fault; /* NULL if it is valid */
     uint8_t *at;       /* where the fault is */
     uint64_t nodes;
-    uint8_t *longest; /* the longest string, between its quotes */
+    /* The longest string, or member that is a list of strings alone, between its outer quotes. */
+    uint8_t *longest;
     size_t longest_size;
+    uint64_t longest_entries; /* 0 for a string */
 };
 
 struct json_survey json_check(uint8_t *first, uint8_t *end, uint64_t max_depth);

@@ -60,10 +60,13 @@ bool json_tree_parse(struct json_tree *tree, struct scope *scope, struct buffer 
     while (first < end && is_blank(*first))
         first++;
     struct json_survey survey = json_check(first, end, scope->limits->max_json_depth);
+    bool lifts = survey.longest_size >= max_u64(body->size / 2, SHORTEST_LIFTED);
+    survey.nodes -= lifts ? survey.longest_entries : 0;
     if (!accept_survey(scope, &survey, body, first, hint) ||
         !scope_charge(scope, survey.nodes * NODE_BYTES))
         return false;
-    if (survey.longest_size >= max_u64(body->size / 2, SHORTEST_LIFTED)) {
+    if (lifts) {
+        tree->lifted_is_list = survey.longest_entries > 0;
         tree->lifted = survey.longest;
         tree->lifted_size = survey.longest_size;
         return parse_around_lifted(tree, scope, first, end);
@@ -118,10 +121,52 @@ ALWAYS_INLINE size_t expand_all(uint8_t *text, size_t size, int marker, expand_f
     return out ? (size_t)(out - text) : size;
 }
 
-struct bytes json_tree_string(const struct json_tree *tree, char *string) {
-    bool is_lifted = (uint8_t)string[0] == LIFTED_STAND_IN;
-    uint8_t *text = is_lifted ? tree->lifted : (uint8_t *)string;
-    size_t size =
-        is_lifted ? expand_all(text, tree->lifted_size, '\\', expand_escape) : strlen(string);
+static struct bytes unescape(uint8_t *text, size_t size) {
+    size = expand_all(text, size, '\\', expand_escape);
     return (struct bytes){text, expand_all(text, size, NUL_STAND_IN, expand_nul)};
+}
+
+static bool stands_in(const char *string) {
+    return (uint8_t)string[0] == LIFTED_STAND_IN;
+}
+
+struct bytes json_tree_string(const struct json_tree *tree, char *string) {
+    uint8_t *text = (uint8_t *)string;
+    return stands_in(string)
+               ? unescape(tree->lifted, tree->lifted_size)
+               : (struct bytes){text, expand_all(text, strlen(string), NUL_STAND_IN, expand_nul)};
+}
+
+struct json_strings json_strings_of(const struct json_tree *tree, const cJSON *list) {
+    bool is_lifted = tree->lifted_is_list && list->child && stands_in(list->child->valuestring);
+    return (struct json_strings){tree, is_lifted ? NULL : list->child,
+                                 is_lifted ? tree->lifted : NULL};
+}
+
+/* The check has made sure that there is one. */
+static uint8_t *closing_quote(uint8_t *string) {
+    for (uint8_t *quote = string;; quote++) {
+        const uint8_t *escapes = quote = rawmemchr(quote, '"');
+        while (escapes[-1] == '\\')
+            escapes--;
+        if ((quote - escapes) % 2 == 0)
+            return quote;
+    }
+}
+
+bool json_strings_next(struct json_strings *strings, struct bytes *string) {
+    const struct json_tree *tree = strings->tree;
+    if (strings->item) {
+        *string = json_tree_string(tree, strings->item->valuestring);
+        strings->item = strings->item->next;
+        return true;
+    }
+    uint8_t *first = strings->lifted;
+    if (!first)
+        return false;
+    uint8_t *end = closing_quote(first);
+    bool is_last = end == tree->lifted + tree->lifted_size;
+    strings->lifted = is_last ? NULL : (uint8_t *)rawmemchr(end + 1, '"') + 1;
+    *string = unescape(first, (size_t)(end - first));
+    return true;
 }

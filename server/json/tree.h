@@ -8,11 +8,12 @@
 
 struct json_tree {
     cJSON *root;
-    /* cJSON copies a string byte by byte, twice. So one that is most of the body stays in the body,
-     * and the tree has a stand-in for it. */
+    /* cJSON copies a string byte by byte, twice. So a string or a list of strings that is most of
+     * the body stays in the body, and the tree has one string that stands in for it. */
     struct buffer body;
     uint8_t *lifted;
     size_t lifted_size;
+    bool lifted_is_list;
 };
 
 /* Takes `body` over. `hint` is the advice for a body that does not even begin like an object. */
@@ -22,5 +23,15 @@ void json_tree_free(struct json_tree *tree);
 
 /* The true bytes of a string in the tree. It rewrites the string, so call it once for each. */
 struct bytes json_tree_string(const struct json_tree *tree, char *string);
+
+/* The same for each entry of a list of strings, in turn. */
+struct json_strings {
+    const struct json_tree *tree;
+    const cJSON *item;
+    uint8_t *lifted; /* the next entry of a lifted list */
+};
+
+struct json_strings json_strings_of(const struct json_tree *tree, const cJSON *list);
+bool json_strings_next(struct json_strings *strings, struct bytes *string);
 
 #endif

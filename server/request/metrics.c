@@ -1,7 +1,7 @@
 #include "request/metrics.h"
 
 const char *const route_labels[LABELS] = {
-    "other",        "/match",   "/replace", "/analyze",      "/sets",
+    "other",        "/match",   "/replace", "/grep",         "/analyze", "/sets",
     "/sets/{name}", "/healthz", "/metrics", "/openapi.json", "/"};
 
 const uint64_t bucket_micros[LATENCY_BUCKETS] = {

@@ -10,6 +10,7 @@ enum route_label {
     LABEL_OTHER,
     LABEL_MATCH,
     LABEL_REPLACE,
+    LABEL_GREP,
     LABEL_ANALYZE,
     LABEL_SETS,
     LABEL_SET,

@@ -1,11 +1,10 @@
-#include "request/options_table.h"
+#include "request/advice.h"
 #include "text/base64.h"
-#include "text/warnings.h"
 
 /* One option on its way in. */
 struct reading {
     struct scope *scope;
-    const struct json_tree *json;
+    struct options *options;
     const struct option_row *row;
     struct option *option;
     bool from_query;
@@ -16,19 +15,7 @@ static bool has(const struct reading *reading, unsigned trait) {
 }
 
 static bool refuse_type(const struct reading *reading) {
-    const struct option_row *row = reading->row;
-    static const char *const wanted[] = {[TYPE_BOOLEAN] = "true or false",
-                                         [TYPE_NUMBER] = "a whole number from 0",
-                                         [TYPE_CHOICE] = "one of: ",
-                                         [TYPE_STRING] = "a string",
-                                         [TYPE_LIST] = "a list of strings"};
-    char range[128] = "";
-    for (size_t i = 0; row->choices && row->choices[i]; i++)
-        append_name(range, sizeof range, row->choices[i]);
-    if (row->type == TYPE_NUMBER)
-        (void)snprintf(range, sizeof range, " to %lu", row->highest);
-    return refuse(reading->scope, PROBLEM_REQUEST, "`%s` must be %s%s.", row->name,
-                  wanted[row->type], range);
+    return refuse_value(reading->options, reading->row, NULL);
 }
 
 static bool decode_base64(const struct reading *reading, struct bytes *text) {
@@ -46,11 +33,26 @@ static bool decode_base64(const struct reading *reading, struct bytes *text) {
     return true;
 }
 
+/* What a client's unset variable becomes in a query. */
+static bool stands_for_nothing(struct bytes text) {
+    return text.size == 0 || bytes_equal(text, "null") || bytes_equal(text, "None") ||
+           bytes_equal(text, "undefined");
+}
+
+static bool take_boolean(const struct reading *reading, struct bytes text) {
+    reading->option->number =
+        !text.data || bytes_equal_any_case(text, "true") || bytes_equal(text, "1");
+    return reading->option->number || bytes_equal_any_case(text, "false") ||
+           bytes_equal(text, "0") || refuse_type(reading);
+}
+
 static bool take_string(const struct reading *reading, struct bytes text) {
     struct option *option = reading->option;
     if (has(reading, IS_BASE64) && !decode_base64(reading, &text))
         return false;
     option->text = text;
+    if (option == &reading->options->of[OPT_CURSOR] && stands_for_nothing(text))
+        return refuse_empty_cursor(reading->options);
     if (has(reading, IS_PATTERN) && text.size == 0)
         return refuse(reading->scope, PROBLEM_REQUEST,
                       "`%s` has an empty pattern, at index %zu. Give it at least one byte.",
@@ -61,14 +63,10 @@ static bool take_string(const struct reading *reading, struct bytes text) {
 
 /* A value as the query spells it. JSON strings come here too. */
 static bool take_text(const struct reading *reading, struct bytes text) {
-    static const char *const booleans[] = {"false", "true", "0", "1", NULL};
     uint64_t *number = &reading->option->number;
     switch (reading->row->type) {
     case TYPE_BOOLEAN:
-        if (!parse_choice(text.data ? text : bytes_of("true"), booleans, number))
-            return refuse_type(reading);
-        *number %= 2;
-        return true;
+        return take_boolean(reading, text);
     case TYPE_NUMBER:
         return (parse_number(text, number) && *number <= reading->row->highest) ||
                refuse_type(reading);
@@ -91,9 +89,15 @@ static bool take_json_list(const struct reading *reading, const cJSON *list) {
         return refuse(reading->scope, PROBLEM_REQUEST,
                       "`%s` is an empty list. Give it at least one entry.", reading->row->name);
     for (const cJSON *item = list->child; item; item = item->next)
-        if (!(cJSON_IsString(item)
-                  ? take_string(reading, json_tree_string(reading->json, item->valuestring))
-                  : refuse_type(reading)))
+        if (!cJSON_IsString(item))
+            return refuse_type(reading);
+    struct json_strings strings = json_strings_of(&reading->options->json, list);
+    if (reading->row == &option_table[OPT_TEXTS]) { /* they are searched where they lie */
+        reading->options->texts = strings;
+        return true;
+    }
+    for (struct bytes text; json_strings_next(&strings, &text);)
+        if (!take_string(reading, text))
             return false;
     return true;
 }
@@ -117,16 +121,8 @@ static bool take_json(const struct reading *reading, const cJSON *value) {
         return take_json_list(reading, value);
     if ((type == TYPE_CHOICE || type == TYPE_STRING || has(reading, IS_COMMA_SEPARATED)) &&
         cJSON_IsString(value))
-        return take_text(reading, json_tree_string(reading->json, value->valuestring));
-    return refuse_type(reading);
-}
-
-static void list_names(const struct options *options, size_t first, size_t last, char *out,
-                       size_t room) {
-    *out = '\0';
-    for (size_t id = first; id <= last; id++)
-        if (option_table[id].routes & options->route)
-            append_name(out, room, option_table[id].name);
+        return take_text(reading, json_tree_string(&reading->options->json, value->valuestring));
+    return refuse_value(reading->options, reading->row, value);
 }
 
 static bool begin_reading(struct options *options, struct bytes name, bool from_query,
@@ -136,14 +132,9 @@ static bool begin_reading(struct options *options, struct bytes name, bool from_
     while (id < OPTION_COUNT && !((option_table[id].routes & options->route) &&
                                   bytes_equal(name, option_table[id].name)))
         id++;
-    if (id == OPTION_COUNT) {
-        char known[400];
-        list_names(options, 0, OPTION_COUNT - 1, known, sizeof known);
-        return refuse(scope, PROBLEM_REQUEST, "`%s` is not an option here. The options are: %s.",
-                      show(name).text, *known ? known : "none");
-    }
-    *reading =
-        (struct reading){scope, &options->json, &option_table[id], &options->of[id], from_query};
+    if (id == OPTION_COUNT)
+        return refuse_name(options, name, from_query);
+    *reading = (struct reading){scope, options, &option_table[id], &options->of[id], from_query};
     if (from_query && has(reading, IS_JSON_ONLY))
         return refuse(scope, PROBLEM_REQUEST,
                       "`%s` belongs in a JSON body. With a query, repeat `pattern` for a list and "
@@ -165,14 +156,8 @@ bool options_from_query(struct options *options, struct bytes name, struct bytes
 }
 
 bool options_from_json(struct options *options, struct buffer *body) {
-    const char *hint =
-        options->route & (FOR_MATCH | FOR_REPLACE)
-            ? "To search the body as plain text, name the pattern in the query: ?pattern=TEXT."
-            : "To send plain text, use Content-Type: text/plain.";
-    unsigned form = body->size > 1 && body->data[0] == '{' && body->data[1]
-                        ? 0
-                        : sniff_form((struct bytes){body->data, body->size});
-    if (!json_tree_parse(&options->json, options->scope, body, form ? warning_text(form) : hint))
+    const char *hint = advice_for_body(options, (struct bytes){body->data, body->size});
+    if (!json_tree_parse(&options->json, options->scope, body, hint))
         return false;
     if (!cJSON_IsObject(options->json.root))
         return refuse(options->scope, PROBLEM_REQUEST, "The body must be a JSON object. %s", hint);
@@ -210,7 +195,7 @@ bool options_choose(struct options *options, enum option_id first, enum option_i
     if (*chosen != OPTION_COUNT || !required)
         return true;
     char names[128];
-    list_names(options, first, last, names, sizeof names);
+    list_option_names(options, first, last, names, sizeof names);
     return refuse(options->scope, PROBLEM_REQUEST, "The request needs one of: %s.", names);
 }
 

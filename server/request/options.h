@@ -14,6 +14,13 @@ enum option_id {
     OPT_SET,
     OPT_TEXT,
     OPT_TEXT_BASE64,
+    OPT_TEXTS,
+    OPT_FORMAT,
+    OPT_BOTH_STRANDS,
+    OPT_MATCHING_ONLY,
+    OPT_UNPACK,
+    OPT_INVERT,
+    OPT_WHOLE_LINE,
     OPT_LIMIT,
     OPT_BORDERS,
     OPT_MODE,
@@ -35,7 +42,8 @@ enum option_id {
 };
 
 /* Who takes an option. */
-enum { FOR_MATCH = 1, FOR_REPLACE = 2, FOR_ANALYZE = 4, FOR_PUT_SET = 8 };
+enum { FOR_MATCH = 1, FOR_REPLACE = 2, FOR_ANALYZE = 4, FOR_PUT_SET = 8, FOR_GREP = 64 };
+enum { FOR_SEARCHES = FOR_MATCH | FOR_REPLACE | FOR_GREP };
 
 struct option {
     bool given;
@@ -49,6 +57,7 @@ struct options {
     struct scope *scope;
     unsigned route;
     struct json_tree json;
+    struct json_strings texts;
     struct option of[OPTION_COUNT];
 };
 

@@ -1,13 +1,16 @@
 #include "request/options_table.h"
 
 enum {
-    SEARCHES = FOR_MATCH | FOR_REPLACE,
+    MATCH_AND_REPLACE = FOR_MATCH | FOR_REPLACE,
+    MATCH_AND_GREP = FOR_MATCH | FOR_GREP,
+    SEARCHES = FOR_SEARCHES,
     READERS = SEARCHES | FOR_ANALYZE,
     ALL = READERS | FOR_PUT_SET
 };
 
 /* A mode's index is its kmp_compile flag. */
 static const char *const mode_names[] = {"overlapping", "leftmost-longest", "leftmost-first", NULL};
+static const char *const format_names[] = {"fasta", "fastq", NULL}; /* by enum record_format */
 const char *const unit_names[] = {"byte", "char", "utf16", NULL};
 
 #define ROW(name_, type_, routes_) .name = (name_), .type = (type_), .routes = (routes_)
@@ -23,19 +26,26 @@ const struct option_row option_table[OPTION_COUNT] = {
     [OPT_TEXT] = {ROW("text", TYPE_STRING, READERS), .traits = IS_JSON_ONLY},
     [OPT_TEXT_BASE64] = {ROW("text_base64", TYPE_STRING, READERS),
                          .traits = IS_JSON_ONLY | IS_BASE64},
-    [OPT_LIMIT] = {ROW("limit", TYPE_NUMBER, FOR_MATCH), .highest = UINT64_MAX},
+    [OPT_TEXTS] = {ROW("texts", TYPE_LIST, MATCH_AND_REPLACE), .traits = IS_JSON_ONLY},
+    [OPT_FORMAT] = {ROW("format", TYPE_CHOICE, FOR_MATCH), .choices = format_names},
+    [OPT_BOTH_STRANDS] = {ROW("both_strands", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_MATCHING_ONLY] = {ROW("matching_only", TYPE_BOOLEAN, MATCH_AND_REPLACE)},
+    [OPT_UNPACK] = {ROW("unpack", TYPE_BOOLEAN, ALL)},
+    [OPT_INVERT] = {ROW("invert", TYPE_BOOLEAN, FOR_GREP)},
+    [OPT_WHOLE_LINE] = {ROW("whole_line", TYPE_BOOLEAN, FOR_GREP)},
+    [OPT_LIMIT] = {ROW("limit", TYPE_NUMBER, MATCH_AND_GREP), .highest = UINT64_MAX},
     [OPT_BORDERS] = {ROW("borders", TYPE_BOOLEAN, FOR_MATCH)},
-    [OPT_MODE] = {ROW("mode", TYPE_CHOICE, SEARCHES), .choices = mode_names},
+    [OPT_MODE] = {ROW("mode", TYPE_CHOICE, MATCH_AND_REPLACE), .choices = mode_names},
     [OPT_IGNORE_CASE] = {ROW("ignore_case", TYPE_BOOLEAN, SEARCHES)},
     [OPT_WHOLE_WORD] = {ROW("whole_word", TYPE_BOOLEAN, SEARCHES)},
     [OPT_UNIT] = {ROW("unit", TYPE_CHOICE, FOR_MATCH | FOR_ANALYZE), .choices = unit_names},
-    [OPT_LINES] = {ROW("lines", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_LINES] = {ROW("lines", TYPE_BOOLEAN, MATCH_AND_GREP)},
     [OPT_CONTEXT] = {ROW("context", TYPE_NUMBER, FOR_MATCH), .highest = KMP_MAX_CONTEXT},
     [OPT_COUNTS] = {ROW("counts", TYPE_BOOLEAN, FOR_MATCH)},
     [OPT_ENCODING] = {ROW("encoding", TYPE_STRING, ALL)},
     [OPT_LIVE] = {ROW("live", TYPE_BOOLEAN, SEARCHES)},
-    [OPT_MORE] = {ROW("more", TYPE_BOOLEAN, SEARCHES)},
-    [OPT_CURSOR] = {ROW("cursor", TYPE_STRING, SEARCHES)},
+    [OPT_MORE] = {ROW("more", TYPE_BOOLEAN, MATCH_AND_REPLACE)},
+    [OPT_CURSOR] = {ROW("cursor", TYPE_STRING, MATCH_AND_REPLACE)},
     [OPT_REPLACEMENT] = {ROW("replacement", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
     [OPT_REPLACEMENTS] = {ROW("replacements", TYPE_LIST, FOR_REPLACE),
                           .traits = IS_LISTED | IS_JSON_ONLY},

@@ -14,7 +14,7 @@ void reply_lasting_header(struct reply *reply, const char *name, const char *val
     reply->lasting_headers++;
 }
 
-void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings) {
+void reply_notes(struct reply *reply, const char *encoding, unsigned warnings) {
     struct answer *answer = &reply->answer;
     if (*encoding)
         json_string_field(answer, "encoding", encoding);
@@ -24,5 +24,9 @@ void reply_end_object(struct reply *reply, const char *encoding, unsigned warnin
         json_string(answer, bytes_of(warning_text(warnings)));
         answer_text(answer, warnings & (warnings - 1) ? "," : "]");
     }
-    answer_text(answer, "}\n");
+}
+
+void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings) {
+    reply_notes(reply, encoding, warnings);
+    answer_text(&reply->answer, "}\n");
 }

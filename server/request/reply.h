@@ -26,7 +26,9 @@ struct reply {
 void reply_header(struct reply *reply, const char *name, const char *value);
 /* One that is sent with a problem too. These come before all others. */
 void reply_lasting_header(struct reply *reply, const char *name, const char *value);
-/* Adds `encoding` unless it is empty, and `warnings` if there are any; then closes the object. */
+/* Adds `encoding` unless it is empty, and `warnings` if there are any. */
+void reply_notes(struct reply *reply, const char *encoding, unsigned warnings);
+/* The same, and then it closes the answer's object. */
 void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings);
 
 #endif

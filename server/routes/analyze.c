@@ -7,7 +7,6 @@
 struct analyze_job {
     struct request *request;
     struct text_input input;
-    unsigned warnings;
     struct buffer decoded;   /* the text of a JSON body */
     uint64_t named, implied; /* bits by row of the field table; `all` implies those that apply */
     struct analysis analysis;
@@ -27,7 +26,7 @@ static bool collect_body(void *user, const void *bytes, size_t size) {
     struct buffer *body = &request->body.collected;
     if (body_form(&request->body) != FORM_RAW)
         return body_collect_piece(&request->body, bytes, size);
-    return fits_limit(request, max_u64(request->headers.length, body->size + size)) &&
+    return fits_limit(request, max_u64(body_length(&request->body), body->size + size)) &&
            buffer_append(&request->scope, body, bytes, size, request->scope.limits->max_analyze);
 }
 
@@ -75,15 +74,13 @@ static bool analyze_open(struct request *request) {
     decoding.binary_by_default |= is_base64;
     job->request = request;
     job->input.encoding_was_in_query = decoding.option.data != NULL;
-    job->input.sniffer.wanted = warnings_wanted(&decoding, is_base64);
+    job->input.sniffer.wanted = warnings_wanted(&request->body, &decoding, is_base64);
     enum body_form form = body_form(&request->body);
-    job->warnings =
-        form == FORM_RAW ? warn_of_json_as_text(request->headers.media_type, &decoding) : 0;
+    uint64_t length = body_length(&request->body);
     if (form == FORM_JSON)
         return read_field_names(job) && body_collect(&request->body, &decoding);
-    bool must_be_raw = form == FORM_RAW || request->headers.length > limits->max_body;
-    return read_field_names(job) &&
-           (!must_be_raw || fits_limit(request, request->headers.length)) &&
+    bool must_be_raw = form == FORM_RAW || length > limits->max_body;
+    return read_field_names(job) && (!must_be_raw || fits_limit(request, length)) &&
            body_open(&request->body, &decoding, (struct sink){collect_body, job});
 }
 
@@ -148,21 +145,35 @@ static bool write_fields(struct analyze_job *job, struct bytes text) {
 
 static bool read_json_text(struct analyze_job *job, struct bytes *text) {
     struct request *request = job->request;
-    struct decoder *decoder = &job->input.decoder;
     struct decoding decoding;
+    enum option_id chosen;
     if (!options_from_json(&request->options, &request->body.collected) ||
-        !text_input_choose(&request->options, &job->input, text, &decoding))
+        !text_input_choose(&request->options, &job->input, &chosen, &decoding))
         return false;
-    job->input.sniffer.wanted = warnings_wanted(&decoding, options_use_base64(&request->options)) &
-                                (WARN_COMPRESSED | WARN_UTF8_MARK);
+    job->input.sniffer.wanted =
+        warnings_wanted(&request->body, &decoding, options_use_base64(&request->options)) &
+        (WARN_PACKAGED | WARN_UTF8_MARK);
     bool decoded =
-        decoder_open(decoder, &request->scope, &decoding, (struct sink){collect_text, job}) &&
-        decoder_push(decoder, text->data, text->size) && decoder_finish(decoder);
+        text_input_feed(&job->input, &request->body, &decoding, (struct sink){collect_text, job});
     *text = (struct bytes){job->decoded.data, job->decoded.size};
     return decoded;
 }
 
+/* fetch() calls any string text/plain. */
+static unsigned warn_of_json(const struct analyze_job *job, struct bytes text) {
+    const struct body *body = &job->request->body;
+    if (job->request->options.json.root || decoding_is_declared_binary(&body->decoding))
+        return 0;
+    if (warn_of_json_as_text(body))
+        return WARN_JSON_AS_TEXT;
+    text = trim(bytes_after(text, utf8_mark_size(text.data, text.size)));
+    bool is_request = text.size && text.data[0] == '{' && text.data[text.size - 1] == '}' &&
+                      memmem(text.data, text.size, "\"text", strlen("\"text"));
+    return is_request ? WARN_JSON_ANALYZED : 0;
+}
+
 static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
+    const struct decoder *decoder = text_input_decoder(&job->input, &job->request->body);
     struct sniffer *sniffer = &job->input.sniffer;
     const kmp_list *patterns = job->analysis.patterns;
     bool has_wide_pattern = false;
@@ -175,8 +186,8 @@ static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
     sniffer_push(sniffer, text.data, text.size);
     bool ends_line =
         text.size && (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r');
-    return job->warnings | sniffer_warnings(sniffer, true) |
-           (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
+    return warn_of_json(job, text) | quirks_of_text(&decoder->quirks) |
+           sniffer_warnings(sniffer, true) | (ends_line ? sniffer->wanted & WARN_FINAL_NEWLINE : 0);
 }
 
 static bool analyze_finish(struct request *request) {
@@ -188,7 +199,7 @@ static bool analyze_finish(struct request *request) {
     if (!(is_json ? read_json_text(job, &text) : fits_limit(request, text.size)) ||
         !write_fields(job, text))
         return false;
-    reply_end_object(&request->reply, text_input_encoding(&job->input, &request->body.decoder),
+    reply_end_object(&request->reply, text_input_decoder(&job->input, &request->body)->name,
                      find_warnings(job, text));
     return true;
 }

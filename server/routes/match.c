@@ -4,13 +4,15 @@
 #include "routes/search.h"
 #include "work/pace.h"
 
-enum { MATCH_ROOM = 64 + 5 * MAX_DIGITS };
+enum { MATCH_ROOM = 80 + 5 * MAX_DIGITS };
 
 struct match_job {
     struct search_job search;
     struct answer *answer;
-    bool is_ndjson, has_lines, has_context;
-    uint64_t listed;
+    bool is_ndjson; /* each match has a line */
+    bool has_lines, has_context;
+    bool has_strands; /* pattern i is then 2i in the stream, and its other strand 2i + 1 */
+    uint64_t listed;  /* of the present text */
 };
 
 static void write_context(struct answer *answer, const kmp_place *place) {
@@ -31,7 +33,9 @@ static bool write_match(struct match_job *job, const kmp_match *match, const kmp
     out += job->listed++ && !job->is_ndjson;
     out = put_number(PUT(out, "{\"start\":"), match->start);
     out = put_number(PUT(out, ",\"end\":"), match->end);
-    out = put_number(PUT(out, ",\"pattern\":"), match->pattern);
+    out = put_number(PUT(out, ",\"pattern\":"), match->pattern >> job->has_strands);
+    if (job->has_strands)
+        out = match->pattern % 2 ? PUT(out, ",\"strand\":\"-\"") : PUT(out, ",\"strand\":\"+\"");
     if (place && job->has_lines) {
         out = put_number(PUT(out, ",\"line\":"), place->line);
         out = put_number(PUT(out, ",\"column\":"), place->column);
@@ -46,8 +50,16 @@ static bool write_match(struct match_job *job, const kmp_match *match, const kmp
     return true;
 }
 
-static bool write_matches(void *job, const kmp_match *matches, const kmp_place *places,
+static void open_result(struct match_job *job) {
+    if (result_open(&job->search.results))
+        answer_text(job->answer, ",\"matches\":[");
+}
+
+static bool write_matches(void *user, const kmp_match *matches, const kmp_place *places,
                           size_t count) {
+    struct match_job *job = user;
+    if (search_has_many(&job->search))
+        open_result(job);
     for (size_t i = 0; i < count; i++)
         if (!write_match(job, &matches[i], places ? &places[i] : NULL))
             return false;
@@ -74,16 +86,13 @@ static bool prepare(struct search_job *search) {
     job->answer = &request->reply.answer;
     job->answer->advice = "Set `limit` to list fewer matches (the count stays exact)";
     job->has_lines = of[OPT_LINES].number;
+    job->has_strands = of[OPT_BOTH_STRANDS].number;
     job->has_context = of[OPT_CONTEXT].given;
-    job->is_ndjson = request->reply.is_live || headers_accept(&request->headers, NDJSON_TYPE);
+    job->is_ndjson = !search_has_many(search) &&
+                     (request->reply.is_live || headers_accept(&request->headers, NDJSON_TYPE));
     if (job->is_ndjson)
         request->reply.type = NDJSON_TYPE;
     return true;
-}
-
-static bool match_open(struct request *request) {
-    static const struct search_kind kind = {.on_matches = write_matches, .prepare = prepare};
-    return search_open(request, &kind);
 }
 
 /* The count is known last but reads best first, so it goes into the answer's headroom. */
@@ -111,12 +120,41 @@ static void write_counts(const struct match_job *job) {
     uint64_t *totals = pace_bulk(scope, count) ? scope_array(scope, count, sizeof *totals) : NULL;
     if (totals && scope_check(scope, kmp_stream_counts(job->search.stream, totals))) {
         answer_text(job->answer, ",\"counts\":[");
-        for (size_t i = 0; i < count; i++) {
-            json_number(job->answer, totals[i]);
-            answer_text(job->answer, i + 1 < count ? "," : "]");
+        for (size_t i = 0, step = 1U + job->has_strands; i < count; i += step) {
+            json_number(job->answer, totals[i] + (job->has_strands ? totals[i + 1] : 0));
+            answer_text(job->answer, i + step < count ? "," : "]");
         }
     }
+    scope_refund(scope, totals ? count * sizeof *totals : 0);
     free(totals);
+}
+
+/* These two write the fields that belong to one text, beside `count` and `matches`. */
+static void write_extent(const struct match_job *job) {
+    bool is_truncated = kmp_stream_count(job->search.stream) > job->listed;
+    answer_text(job->answer, is_truncated ? ",\"truncated\":true" : ",\"truncated\":false");
+    json_number_field(job->answer, "bytes", job->search.bytes);
+}
+
+static void write_findings(const struct match_job *job) {
+    if (job->search.request->options.of[OPT_COUNTS].number)
+        write_counts(job);
+}
+
+static void write_result(struct search_job *search) {
+    struct match_job *job = (struct match_job *)search;
+    open_result(job);
+    answer_text(job->answer, "]");
+    json_number_field(job->answer, "count", kmp_stream_count(search->stream));
+    write_extent(job);
+    write_findings(job);
+    job->listed = 0;
+}
+
+static bool match_open(struct request *request) {
+    static const struct search_kind kind = {
+        .on_matches = write_matches, .prepare = prepare, .write_result = write_result};
+    return search_open(request, &kind);
 }
 
 static bool match_finish(struct request *request) {
@@ -125,15 +163,17 @@ static bool match_finish(struct request *request) {
     const struct match_job *job = request->state;
     const struct search_job *search = &job->search;
     const struct option *of = request->options.of;
-    uint64_t count = kmp_stream_count(search->stream);
-    write_count(job, count);
-    answer_text(job->answer, count > job->listed ? ",\"truncated\":true" : ",\"truncated\":false");
-    json_number_field(job->answer, "bytes", search->bytes);
+    if (search_has_many(search)) {
+        results_end(&search->results);
+    } else {
+        write_count(job, kmp_stream_count(search->stream));
+        write_extent(job);
+    }
     json_string_field(job->answer, "unit", unit_names[of[OPT_UNIT].number]);
     if (!of[OPT_BORDERS].given || of[OPT_BORDERS].number)
         write_borders(job, (kmp_unit)of[OPT_UNIT].number);
-    if (of[OPT_COUNTS].number)
-        write_counts(job);
+    if (!search_has_many(search))
+        write_findings(job);
     if (search->cursor) {
         json_string_field(job->answer, "cursor", search->cursor);
         json_number_field(job->answer, "settled", kmp_stream_settled(search->stream));

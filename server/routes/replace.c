@@ -1,12 +1,11 @@
 /* POST /replace */
 #include "routes/routes.h"
-#include "routes/search.h"
+#include "routes/text_answer.h"
 
 struct replace_job {
     struct search_job search;
     enum option_id source; /* of the replacements */
-    struct json_text json;
-    char count[MAX_DIGITS + 1];
+    struct text_answer answer;
 };
 
 static bool check(struct search_job *search) {
@@ -27,15 +26,12 @@ static bool check(struct search_job *search) {
 }
 
 static bool write_text(void *user, const void *bytes, size_t size) {
-    struct replace_job *job = user;
-    return job->search.is_json_form ? json_text_write(&job->json, bytes, size)
-                                    : answer_write(&job->search.request->reply.answer, bytes, size);
+    return text_answer_write(&((struct replace_job *)user)->answer, bytes, size);
 }
 
 static bool prepare(struct search_job *search) {
     struct replace_job *job = (struct replace_job *)search;
     struct request *request = search->request;
-    struct answer *answer = &request->reply.answer;
     const kmp_list *replacements = request->options.of[job->source].list;
     size_t patterns = search_fact(search, KMP_MATCHER_PATTERNS);
     if (job->source == OPT_REPLACEMENTS && kmp_list_count(replacements) != patterns)
@@ -43,64 +39,40 @@ static bool prepare(struct search_job *search) {
                       "`replacements` has %zu entries for %zu patterns. Give one for each, or a "
                       "single `replacement`.",
                       kmp_list_count(replacements), patterns);
-    answer->advice = "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
-    if (search->is_json_form) {
-        answer_text(answer, search_is_base64(search) ? "{\"text_base64\":" : "{\"text\":");
-        json_text_begin(&job->json, answer, search_is_base64(search));
-    }
+    request->reply.answer.advice =
+        "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
+    text_answer_begin(&job->answer, search);
     return scope_check(&request->scope, kmp_stream_replace(search->stream, replacements,
                                                            job->source == OPT_MASK, write_text));
 }
 
-static void describe_stream(struct reply *reply, const char *encoding) {
-    /* Never the client's own type: a browser must not run what it sent. */
-    reply->type = *encoding ? "text/plain; charset=utf-8" : "application/octet-stream";
-    reply_header(reply, "X-Content-Type-Options", "nosniff");
-    if (reply->is_live)
-        reply_header(reply, "Trailer", "Kmpd-Count, Kmpd-Cursor, Kmpd-Encoding, Kmpd-Warning");
+static void write_result(struct search_job *search) {
+    text_answer_end_result(&((struct replace_job *)search)->answer);
 }
 
 static bool replace_open(struct request *request) {
-    static const struct search_kind kind = {
-        .default_mode = KMP_LEFTMOST_LONGEST, .check = check, .prepare = prepare};
-    bool opened = search_open(request, &kind);
-    if (request->reply.is_live)
-        describe_stream(&request->reply, request->body.decoder.name);
-    return opened;
-}
-
-static void end_json(struct replace_job *job, unsigned warnings) {
-    struct request *request = job->search.request;
-    json_text_end(&job->json);
-    json_number_field(&request->reply.answer, "count", kmp_stream_count(job->search.stream));
-    if (job->search.cursor)
-        json_string_field(&request->reply.answer, "cursor", job->search.cursor);
-    reply_end_object(&request->reply, search_encoding(&job->search), warnings);
-}
-
-static void end_stream(struct replace_job *job, unsigned warnings) {
-    struct request *request = job->search.request;
-    const char *encoding = request->body.decoder.name;
-    if (!request->reply.is_live)
-        describe_stream(&request->reply, encoding);
-    (void)snprintf(job->count, sizeof job->count, "%lu", kmp_stream_count(job->search.stream));
-    reply_header(&request->reply, "Kmpd-Count", job->count);
-    if (job->search.cursor)
-        reply_header(&request->reply, "Kmpd-Cursor", job->search.cursor);
-    if (*encoding)
-        reply_header(&request->reply, "Kmpd-Encoding", encoding);
-    if (warnings)
-        reply_header(&request->reply, "Kmpd-Warning", warning_text(warnings));
+    static const struct search_kind kind = {.default_mode = KMP_LEFTMOST_LONGEST,
+                                            .answers_text = true,
+                                            .check = check,
+                                            .prepare = prepare,
+                                            .write_result = write_result};
+    if (!search_open(request, &kind))
+        return false;
+    text_answer_announce(request->state);
+    return true;
 }
 
 static bool replace_finish(struct request *request) {
+    struct replace_job *job = request->state;
     if (!search_finish(request))
         return false;
-    struct replace_job *job = request->state;
-    unsigned warnings =
-        job->search.warnings & ~(unsigned)WARN_UTF8_MARK; /* there are no offsets here */
-    (job->search.is_json_form ? end_json : end_stream)(job, warnings);
+    text_answer_end(&job->answer, kmp_stream_count(job->search.stream));
     return true;
+}
+
+static void replace_close(void *state) {
+    text_answer_free(&((struct replace_job *)state)->answer);
+    search_close(state);
 }
 
 const struct route replace_route = {"POST",
@@ -110,4 +82,4 @@ const struct route replace_route = {"POST",
                                     .state_size = sizeof(struct replace_job),
                                     replace_open,
                                     replace_finish,
-                                    search_close};
+                                    replace_close};

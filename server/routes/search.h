@@ -1,7 +1,9 @@
-/* What /match and /replace share: both forms of request, feeding one stream, and cursors. */
+/* What the routes that search share: both forms of request, and feeding one text or many through
+ * one stream. */
 #ifndef KMPD_ROUTES_SEARCH_H
 #define KMPD_ROUTES_SEARCH_H
 
+#include "routes/results.h"
 #include "routes/service.h"
 #include "routes/text_input.h"
 #include "sets/matchers.h"
@@ -13,21 +15,30 @@ struct search_job {
     struct compiled compiled;
     kmp_stream *stream;
     struct text_input input;
+    struct results results;
     bool is_json_form;
-    uint64_t bytes, stream_charge;
+    unsigned wanted_warnings;
+    uint64_t bytes; /* of the present text */
+    uint64_t stream_charge;
 
     /* After search_finish. */
-    char *cursor; /* NULL without `more` */
-    unsigned warnings;
+    char *cursor;      /* NULL without `more` */
+    unsigned warnings; /* but for those that stand in results */
 };
 
 struct search_kind {
     unsigned default_mode;
+    bool answers_text;
     kmp_match_fn *on_matches;
     /* Checks the route's own options before anything is compiled. May be NULL. */
     bool (*check)(struct search_job *job);
     /* Sets the stream's options and begins the answer. */
     bool (*prepare)(struct search_job *job);
+    /* After each of many texts whose result is wanted: opens that, and adds the route's fields. */
+    void (*write_result)(struct search_job *job);
+    /* For a route that feeds the stream and finishes it by itself. Both may be NULL. */
+    bool (*feed)(struct search_job *job, struct bytes text);
+    bool (*finish)(struct search_job *job);
 };
 
 bool search_open(struct request *request, const struct search_kind *kind);
@@ -38,8 +49,14 @@ static inline uint64_t search_fact(const struct search_job *job, kmp_matcher_fig
     return kmp_matcher_read(job->compiled.matcher, figure);
 }
 
+static inline bool search_has_many(const struct search_job *job) {
+    return job->results.reply != NULL;
+}
+
+/* For the answer as a whole. Parts name theirs in their results. */
 static inline const char *search_encoding(const struct search_job *job) {
-    return text_input_encoding(&job->input, &job->request->body.decoder);
+    const struct body *body = &job->request->body;
+    return body->next.begin && body->multipart ? "" : text_input_decoder(&job->input, body)->name;
 }
 
 static inline bool search_is_base64(const struct search_job *job) {

@@ -212,7 +212,8 @@ static bool set_put(struct request *request) {
     struct set_header header = set_header_for(patterns, is_base64);
     /* The answer is made first, so that nothing can fail once the set has changed. */
     write_summary(&request->reply.answer, &job->name, header.count);
-    reply_end_object(&request->reply, request->body.decoder.name, job->lines.warnings);
+    reply_end_object(&request->reply, request->body.decoder.name,
+                     job->lines.warnings | quirks_of_text(&request->body.decoder.quirks));
     if (!answer_close(&request->reply.answer) || !change_set(request, &header, patterns, &existed))
         return false;
     job->tag = tag_of(&header);

@@ -1,37 +1,55 @@
 #include "routes/text_input.h"
 
-unsigned warnings_wanted(const struct decoding *decoding, bool is_base64) {
+unsigned warnings_wanted(const struct body *body, const struct decoding *decoding, bool is_base64) {
     if (decoding_is_declared_binary(decoding) || decoding->continued)
         return 0;
     if (is_base64)
-        return WARN_COMPRESSED;
-    return WARN_COMPRESSED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE;
+        return WARN_PACKAGED;
+    bool says_form = !body->options->json.root &&
+                     bytes_equal_any_case(body_type(body), "application/x-www-form-urlencoded");
+    return WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE |
+           WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
 }
 
-unsigned warn_of_json_as_text(struct bytes media_type, const struct decoding *decoding) {
-    bool says_json = bytes_equal_any_case(media_type, "application/json");
-    return says_json && !decoding_is_declared_binary(decoding) ? WARN_JSON_AS_TEXT : 0;
+unsigned warn_of_json_as_text(const struct body *body) {
+    bool says_json = bytes_equal_any_case(body->headers->media_type, "application/json");
+    return says_json && !decoding_is_declared_binary(&body->decoding) ? WARN_JSON_AS_TEXT : 0;
 }
 
-bool text_input_choose(struct options *options, const struct text_input *input, struct bytes *text,
-                       struct decoding *decoding) {
-    enum option_id chosen;
-    if (!options_choose(options, OPT_TEXT, OPT_TEXT_BASE64, true, &chosen))
+bool text_input_choose(struct options *options, const struct text_input *input,
+                       enum option_id *chosen, struct decoding *decoding) {
+    if (!options_choose(options, OPT_TEXT, OPT_TEXTS, true, chosen))
         return false;
-    *text = options->of[chosen].text;
     struct bytes name = options->of[OPT_ENCODING].text;
     bool is_mode = bytes_equal_any_case(name, "auto") || bytes_equal_any_case(name, "binary") ||
                    is_utf8_name(name);
     *decoding = (struct decoding){.binary_by_default = true};
-    if (is_mode || chosen == OPT_TEXT_BASE64 || !input->encoding_was_in_query)
+    if (is_mode || *chosen == OPT_TEXT_BASE64 || !input->encoding_was_in_query)
         decoding->option = name;
-    return chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
+    return *chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
            refuse(options->scope, PROBLEM_REQUEST,
-                  "`text` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "
-                  "`text_base64`, "
-                  "or name the encoding of the whole body in the query.");
+                  "`%s` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "
+                  "`text_base64`, or name the encoding of the whole body in the query.",
+                  *chosen == OPT_TEXTS ? "texts" : "text");
 }
 
-const char *text_input_encoding(const struct text_input *input, const struct decoder *of_body) {
-    return input->decoder.name[0] ? input->decoder.name : of_body->name;
+bool text_input_feed(struct text_input *input, struct body *body, const struct decoding *decoding,
+                     struct sink sink) {
+    bool is_bytes = body->options->of[OPT_TEXT_BASE64].given;
+    struct bytes text = body->options->of[is_bytes ? OPT_TEXT_BASE64 : OPT_TEXT].text;
+    struct unpacking unpacking = {.detects = is_bytes && body_unpacks(body),
+                                  .is_nested = body->unpacked.taken > 0,
+                                  .totals = &body->unpacked};
+    struct sink first = {decoder_push, &input->decoder};
+    struct unpacker *unpacker = NULL;
+    bool fed = decoder_open(&input->decoder, body->scope, decoding, sink) &&
+               unpacker_open(body->scope, &unpacking, &first, &unpacker) &&
+               first.push(first.self, text.data, text.size) && unpacker_finish(unpacker) &&
+               decoder_finish(&input->decoder);
+    unpacker_free(unpacker);
+    return fed;
+}
+
+const struct decoder *text_input_decoder(const struct text_input *input, const struct body *body) {
+    return input->decoder.name[0] ? &input->decoder : &body->decoder;
 }

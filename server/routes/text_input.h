@@ -1,10 +1,9 @@
-/* The `text` or `text_base64` of a JSON body, on its way into the same stages as a streamed body.
- */
+/* How a route reads a text: the warnings that it looks for, and the way of a JSON body's text into
+ * the same stages as a streamed one. */
 #ifndef KMPD_ROUTES_TEXT_INPUT_H
 #define KMPD_ROUTES_TEXT_INPUT_H
 
-#include "request/options.h"
-#include "text/decode.h"
+#include "request/body.h"
 #include "text/warnings.h"
 
 struct text_input {
@@ -14,16 +13,19 @@ struct text_input {
 };
 
 /* The warnings that make sense for a text that is read this way. */
-unsigned warnings_wanted(const struct decoding *decoding, bool is_base64);
+unsigned warnings_wanted(const struct body *body, const struct decoding *decoding, bool is_base64);
 
 /* For a body that is read as text: WARN_JSON_AS_TEXT or 0. */
-unsigned warn_of_json_as_text(struct bytes media_type, const struct decoding *decoding);
+unsigned warn_of_json_as_text(const struct body *body);
 
-/* Finds the text, and how it is to be decoded. */
-bool text_input_choose(struct options *options, const struct text_input *input, struct bytes *text,
-                       struct decoding *decoding);
+/* Finds the option that has the text or the texts, and how they are to be decoded. */
+bool text_input_choose(struct options *options, const struct text_input *input,
+                       enum option_id *chosen, struct decoding *decoding);
+/* Unpacks and decodes the one text of a JSON body. */
+bool text_input_feed(struct text_input *input, struct body *body, const struct decoding *decoding,
+                     struct sink sink);
 
-/* The encoding that the answer names; empty if none. */
-const char *text_input_encoding(const struct text_input *input, const struct decoder *of_body);
+/* The decoder whose encoding the answer names. Its name is empty if nothing was decoded. */
+const struct decoder *text_input_decoder(const struct text_input *input, const struct body *body);
 
 #endif

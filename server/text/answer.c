@@ -157,7 +157,7 @@ void answer_consume(struct answer *answer, size_t size) {
     answer->skipped += size;
     if (answer->file >= 0 && answer->skipped >= answer->spooled) {
         discard_file(answer->file, answer->spooled);
-        scope_refund_spool(answer->scope);
+        scope_refund_spool(answer->scope, answer->spooled);
         answer->skipped -= answer->spooled;
         answer->spooled = 0;
         answer->file = -1;

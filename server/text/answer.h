@@ -5,7 +5,7 @@
 
 #include "base/scope.h"
 
-enum { ANSWER_HEADROOM = 48, MAX_RESERVE = 8192 };
+enum { ANSWER_HEADROOM = 72, MAX_RESERVE = 8192 };
 
 struct answer {
     struct scope *scope;

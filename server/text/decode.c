@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 
+#include "text/byte_order.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 
@@ -44,8 +45,12 @@ const char *marked_encoding(struct bytes text) {
 }
 
 void decoder_free(struct decoder *decoder) {
-    if (decoder->is_open)
-        iconv_close(decoder->iconv);
+    if (!decoder->is_open)
+        return;
+    iconv_close(decoder->iconv);
+    scope_refund(decoder->scope, ICONV_BYTES);
+    free(decoder->order);
+    decoder->order = NULL;
     decoder->is_open = false;
 }
 
@@ -60,9 +65,20 @@ static bool is_plain_name(struct bytes name, size_t room) {
     return name.size > 0 && name.size < room && isalnum(name.data[0]) && slashes < 2;
 }
 
+static bool prepare_conversion(struct decoder *decoder) {
+    size_t width = open_order_width(bytes_of(decoder->name));
+    if (!scope_charge(decoder->scope, ICONV_BYTES))
+        return false;
+    if (width && (decoder->order = malloc(sizeof *decoder->order)))
+        *decoder->order = (struct byte_order){.width = width};
+    return (width ? decoder->order != NULL : quirks_open(&decoder->quirks, decoder->name)) ||
+           refuse_out_of_memory(decoder->scope);
+}
+
 static bool choose_encoding(struct decoder *decoder, struct bytes name) {
     decoder_free(decoder);
     decoder->name[0] = '\0';
+    decoder->quirks = (struct quirks){0};
     if (is_utf8_name(name) || bytes_equal_any_case(name, "binary") ||
         (decoder->has_cursors && bytes_equal_any_case(name, "us-ascii")))
         return true;
@@ -79,7 +95,7 @@ static bool choose_encoding(struct decoder *decoder, struct bytes name) {
         decoder->is_open = (intptr_t)decoder->iconv != -1;
     }
     if (decoder->is_open)
-        return scope_charge(decoder->scope, ICONV_BYTES);
+        return prepare_conversion(decoder);
     if (errno != EINVAL)
         return refuse_out_of_memory(decoder->scope);
     return refuse(decoder->scope, PROBLEM_REQUEST,
@@ -90,7 +106,10 @@ static bool choose_encoding(struct decoder *decoder, struct bytes name) {
 
 bool decoder_open(struct decoder *decoder, struct scope *scope, const struct decoding *decoding,
                   struct sink next) {
-    *decoder = (struct decoder){.scope = scope, .next = next, .has_cursors = decoding->has_cursors};
+    *decoder = (struct decoder){.scope = scope,
+                                .next = next,
+                                .has_cursors = decoding->has_cursors,
+                                .names_lines = decoding->names_lines};
     if (decoding->option.data ? !bytes_equal_any_case(decoding->option, "auto")
                               : decoding->binary_by_default)
         return !decoding->option.data || choose_encoding(decoder, decoding->option);
@@ -111,6 +130,7 @@ static bool refuse_undecodable(struct decoder *decoder, const char *what) {
 static bool emit(struct decoder *decoder, struct bytes text) {
     size_t mark = decoder->has_output ? 0 : utf8_mark_size(text.data, text.size);
     decoder->has_output |= text.size > 0;
+    quirks_look(&decoder->quirks, text);
     for (size_t i = 0; decoder->names_lines && i < text.size; i++) {
         decoder->line_ends += text.data[i] == '\r' || (text.data[i] == '\n' && !decoder->after_cr);
         decoder->after_cr = text.data[i] == '\r';
@@ -143,9 +163,25 @@ static bool convert_and_hold(struct decoder *decoder, struct bytes in) {
     return true;
 }
 
+/* iconv reads a mark by itself under the names that begin with UTF. */
+static bool settle_order(struct decoder *decoder) {
+    struct byte_order order = *decoder->order;
+    struct bytes sample = {order.sample, order.size};
+    free(decoder->order);
+    decoder->order = NULL;
+    bool turns = byte_order_is_big(&order) &&
+                 !(marked_encoding(sample) && strncasecmp(decoder->name, "UTF", 3) == 0);
+    return (!turns ||
+            choose_encoding(decoder, bytes_of(order.width == 2 ? "UTF-16BE" : "UTF-32BE"))) &&
+           (sample.size == 0 || convert_and_hold(decoder, sample));
+}
+
 static bool pass_on(struct decoder *decoder, struct bytes in) {
     if (!decoder->is_open)
         return decoder->next.push(decoder->next.self, in.data, in.size);
+    for (; decoder->order && in.size; in = bytes_after(in, 1))
+        if (byte_order_take(decoder->order, in.data[0]) && !settle_order(decoder))
+            return false;
     for (; decoder->held_size && in.size; in = bytes_after(in, 1)) {
         decoder->held[decoder->held_size] = in.data[0];
         if (!convert_and_hold(decoder, (struct bytes){decoder->held, decoder->held_size + 1}))
@@ -178,7 +214,7 @@ bool decoder_push(void *self, const void *bytes, size_t size) {
 }
 
 bool decoder_finish(struct decoder *decoder) {
-    if (decoder->awaits_mark && !read_mark(decoder))
+    if ((decoder->awaits_mark && !read_mark(decoder)) || (decoder->order && !settle_order(decoder)))
         return false;
     if (decoder->held_size)
         return refuse_undecodable(decoder, "end inside a character of");

@@ -1,144 +1,160 @@
 #include "text/unpack.h"
 
-#define ZLIB_CONST
-#include <zlib.h>
-#include <zstd.h>
-#include <zstd_errors.h>
-
+#include "text/signatures.h"
 #include "work/pace.h"
 
-enum { OUTPUT_SIZE = 64 * 1024, GZIP_STATE_BYTES = 48 * 1024, GZIP_WRAPPER = 16 };
+/* ISA-L copies up to 96 KiB of history in each call, so a call should produce much more. */
+#define OUTPUT_SIZE (256 * KIB)
 
 struct unpacker {
     struct scope *scope;
     struct sink next;
-    const char *name;
-    z_stream gzip;
-    ZSTD_DCtx *zstd; /* NULL for gzip */
-    uint64_t taken, produced, charged;
-    bool at_boundary; /* after a whole member or frame */
+    struct unpacking how;
+    const struct codec *codec; /* NULL while the text is plain, or not yet known to be packed */
+    void *state;
+    uint64_t taken;
+    bool is_in_member;
+    bool awaits_signature;
+    uint8_t start[LONGEST_SIGNATURE];
+    size_t start_size;
 };
 
-/* One call of a library: how much it read and wrote. */
-struct progress {
-    size_t taken, produced;
-};
-
-bool unpacker_open(struct scope *scope, struct bytes coding, struct sink next,
-                   struct unpacker **unpacker) {
-    bool is_zstd = bytes_equal_any_case(coding, "zstd");
-    if (coding.size == 0 || bytes_equal_any_case(coding, "identity"))
-        return true;
-    if (!is_zstd && !bytes_equal_any_case(coding, "gzip") &&
-        !bytes_equal_any_case(coding, "x-gzip"))
-        return refuse(
-            scope, PROBLEM_MEDIA_TYPE,
-            "Content-Encoding `%s` is not supported. Send gzip or zstd, once, or a plain body.",
-            show(coding).text);
-    struct unpacker *opened = *unpacker = scope_array(scope, 1, sizeof *opened);
-    if (!opened)
+static bool use_codec(struct unpacker *unpacker, const struct codec *codec) {
+    if (!(unpacker->state = scope_array(unpacker->scope, 1, codec->state_size)))
         return false;
-    *opened = (struct unpacker){.scope = scope, .next = next, .name = is_zstd ? "zstd" : "gzip"};
-    bool ready = is_zstd ? (opened->zstd = ZSTD_createDCtx()) != NULL
-                         : inflateInit2(&opened->gzip, MAX_WBITS + GZIP_WRAPPER) == Z_OK;
-    return ready ? scope_charge(scope, GZIP_STATE_BYTES) : refuse_out_of_memory(scope);
-}
-
-void unpacker_free(struct unpacker *unpacker) {
-    if (!unpacker)
-        return;
-    inflateEnd(&unpacker->gzip);
-    ZSTD_freeDCtx(unpacker->zstd);
-    free(unpacker);
-}
-
-static bool refuse_corrupt(const struct unpacker *unpacker, const char *reason) {
-    return refuse(unpacker->scope, PROBLEM_REQUEST,
-                  "The body is not valid %s (%s). Compress it again, or drop Content-Encoding if "
-                  "it is plain.",
-                  unpacker->name, reason ? reason : "corrupt data");
-}
-
-static bool run_gzip(struct unpacker *unpacker, struct bytes in, uint8_t *out,
-                     struct progress *progress) {
-    z_stream *gzip = &unpacker->gzip;
-    /* Zeros may pad a file after its last member, as on tape. */
-    while (unpacker->at_boundary && progress->taken < in.size && in.data[progress->taken] == 0)
-        progress->taken++;
-    if (unpacker->at_boundary && (progress->taken || in.size == 0))
-        return true;
-    uInt offered = (uInt)min_u64(in.size, MIB);
-    gzip->next_in = in.data;
-    gzip->avail_in = offered;
-    gzip->next_out = out;
-    gzip->avail_out = OUTPUT_SIZE;
-    int result = inflate(gzip, Z_NO_FLUSH);
-    *progress = (struct progress){offered - gzip->avail_in, OUTPUT_SIZE - gzip->avail_out};
-    unpacker->at_boundary = result == Z_STREAM_END;
-    if (unpacker->at_boundary)
-        result = inflateReset(gzip);
-    if (result == Z_MEM_ERROR)
-        return refuse_out_of_memory(unpacker->scope);
-    return result == Z_OK || result == Z_BUF_ERROR || refuse_corrupt(unpacker, gzip->msg);
-}
-
-static bool run_zstd(struct unpacker *unpacker, struct bytes in, uint8_t *out,
-                     struct progress *progress) {
-    /* libzstd also reads formats from before 1.0, but does not tell how much memory they take. */
-    bool is_frame = in.size && (in.data[0] == (ZSTD_MAGICNUMBER & 0xFF) ||
-                                (in.data[0] & 0xF0) == (ZSTD_MAGIC_SKIPPABLE_START & 0xFF));
-    if (in.size && (unpacker->at_boundary || unpacker->taken == 0) && !is_frame)
-        return refuse_corrupt(unpacker, "no frame of today's format begins here");
-    ZSTD_inBuffer input = {in.data, in.size, 0};
-    ZSTD_outBuffer output = {out, OUTPUT_SIZE, 0};
-    size_t result = ZSTD_decompressStream(unpacker->zstd, &output, &input);
-    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
-        return refuse_out_of_memory(unpacker->scope);
-    if (ZSTD_getErrorCode(result) == ZSTD_error_frameParameter_windowTooLarge)
-        return refuse(
-            unpacker->scope, PROBLEM_TOO_LARGE,
-            "The zstd body needs a window of over 128 MiB. Compress it with --long=27 or less.");
-    if (ZSTD_isError(result))
-        return refuse_corrupt(unpacker, ZSTD_getErrorName(result));
-    *progress = (struct progress){input.pos, output.pos};
-    if (input.pos || output.pos)
-        unpacker->at_boundary = result == 0;
-    /* The window is allocated by now, but nearly all of it is still untouched. */
-    return scope_track(unpacker->scope, &unpacker->charged, ZSTD_sizeof_DCtx(unpacker->zstd));
+    memset(unpacker->state, 0, codec->state_size);
+    unpacker->codec = codec;
+    return true;
 }
 
 static bool stays_within_ratio(const struct unpacker *unpacker) {
     const struct limits *limits = unpacker->scope->limits;
-    return unpacker->produced <= limits->unpack_free ||
-           unpacker->produced / limits->max_unpack_ratio <= unpacker->taken ||
+    const struct unpack_totals *totals = unpacker->how.totals;
+    return totals->produced <= limits->unpack_free ||
+           totals->produced / limits->max_unpack_ratio <= totals->taken ||
            refuse(unpacker->scope, PROBLEM_TOO_LARGE,
                   "The %s body unpacks to more than %lu times its size. Send it uncompressed, or "
                   "raise max-unpack-ratio.",
-                  unpacker->name, limits->max_unpack_ratio);
+                  unpacker->codec->name, limits->max_unpack_ratio);
 }
 
-bool unpacker_push(void *self, const void *bytes, size_t size) {
-    struct unpacker *unpacker = self;
-    struct bytes packed = {bytes, size};
-    uint8_t out[OUTPUT_SIZE];
-    for (bool has_more = size > 0; has_more;) {
-        struct progress progress = {0};
-        if (!(unpacker->zstd ? run_zstd : run_gzip)(unpacker, packed, out, &progress))
+static bool run_codec(struct unpacker *unpacker, struct transfer *transfer) {
+    const struct codec *codec = unpacker->codec;
+    if (!unpacker->is_in_member) {
+        while (codec->allows_padding && unpacker->taken && transfer->in.size &&
+               transfer->in.data[0] == 0)
+            transfer->in = bytes_after(transfer->in, 1);
+        if (transfer->in.size == 0)
+            return true;
+        if (!codec->begin(unpacker->state, unpacker->scope))
             return false;
-        packed = bytes_after(packed, progress.taken);
-        has_more = packed.size || progress.produced == OUTPUT_SIZE;
-        unpacker->taken += progress.taken;
-        unpacker->produced += progress.produced;
-        if (!stays_within_ratio(unpacker) || !pace(unpacker->scope) ||
-            !unpacker->next.push(unpacker->next.self, out, progress.produced))
+    }
+    bool ran = codec->run(unpacker->state, unpacker->scope, transfer);
+    unpacker->is_in_member = !transfer->has_ended;
+    if (!transfer->fault)
+        return ran;
+    return refuse(unpacker->scope, PROBLEM_REQUEST,
+                  "The body is not valid %s (%s). Compress it again, or %s if it is plain.",
+                  codec->name, transfer->fault,
+                  unpacker->how.coding.size ? "drop Content-Encoding" : "pass unpack=false");
+}
+
+static bool pass_slices(struct unpacker *unpacker, struct bytes text) {
+    do {
+        size_t size = min_u64(text.size, SLICE_SIZE);
+        if (!pace(unpacker->scope) || !unpacker->next.push(unpacker->next.self, text.data, size))
+            return false;
+        text = bytes_after(text, size);
+    } while (text.size);
+    return true;
+}
+
+static NEVER_INLINE bool unpack(struct unpacker *unpacker, struct bytes packed) {
+    uint8_t out[OUTPUT_SIZE];
+    for (bool has_more = packed.size > 0; has_more;) {
+        size_t offered = min_u64(packed.size, SLICE_SIZE);
+        struct transfer transfer = {{packed.data, offered}, out, .room = sizeof out};
+        if (!run_codec(unpacker, &transfer))
+            return false;
+        size_t taken = offered - transfer.in.size;
+        packed = bytes_after(packed, taken);
+        has_more = packed.size || transfer.produced == sizeof out;
+        unpacker->taken += taken;
+        unpacker->how.totals->taken += unpacker->how.is_nested ? 0 : taken;
+        unpacker->how.totals->produced += transfer.produced;
+        if (!stays_within_ratio(unpacker) ||
+            !pass_slices(unpacker, (struct bytes){out, transfer.produced}))
             return false;
     }
     return true;
 }
 
-bool unpacker_finish(const struct unpacker *unpacker) {
-    return unpacker->at_boundary ||
+static bool pass_on(struct unpacker *unpacker, struct bytes in) {
+    return unpacker->codec ? unpack(unpacker, in)
+                           : unpacker->next.push(unpacker->next.self, in.data, in.size);
+}
+
+static bool read_signature(struct unpacker *unpacker) {
+    struct bytes start = {unpacker->start, unpacker->start_size};
+    const struct signature *signature = signature_of(start);
+    unpacker->awaits_signature = false;
+    return (!signature || !signature->codec || use_codec(unpacker, signature->codec)) &&
+           pass_on(unpacker, start);
+}
+
+static bool unpacker_push(void *self, const void *bytes, size_t size) {
+    struct unpacker *unpacker = self;
+    struct bytes in = {bytes, size};
+    for (; unpacker->awaits_signature && in.size; in = bytes_after(in, 1)) {
+        unpacker->start[unpacker->start_size++] = in.data[0];
+        if (!may_become_packed((struct bytes){unpacker->start, unpacker->start_size}) &&
+            !read_signature(unpacker))
+            return false;
+    }
+    return in.size == 0 || pass_on(unpacker, in);
+}
+
+bool unpacker_open(struct scope *scope, const struct unpacking *unpacking, struct sink *sink,
+                   struct unpacker **unpacker) {
+    struct bytes coding = unpacking->coding;
+    if (bytes_equal_any_case(coding, "identity"))
+        coding.size = 0;
+    if (coding.size == 0 && !unpacking->detects)
+        return true;
+    bool is_zstd = bytes_equal_any_case(coding, "zstd");
+    if (coding.size && !is_zstd && !bytes_equal_any_case(coding, "gzip") &&
+        !bytes_equal_any_case(coding, "x-gzip"))
+        return refuse(scope, PROBLEM_MEDIA_TYPE,
+                      "Content-Encoding `%s` is not supported. Send gzip or zstd, once, or a plain "
+                      "body. For xz and bzip2, pass unpack=true instead of the header.",
+                      show(coding).text);
+    struct unpacker *opened = *unpacker = scope_array(scope, 1, sizeof *opened);
+    if (!opened)
+        return false;
+    *opened = (struct unpacker){scope, *sink, *unpacking, .awaits_signature = coding.size == 0};
+    opened->how.coding = coding;
+    *sink = (struct sink){unpacker_push, opened};
+    return coding.size == 0 || use_codec(opened, is_zstd ? &zstd_codec : &gzip_codec);
+}
+
+bool unpacker_finish(struct unpacker *unpacker) {
+    if (!unpacker)
+        return true;
+    if (unpacker->awaits_signature && !read_signature(unpacker))
+        return false;
+    return !unpacker->codec || (unpacker->taken && !unpacker->is_in_member) ||
            refuse(unpacker->scope, PROBLEM_REQUEST,
-                  "The %s body is cut short after %lu bytes. Send the whole of it.", unpacker->name,
-                  unpacker->taken);
+                  "The %s body is cut short after %lu bytes. Send the whole of it.",
+                  unpacker->codec->name, unpacker->taken);
+}
+
+void unpacker_free(struct unpacker *unpacker) {
+    if (!unpacker)
+        return;
+    const struct codec *codec = unpacker->codec;
+    if (codec && codec->free)
+        codec->free(unpacker->state);
+    scope_refund(unpacker->scope, sizeof *unpacker + (codec ? codec->state_size : 0));
+    free(unpacker->state);
+    free(unpacker);
 }

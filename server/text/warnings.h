@@ -3,6 +3,8 @@
 #define KMPD_TEXT_WARNINGS_H
 
 #include "base/scope.h"
+#include "text/looks.h"
+#include "text/signatures.h"
 #include "text/utf8.h"
 
 /* Bits, in the order of their sentences. */
@@ -17,8 +19,25 @@ enum warning {
     WARN_FINAL_NEWLINE = 1 << 7,
     WARN_EDGE_SPACES = 1 << 8,
     WARN_JSON_AS_LINES = 1 << 9,
+    WARN_XZ = 1 << 10,
+    WARN_BZIP2 = 1 << 11,
+    WARN_ZIP = 1 << 12,
+    WARN_7Z = 1 << 13,
+    WARN_TAR = 1 << 14,
+    WARN_PDF = 1 << 15,
+    WARN_FASTA = 1 << 16,
+    WARN_FASTQ = 1 << 17,
+    WARN_FORM_FIELDS = 1 << 18,
+    WARN_JSON_ANALYZED = 1 << 19,
+    WARN_SHIFT_JIS = 1 << 20,
+    WARN_EUC_JP = 1 << 21,
+    WARN_GB2312 = 1 << 22,
+    WARN_JOHAB = 1 << 23,
+    WARN_ISO_8859 = 1 << 24,
 
-    WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD,
+    WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD | WARN_XZ | WARN_BZIP2,
+    WARN_PACKAGED = WARN_COMPRESSED | WARN_ZIP | WARN_7Z | WARN_TAR | WARN_PDF,
+    WARN_RECORDS = WARN_FASTA | WARN_FASTQ,
     WARN_WIDE_TEXT = WARN_UNMARKED_UTF16 | WARN_UNDECODED_MARK
 };
 
@@ -28,10 +47,13 @@ const char *warning_text(unsigned warnings);
 struct sniffer {
     unsigned wanted; /* the warnings that would make sense for this request */
     size_t seen;
-    uint8_t first[4];
+    uint8_t first[LONGEST_SIGNATURE];
+    uint8_t tar_mark[8];
     size_t high_halves[2]; /* at even and at odd offsets */
     struct utf8_joiner joiner;
     bool not_utf8;
+    struct form_look form;
+    struct record_look records;
 };
 
 void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size);

@@ -17,6 +17,13 @@ static inline struct scope fuzz_scope(void) {
         .limits = &settings.limits, .memory.total = &memory, .spool.total = &spool};
 }
 
+static inline bool fuzz_push(struct sink sink, struct bytes bytes, size_t piece) {
+    for (size_t at = 0; at < bytes.size; at += piece)
+        if (!sink.push(sink.self, bytes.data + at, min_u64(piece, bytes.size - at)))
+            return false;
+    return true;
+}
+
 /* A failure has a reason and a success has none, and the reason is fit to send. */
 static inline void fuzz_end(struct scope *scope, bool succeeded) {
     uint8_t body[MAX_PROBLEM];

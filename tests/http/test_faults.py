@@ -10,6 +10,7 @@ import time
 import pytest
 
 from harness import BUILD, MIB, chunk, eventually, read_reply
+from uploads import MULTIPART, PACKERS, multipart, part
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
 LONG_ANSWER = b"POST /match?pattern=a HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n%s" % (
@@ -99,6 +100,10 @@ REQUESTS = [
      {"Content-Encoding": "gzip"}),
     ("POST", "/match?set=s&mode=leftmost-first", "abc"),
     ("POST", "/replace", {"patterns": ["a", "b"], "replacements": ["b", "a"], "text": "abc"}),
+    ("POST", "/match?pattern=AC&format=fasta&both_strands&counts",
+     multipart(*(part(pack(">r\nACGT".encode("utf-16"))) for pack in PACKERS.values())), MULTIPART),
+    ("POST", "/grep?pattern=a&whole_line&encoding=UTF-16", "b\na".encode("utf-16-be")),
+    ("POST", "/replace?matching_only", {"pattern": "a", "texts": ["b", "ba"], "mask": "*"}),
     ("POST", "/replace?pattern=a&mask=*&more", "abc"),
     ("POST", "/analyze", {"text": "abab", "pattern": "ab", "fields": ["all"]}),
     ("POST", "/analyze?pattern=a&pattern=b&fields=in_order", "abab"),

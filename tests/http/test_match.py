@@ -11,8 +11,11 @@ CASES = [json.loads(line) for line in (FIXTURES / "contract.jsonl").read_text().
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['topic']}: {case['name']}")
 def test_contract(kmpd, case):
-    answer = kmpd.post(case["path"], case.get("json", case.get("body"))).ok(case.get("status", 200))
-    assert {name: answer.get(name) for name in case["expect"]} == case["expect"]
+    reply = kmpd.request(case.get("method", "POST"), case["path"], case.get("json", case.get("body")),
+                         case.get("headers", {}))
+    assert reply.status in ([case["status"]] if "status" in case else [200, 201]), reply.body
+    assert {name: reply.json.get(name) for name in case.get("expect", {})} == case.get("expect", {})
+    assert case.get("says", "") in reply.body.decode() == case.get("equals", reply.body.decode())
 
 
 def test_the_command_that_it_suggests_works(kmpd):
@@ -130,8 +133,6 @@ def test_wrong_doors(kmpd):
     reply.problem(405, "method_not_allowed", "-X POST")
     assert reply.headers["allow"] == "POST"
     assert kmpd.post("/sets/x", "").headers["allow"] == "PUT, GET, HEAD, DELETE"
-    kmpd.post("/match", "x", {"Content-Type": "multipart/form-data; boundary=x"}).problem(
-        415, "unsupported_media_type", "curl -X POST -T FILE")
 
 
 def test_one_connection_serves_on_after_errors_and_in_a_pipeline(kmpd):

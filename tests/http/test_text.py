@@ -3,21 +3,15 @@ import base64
 import codecs
 import gzip
 import random
-import subprocess
 
 import pytest
 
 import oracle
+from uploads import zstd
 
 TEXT = "naïve café, 😀 café\r\n"
 MARKED = {"UTF-16LE": codecs.BOM_UTF16_LE, "UTF-16BE": codecs.BOM_UTF16_BE,
           "UTF-32LE": codecs.BOM_UTF32_LE, "UTF-32BE": codecs.BOM_UTF32_BE}
-
-
-def zstd(data):
-    return subprocess.check_output(["zstd", "-c"], input=data)
-
-
 PACKERS = {"gzip": gzip.compress, "zstd": zstd}
 
 

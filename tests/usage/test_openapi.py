@@ -66,7 +66,7 @@ def listed_in(reply):
     return set(reply.ok(400)["detail"].rsplit(": ", 1)[1].rstrip(".").split(", "))
 
 
-@pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"),
+@pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"), ("post", "/grep"),
                                           ("post", "/analyze"), ("put", "/sets/{name}")])
 def test_it_has_every_option(kmpd, spec, method, path):
     def ask(name):
@@ -104,13 +104,19 @@ def check(spec, method, path, reply):
 def test_real_answers_fit_it(kmpd, spec):
     cases = map(json.loads, (FIXTURES / "contract.jsonl").read_text().splitlines())
     everything = query(pattern="a", lines=True, context=1, counts=True, more=True)
-    calls = [("POST", case["path"], case.get("json", case.get("body")))
+    calls = [(case.get("method", "POST"), case["path"], case.get("json", case.get("body")),
+              case.get("headers", {}))
              for case in cases if case["path"] != "/nowhere"] + [
         ("POST", f"/match?{everything}", "\ufeffab"), ("POST", "/match?pattern=a", b"\xff\xfea\0"),
         ("POST", f"/match?{everything}", "aab", {"Accept": "application/x-ndjson"}),
         ("POST", "/replace?pattern=a&mask=*&more", b"\x1f\x8b\x08a"),
         ("POST", "/replace?pattern=a&mask=*", b"\xff\xfea\0"),
         ("POST", "/replace", {"pattern": "a", "text_base64": "YQ", "mask": "*", "more": True}),
+        ("POST", "/grep?pattern=a", "a"),
+        ("POST", "/match?pattern=A&format=fasta&both_strands&counts", ">a\nA"),
+        ("POST", "/match", {"pattern": "a", "texts": ["\ufeffa"]}, {"Accept": "application/x-ndjson"}),
+        ("POST", "/replace", {"pattern": "a", "texts": ["a"], "mask": "*"},
+         {"Accept": "application/x-ndjson"}),
         ("POST", "/analyze?fields=all&pattern=a", "ab\n"), ("PUT", "/sets/s", "a \nb"),
         ("PUT", "/sets/s", "a"), ("PUT", "/sets/s", "a", {"If-None-Match": "*"}), ("GET", "/sets"),
         ("GET", "/sets/s"), ("GET", "/sets/s", None, {"If-None-Match": "*"}), ("DELETE", "/sets/s"),

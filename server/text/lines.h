@@ -1,0 +1,40 @@
+/* Finds and counts line ends, 16 bytes at a time. A line ends at LF, CRLF or a lone CR. */
+#ifndef KMPD_TEXT_LINES_H
+#define KMPD_TEXT_LINES_H
+
+#include "base/bytes.h"
+
+typedef uint8_t byte_vector __attribute__((vector_size(16)));
+
+static inline byte_vector vector_at(const uint8_t *at) {
+    byte_vector vector;
+    memcpy(&vector, at, sizeof vector);
+    return vector;
+}
+
+/* The index of the first byte that is not zero, or else the vector's size. */
+static inline size_t vector_first(byte_vector marks) {
+    uint64_t halves[2];
+    memcpy(halves, &marks, sizeof halves);
+    if (!(halves[0] | halves[1]))
+        return sizeof marks;
+    return halves[0] ? (size_t)__builtin_ctzll(halves[0]) / 8
+                     : 8 + (size_t)__builtin_ctzll(halves[1]) / 8;
+}
+
+static inline bool is_line_end(uint8_t byte) {
+    return byte == '\n' || byte == '\r';
+}
+
+/* Just after the line end that begins at `at`. */
+static inline const uint8_t *after_line_end(const uint8_t *at, const uint8_t *end) {
+    return at + 1 + (end - at > 1 && at[0] == '\r' && at[1] == '\n');
+}
+
+/* The first CR or LF, or else `end`. */
+const uint8_t *find_line_end(const uint8_t *at, const uint8_t *end);
+/* Just after the last CR or LF before `at`, or else `first`. */
+const uint8_t *find_line_start(const uint8_t *first, const uint8_t *at);
+uint64_t count_line_ends(const uint8_t *at, const uint8_t *end);
+
+#endif

@@ -1,0 +1,129 @@
+"""/grep, against the oracle and against grep."""
+import base64
+import itertools
+import random
+import re
+import subprocess
+
+import pytest
+
+import oracle
+from duplex import Duplex
+from harness import MIB, SANITIZER
+from uploads import every_cut
+
+
+def grepped(text, is_match, invert=False, lines=False, limit=None):
+    """The answer and its count."""
+    found = re.findall(rb"([^\r\n]*)(\r\n|\r|\n|$)", text)
+    chosen = [(b"%d:" % number if lines else b"") + line + (end or b"\n")
+              for number, (line, end) in enumerate(found, 1) if line + end and is_match(line) != invert]
+    return b"".join(chosen[:limit]), len(chosen)
+
+
+def random_choice(chance):
+    return {"invert": chance.random() < 0.4, "lines": chance.random() < 0.5,
+            "limit": chance.choice([None, None, 0, 1, 3])}
+
+
+def answer_of(reply):
+    assert reply.status == 200, reply.body
+    return reply.body, int(reply.headers["kmpd-count"])
+
+
+def test_any_options_and_cuts_agree_with_the_oracle(kmpd):
+    total = 0
+    for seed in range(900):
+        chance = random.Random(seed)
+        patterns, text, options = oracle.random_search(chance, modes=["overlapping"])
+        del options["mode"]
+        pieces = oracle.random_cuts(chance, text)[:8] + [pattern.encode() for pattern in patterns]
+        text = b"".join(piece + chance.choice([b"\n", b"\r\n", b"\r", b"\n\n", b""])
+                        for piece in chance.choices(pieces, k=chance.randint(0, 12)))
+        whole_line, choice = chance.random() < 0.3, random_choice(chance)
+
+        def is_match(line):
+            return any(not whole_line or (start, end) == (0, len(line))
+                       for start, end, _ in oracle.find(patterns, line, **options))
+
+        expected = grepped(text, is_match, **choice)
+        reply = kmpd.post("/grep", oracle.random_cuts(chance, text), pattern=patterns, whole_line=whole_line,
+                          **options, **choice)
+        assert answer_of(reply) == expected, seed
+        total += expected[1]
+    assert total > 2000
+
+
+@pytest.mark.parametrize("whole_line, invert", itertools.product([False, True], repeat=2))
+def test_every_cut(kmpd, whole_line, invert):
+    text = b"ab\r\n\r\nxaby\rab\r\rb\na\r\nb\n\nab"
+    expected = grepped(text, lambda line: line == b"ab" if whole_line else b"ab" in line, invert, lines=True)
+    for form in every_cut(text):
+        assert answer_of(kmpd.post("/grep", form, pattern=["ab", "a\r\nb", "b\n"], lines=True, invert=invert,
+                                   whole_line=whole_line)) == expected
+
+
+def test_it_agrees_with_grep(kmpd):
+    chance = random.Random(1)
+    words = ["error", "Error", "warn", "ok", "\0", "a.b*", "disk", " ", "\t"]
+    text = "\n".join("".join(chance.choices(words, k=chance.choice([0, 1, 1, 3, 20]))) for _ in range(9000))
+    flags = {"-i": {"ignore_case": True}, "-v": {"invert": True}, "-n": {"lines": True},
+             "-x": {"whole_line": True}, "-m2000": {"limit": 2000}}
+    for chosen in (each for size in range(6) for each in itertools.combinations(flags, size)):
+        for patterns in (["error"], ["a.b*", "warnok", "Errordisk"]):
+            theirs = subprocess.run(["grep", "-aF", *chosen, *(f"-e{pattern}" for pattern in patterns)],
+                                    input=text.encode(), stdout=subprocess.PIPE, env={"LC_ALL": "C"},
+                                    check=True)
+            options = {name: value for flag in chosen for name, value in flags[flag].items()}
+            assert kmpd.post("/grep", text, pattern=patterns, **options).body == theirs.stdout, chosen
+
+
+def test_the_json_form(kmpd):
+    request = {"pattern": "é", "text": 'a\n"é\0\r\n', "lines": True}
+    assert kmpd.post("/grep", request).ok() == {"text": '2:"é\0\r\n', "count": 1}
+    answer = kmpd.post("/grep", {"pattern": "a", "text_base64": base64.b64encode(b"\xffa\nb").decode()}).ok()
+    assert base64.b64decode(answer["text_base64"]) == b"\xffa\n"
+
+
+@pytest.mark.parametrize("option", ["mode=overlapping", "more", "cursor=a", "context=1"])
+def test_options_that_it_does_not_take(kmpd, option):
+    kmpd.post(f"/grep?pattern=a&{option}", "a").problem(400, "invalid_request", option.split("=")[0])
+
+
+def test_long_lines_in_little_memory(start):
+    kmpd = start("--max-memory", "4M")
+    filler = bytes(range(32, 96)) * (MIB // 8)
+    lines = [b"ab" + filler + b"\n", filler + b"\r\n", filler + b"ab\r", b"x\n", filler[:2 * MIB] + b"\n"]
+    text = b"".join(lines)
+    assert kmpd.post("/grep?pattern=ab&lines", text).body == b"1:" + lines[0] + b"3:" + lines[2]
+    assert kmpd.post("/grep?pattern=ab&invert", text).body == lines[1] + lines[3] + lines[4]
+    assert kmpd.post("/grep?pattern=ab&live", text).body == lines[0] + lines[2]
+    assert SANITIZER or kmpd.memory_mib("VmHWM") < 24
+
+
+@pytest.mark.parametrize("setting", ["--max-answer", "--max-spool"])
+def test_a_line_too_long_to_keep_matters_only_if_it_is_chosen(start, setting):
+    kmpd, long = start(setting, "1M"), b"x" * 3 * MIB
+    assert kmpd.post("/grep?pattern=ab", long + b"\nab\n").body == b"ab\n"
+    assert answer_of(kmpd.post("/grep?pattern=ab&limit=0", long + b"ab")) == (b"", 1)
+    kmpd.post("/grep?pattern=ab", long + b"ab").problem(413, "too_large", setting[2:])
+
+
+@pytest.mark.parametrize("whole_line", [False, True])
+def test_nested_and_equal_patterns_cost_nothing_more(kmpd, whole_line):
+    """Delivering each occurrence would take hours."""
+    kmpd.put_set("nested", {"patterns": ["a" * size for size in range(1, 500)] + ["a"] * 200_000})
+    reply = kmpd.post("/grep", b"a\n" * MIB + b"a" * MIB, set="nested", limit=0, whole_line=whole_line)
+    assert answer_of(reply) == (b"", MIB + (not whole_line))
+
+
+@pytest.mark.parametrize("options", ["", "&whole_line", "&whole_word&ignore_case"])
+def test_a_live_line_comes_when_it_ends(kmpd, options):
+    with Duplex(kmpd, f"/grep?pattern=ERROR&pattern=ERROR+x&lines{options}") as live:
+        assert live.headers["content-type"] == "text/plain; charset=utf-8"
+        for number, end in [(2, b"\n"), (4, b"\r\n"), (6, b"\r")]:
+            live.send(b"ok\nERR", b"OR" + end)
+            assert live.read_chunk() == b"%d:ERROR%s" % (number, end)
+        live.send(b"\nERROR")
+        live.end()
+        assert live.read_rest() == b"\n7:ERROR\n" and live.trailers == {"kmpd-count": "4"}
