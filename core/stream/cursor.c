@@ -85,7 +85,12 @@ static bool is_own_mask(const struct replacer *replacer, const struct cursor *cu
 /* Anyone can compute the checksum, so what passes it is still checked. */
 static bool is_plausible(const kmp_stream *stream, const struct cursor *cursor) {
     const uint64_t *numbers = cursor->numbers;
-    return numbers[UNITS] <= numbers[OFFSET] && numbers[LINE_ENDS] <= numbers[UNITS] &&
+    /* An unreported match, with its context and a few characters more. Under version 2 it may be a
+     * match of another list. */
+    uint64_t most_text =
+        matcher_widest_match(stream->matcher) + (2 * stream->locator.context + 4) * UTF8_MAX;
+    return (cursor->version > 1 || cursor->size <= most_text) &&
+           numbers[UNITS] <= numbers[OFFSET] && numbers[LINE_ENDS] <= numbers[UNITS] &&
            numbers[LINE_START] <= numbers[UNITS] &&
            numbers[PRIOR_LINE_START] <= numbers[LINE_START] &&
            numbers[LEAD_SIZE] <= min_u64(numbers[OFFSET], cursor->size) &&
