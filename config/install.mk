@@ -38,7 +38,7 @@ install: all $(BUILD)/kmpd.1
 	$(FILL) config/kmp.pc.in | $(PUT_TEXT) "$(DESTDIR)$(LIBDIR)/pkgconfig/kmp.pc"
 	$(FILL) config/kmpd.service.in | $(PUT_TEXT) "$(DESTDIR)$(UNITDIR)/kmpd.service"
 	$(FILL) $(BUILD)/kmpd.1 | $(PUT_TEXT) "$(DESTDIR)$(MANDIR)/man1/kmpd.1"
-	install -Dm644 -t "$(DESTDIR)$(DOCDIR)" README.md config/nginx.conf
+	install -Dm644 -t "$(DESTDIR)$(DOCDIR)" README.md config/nginx.conf config/haproxy.cfg
 	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/docs" docs/*.md docs/*.png
 	[ -e "$(CONFIG_FILE)" ] || install -Dm644 config/kmpd.conf "$(CONFIG_FILE)"
 	@$(REFRESH_LOADER)

@@ -19,6 +19,13 @@ static bool url_fits(const char *url) {
     return size <= MAX_URL_SIZE && size + records <= MAX_URL_MEMORY;
 }
 
+static bool is_microhttpd_1(void) {
+    return MHD_get_version()[0] != '0';
+}
+
+/* libmicrohttpd 1.0 refuses a request with no Host, which 0.9 serves. So each gets this one too. */
+static const char stand_in_host[] = "";
+
 /* The only look at the URL before it is parsed, which also cuts the path at %00. */
 void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
     (void)unused;
@@ -26,6 +33,8 @@ void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
     if (!connection || !url)
         return NULL;
     connection->has_unread = true;
+    if (is_microhttpd_1())
+        MHD_set_connection_value(http, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST, stand_in_host);
     connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
     if (url_fits(url))
         return NULL;
@@ -161,8 +170,7 @@ static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, con
 static bool was_folded(struct bytes name, struct bytes value) {
     if (value.data < name.data)
         return true;
-    return (size_t)(value.data - name.data) >= name.size + strlen(":\r\n ") &&
-           MHD_get_version()[0] != '0' &&
+    return (size_t)(value.data - name.data) >= name.size + strlen(":\r\n ") && is_microhttpd_1() &&
            (bytes_equal_any_case(name, MHD_HTTP_HEADER_CONTENT_LENGTH) ||
             bytes_equal_any_case(name, MHD_HTTP_HEADER_TRANSFER_ENCODING));
 }
@@ -173,6 +181,8 @@ static enum MHD_Result take_header(void *user, enum MHD_ValueKind kind, const ch
     struct request *request = user;
     struct bytes name = {(const uint8_t *)key, key_size},
                  value = {(const uint8_t *)text, text_size};
+    if (text == stand_in_host)
+        return MHD_YES;
     if (was_folded(name, value))
         headers_add_folded(&request->headers, &request->scope, name);
     else

@@ -56,7 +56,7 @@ static bool run(struct exchange *exchange, void (*step)(void *steps)) {
             steps_conclude(&exchange->steps);
         return true;
     }
-    MHD_suspend_connection(exchange->connection->http);
+    connection_suspend(exchange->connection);
     if (exchange->task.is_parked)
         take_back(exchange);
     else
@@ -82,7 +82,7 @@ static enum MHD_Result answer(struct exchange *exchange) {
     exchange->phase = ANSWERING;
     connection_await(connection, AWAITS_READER);
     if (exchange->live) {
-        MHD_suspend_connection(connection->http);
+        connection_suspend(connection);
         connection_write_soon(connection);
         return MHD_YES;
     }

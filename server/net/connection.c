@@ -210,10 +210,20 @@ struct connection *connection_of(struct MHD_Connection *http) {
     return MHD_get_connection_info(http, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 }
 
-/* libmicrohttpd would first read, and take a half-close for the end of everything. But it first
- * goes on with a connection that has a time-out of its own, so this gets one for a moment. */
-void connection_resume(struct connection *connection) {
+/* On resuming, libmicrohttpd would first read, and take a half-close for the end of everything. But
+ * it first goes on with a connection that has a time-out of its own, so this gets one for a moment.
+ */
+static void put_first(struct connection *connection) {
     MHD_set_connection_option(connection->http, MHD_CONNECTION_OPTION_TIMEOUT, 86400U);
+}
+
+void connection_suspend(struct connection *connection) {
+    put_first(connection); /* 1.0 lets nothing change the time-out from here on */
+    MHD_suspend_connection(connection->http);
+}
+
+void connection_resume(struct connection *connection) {
+    put_first(connection); /* 0.9 does, and connections_tend may have */
     MHD_resume_connection(connection->http);
     make_due(connection);
 }
@@ -238,7 +248,7 @@ static void hold_handshake(struct connection *connection) {
     if (!connection->tls || connection->is_dropped || connection->on_event ||
         gnutls_handshake_get_last_in(connection->tls) == GNUTLS_HANDSHAKE_FINISHED)
         return;
-    MHD_suspend_connection(connection->http);
+    connection_suspend(connection);
     connection->handshake_waits = true;
     watch(connection, EPOLL_CTL_MOD,
           gnutls_record_get_direction(connection->tls) ? EPOLLOUT : EPOLLIN);

@@ -72,7 +72,8 @@ struct connection *connection_of(struct MHD_Connection *http);
 
 void connection_await(struct connection *connection, enum awaited awaited);
 void connection_received(struct connection *connection, size_t bytes);
-/* After MHD_suspend_connection. */
+/* In between, libmicrohttpd leaves the connection alone. */
+void connection_suspend(struct connection *connection);
 void connection_resume(struct connection *connection);
 
 /* Writes past libmicrohttpd, and says how much. That is 0 if the socket is full, and then the same

@@ -95,3 +95,10 @@ def test_a_405_never_advises_deleting(kmpd, method, path, body, advice):
 def test_the_advice_to_a_browser_works(kmpd, path):
     command = "curl -f" + kmpd.get(path).json["detail"].partition("curl")[2]
     assert run("sh", "-c", command.replace("localhost:8080", kmpd.url))
+
+
+@pytest.mark.parametrize("head", [
+    "GET /healthz HTTP/1.1\r\n\r\n", "GET /healthz HTTP/1.1\nHost: x\n\n",
+    "\r\nGET /healthz HTTP/1.1\r\nHost: x\r\nHost: y\r\nContent-Length:\t0\r\n\r\n"])
+def test_a_request_written_by_hand_is_served(kmpd, head):
+    assert kmpd.raw(head.encode()).ok()["status"] == "ok"
