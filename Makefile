@@ -14,13 +14,13 @@ ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null)))
 NEED := config/install-packages
 SUBMAKE = +$(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 
-LANGUAGE := -std=c11 -D_GNU_SOURCE -Icore
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Icore -isystem /usr/include/postgresql
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla $(WERROR)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(FILE_FLAGS) $(INSTRUMENT) \
 	-pthread -fPIC -fvisibility=hidden -fstack-protector-strong -MMD -MP -c $< -o $@
 LINK = $(CC) $(CFLAGS) $(INSTRUMENT) $(LDFLAGS) -pthread -Wl,-z,relro,-z,now
 CORE_LIBS := -lsodium
-SERVER_LIBS := -lmicrohttpd -lcjson -lisal -lzstd -llzma -lbz2 -lgnutls $(CORE_LIBS)
+SERVER_LIBS := -lmicrohttpd -lcjson -lisal -lzstd -llzma -lbz2 -lgnutls -lpq $(CORE_LIBS)
 
 # Only a kernel's own file is built for its instructions, so one binary runs on any x86-64.
 KERNELS_x86_64 := core/simd/sse.c core/simd/avx2.c core/simd/avx512.c

@@ -8,11 +8,11 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "database/database.h"
 #include "http/access_log.h"
 #include "http/exchange.h"
 #include "net/acceptor.h"
 #include "routes/routes.h"
-#include "sets/set_store.h"
 
 /* Time for a client that has just connected to get its request in before the shutdown. */
 enum { LAST_CALL_MILLIS = 20 };
@@ -20,6 +20,7 @@ enum { LAST_CALL_MILLIS = 20 };
 struct daemon {
     struct settings settings;
     struct service service;
+    struct store store;
     struct scheduler scheduler;
     struct http http;
     struct acceptor acceptor;
@@ -52,17 +53,22 @@ static uint64_t connections_allowed(const struct settings *settings) {
     return min_u64(settings->max_connections, max_u64(spare / 4 * 3, 1));
 }
 
-/* Reading a damaged set logs it. */
-static bool inspect(void *scope, const struct set_name *name, uint64_t file_size) {
-    (void)file_size;
-    struct set_header header;
-    enum problem fault;
-    return set_inspect(scope, name, &header, &fault);
-}
-
-static void report_damaged_sets(const struct limits *limits, atomic_uint_least64_t *memory) {
-    struct scope scope = {.limits = limits, .memory.total = memory};
-    set_each(&scope, inspect, &scope);
+static bool open_store(struct daemon *daemon) {
+    const struct settings *settings = &daemon->settings;
+    struct store *store = daemon->service.store = &daemon->store;
+    struct scope scope = {.limits = &settings->limits,
+                          .memory.total = &daemon->service.metrics.memory};
+    store->kind = &folder_store;
+    store->folder = settings->state_dir;
+    store->max_sets = settings->max_sets;
+    store->max_sets_size = settings->max_sets_size;
+    store->matchers = daemon->service.cache;
+    if (!(store->lists = list_cache_new(settings->max_cache / 2)))
+        return log_error("out of memory");
+    folder_check(&scope, store->folder);
+    scope_settle(&scope);
+    return !settings->store ||
+           database_attach(store, settings->store, scope.limits, scope.memory.total);
 }
 
 static void announce(const struct listener *listener, const char *scheme, bool has_token) {
@@ -102,7 +108,8 @@ static bool start(struct daemon *daemon) {
     service->cache = kmp_cache_new(settings->max_cache);
     if (!service->cache || !scheduler_start(&daemon->scheduler, settings->workers))
         return log_error("out of memory or threads; lower workers or max-cache");
-    report_damaged_sets(&settings->limits, &metrics->memory);
+    if (!open_store(daemon))
+        return false;
     if (*settings->lowered)
         log_error("to fit the cgroup's memory, %s", settings->lowered);
     announce(&daemon->acceptor.listener, settings->tls_cert ? "https" : "http", auth->has_token);
@@ -167,9 +174,10 @@ int main(int argc, char **argv) {
         serve(&daemon);
     listener_close(&daemon.acceptor.listener);
     /* Work that will not stop cannot be torn down, and nothing on disk depends on its end. */
-    if (!loops_stop(&daemon.acceptor.loops))
+    if (!loops_stop(&daemon.acceptor.loops) || !database_detach(&daemon.store))
         _exit(0);
     scheduler_stop(&daemon.scheduler);
+    list_cache_free(daemon.store.lists);
     kmp_cache_free(daemon.service.cache);
     settings_free(&daemon.settings);
     return outcome == SETTINGS_BAD ? 2 : outcome == SETTINGS_READY && !has_started;

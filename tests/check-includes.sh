@@ -12,10 +12,12 @@ net: base settings
 text: base work
 json: base work text
 sets: base work text json
+lists: base work text
+database: base work sets
 request: base work text json
 http: base settings work net text json request
-routes: base work text json sets request
-main.c: base settings work net sets request http routes'
+routes: base work text json lists sets request
+main.c: base settings work net sets database request http routes'
 core='kmp.h kmp_analyze.h base.h text/utf8.h'
 
 faults=$(find . -name '*.[ch]' | sed 's|^\./||' | while read -r file; do

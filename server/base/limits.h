@@ -5,10 +5,10 @@
 #include <stdint.h>
 
 struct limits {
-    uint64_t max_body, max_json_depth, max_analyze, max_pattern, max_patterns;
+    uint64_t max_body, max_list, max_json_depth, max_analyze, max_pattern, max_patterns;
     uint64_t max_automaton, max_answer, unpack_free, max_unpack_ratio;
-    uint64_t max_memory, max_spool, max_sets, max_sets_size;
-    char *state_dir, *spool_dir;
+    uint64_t max_memory, max_spool;
+    char *spool_dir;
 };
 
 #endif

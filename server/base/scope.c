@@ -20,6 +20,12 @@ void scope_note(struct scope *scope, enum problem problem, const char *format, .
     va_end(arguments);
 }
 
+bool scope_forgive(struct scope *scope) {
+    if (scope->problem != PROBLEM_CLIENT_LEFT)
+        scope->problem = PROBLEM_NONE;
+    return !scope->problem;
+}
+
 bool scope_check(struct scope *scope, kmp_status status) {
     switch (status) {
     case KMP_OK:
@@ -154,16 +160,37 @@ bool buffer_append(struct scope *scope, struct buffer *buffer, const void *bytes
     return true;
 }
 
+void buffer_keep_last(struct buffer *buffer, size_t size) {
+    if (size < buffer->size)
+        memmove(buffer->data, buffer->data + buffer->size - size, size);
+    buffer->size = size;
+}
+
 void buffer_free(struct scope *scope, struct buffer *buffer) {
     scope_refund(scope, buffer->capacity);
     free(buffer->data);
     *buffer = (struct buffer){0};
 }
 
+uint64_t list_charge_of(const kmp_list *list) {
+    size_t wire_size;
+    kmp_list_wire(list, &wire_size);
+    return list_charge(wire_size, kmp_list_count(list));
+}
+
+void list_free(struct scope *scope, kmp_list *list) {
+    scope_refund(scope, list ? list_charge_of(list) : 0);
+    kmp_list_free(list);
+}
+
+bool list_begin(struct scope *scope, kmp_list **list) {
+    return *list || (*list = kmp_list_new()) || refuse_out_of_memory(scope);
+}
+
 bool list_append(struct scope *scope, kmp_list **list, struct bytes entry, const char *name) {
     const struct limits *limits = scope->limits;
-    if (!*list && !(*list = kmp_list_new()))
-        return refuse_out_of_memory(scope);
+    if (!list_begin(scope, list))
+        return false;
     size_t index = kmp_list_count(*list);
     if (entry.size > limits->max_pattern)
         return refuse(scope, PROBLEM_TOO_LARGE,
@@ -174,7 +201,6 @@ bool list_append(struct scope *scope, kmp_list **list, struct bytes entry, const
         return refuse(scope, PROBLEM_TOO_LARGE,
                       "`%s` has more than %lu entries. Split the list, or raise max-patterns.",
                       name, limits->max_patterns);
-    /* Its bytes, length and offset, in arrays that double. */
-    return scope_charge(scope, 2 * (entry.size + 12)) &&
+    return scope_charge(scope, list_charge(KMP_WIRE_LENGTH_SIZE + entry.size, 1)) &&
            scope_check(scope, kmp_list_add(*list, entry.data, entry.size));
 }

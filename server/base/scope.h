@@ -64,6 +64,9 @@ static inline bool refuse_out_of_memory(struct scope *scope) {
     return refuse(scope, PROBLEM_BUSY, "The server ran out of memory. Try again shortly.");
 }
 
+/* Forgets the problem, so that another way can be tried. False if the client has left. */
+bool scope_forgive(struct scope *scope);
+
 /* True for KMP_OK. */
 bool scope_check(struct scope *scope, kmp_status status);
 
@@ -88,8 +91,20 @@ struct buffer {
 bool buffer_reserve(struct scope *scope, struct buffer *buffer, size_t size, size_t most);
 bool buffer_append(struct scope *scope, struct buffer *buffer, const void *bytes, size_t size,
                    size_t most);
+/* Drops all but the last `size` bytes. */
+void buffer_keep_last(struct buffer *buffer, size_t size);
 void buffer_free(struct scope *scope, struct buffer *buffer);
 
+/* The memory of a list. The spare room of a long one is never touched, so it does not count. */
+static inline uint64_t list_charge(uint64_t wire_size, uint64_t count) {
+    return wire_size + count * sizeof(size_t);
+}
+
+uint64_t list_charge_of(const kmp_list *list);
+/* Refunds that too. */
+void list_free(struct scope *scope, kmp_list *list);
+/* Makes an empty list, unless there is one. */
+bool list_begin(struct scope *scope, kmp_list **list);
 /* Adds to a list, made on first use, within the limits on patterns. `name` is for messages. */
 bool list_append(struct scope *scope, kmp_list **list, struct bytes entry, const char *name);
 

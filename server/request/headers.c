@@ -20,6 +20,7 @@ static const struct known_header {
                      {"Content-Type", AT(content_type), LAST_COUNTS},
                      {"Content-Encoding", AT(content_encoding), ONCE},
                      {"Authorization", AT(authorization), ONCE},
+                     {"Content-Range", AT(content_range), LAST_COUNTS},
                      {"Expect", AT(expect), LAST_COUNTS},
                      {"Origin", AT(origin), LAST_COUNTS},
                      {"Access-Control-Request-Method", AT(preflight_method), LAST_COUNTS}};

@@ -8,7 +8,7 @@ enum { LISTED_HEADERS = 4 };
 
 /* A header that is absent has NULL data. */
 struct headers {
-    struct bytes content_length, transfer_encoding, content_type, content_encoding;
+    struct bytes content_length, transfer_encoding, content_type, content_range, content_encoding;
     struct bytes accept, authorization, expect, if_match, if_none_match;
     struct bytes host, origin, preflight_method;
 

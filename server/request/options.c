@@ -85,6 +85,8 @@ static bool take_text(const struct reading *reading, struct bytes text) {
 }
 
 static bool take_json_list(const struct reading *reading, const cJSON *list) {
+    if (!list->child && (reading->options->route & (FOR_PUT_SET | FOR_PATCH_SET)))
+        return list_begin(reading->scope, &reading->option->list);
     if (!list->child)
         return refuse(reading->scope, PROBLEM_REQUEST,
                       "`%s` is an empty list. Give it at least one entry.", reading->row->name);
@@ -155,19 +157,22 @@ bool options_from_query(struct options *options, struct bytes name, struct bytes
     return begin_reading(options, name, true, &reading) && take_text(&reading, value);
 }
 
+static bool take_member(struct options *options, struct bytes name, const cJSON *value) {
+    struct reading reading;
+    return begin_reading(options, name, false, &reading) && take_json(&reading, value);
+}
+
 bool options_from_json(struct options *options, struct buffer *body) {
     const char *hint = advice_for_body(options, (struct bytes){body->data, body->size});
     if (!json_tree_parse(&options->json, options->scope, body, hint))
         return false;
+    if (cJSON_IsArray(options->json.root) && options->route == FOR_PUT_SET)
+        return take_member(options, bytes_of("patterns"), options->json.root);
     if (!cJSON_IsObject(options->json.root))
         return refuse(options->scope, PROBLEM_REQUEST, "The body must be a JSON object. %s", hint);
-    for (const cJSON *member = options->json.root->child; member; member = member->next) {
-        struct reading reading;
-        if (!begin_reading(options, json_tree_string(&options->json, member->string), false,
-                           &reading) ||
-            !take_json(&reading, member))
+    for (const cJSON *member = options->json.root->child; member; member = member->next)
+        if (!take_member(options, json_tree_string(&options->json, member->string), member))
             return false;
-    }
     return true;
 }
 

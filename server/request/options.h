@@ -38,11 +38,31 @@ enum option_id {
     OPT_REPLACEMENTS,
     OPT_MASK,
     OPT_FIELDS,
+    OPT_LABELS,
+    OPT_TALLY,
+    OPT_ADD,
+    OPT_ADD_BASE64,
+    OPT_REMOVE,
+    OPT_REMOVE_BASE64,
+    /* Those of list files, up to OPT_TRIM. */
+    OPT_COLUMN,
+    OPT_LABEL_COLUMN,
+    OPT_HEADER,
+    OPT_SEPARATOR,
+    OPT_COMMENT,
+    OPT_TRIM,
     OPTION_COUNT
 };
 
 /* Who takes an option. */
-enum { FOR_MATCH = 1, FOR_REPLACE = 2, FOR_ANALYZE = 4, FOR_PUT_SET = 8, FOR_GREP = 64 };
+enum {
+    FOR_MATCH = 1,
+    FOR_REPLACE = 2,
+    FOR_ANALYZE = 4,
+    FOR_PUT_SET = 8,
+    FOR_PATCH_SET = 16,
+    FOR_GREP = 64
+};
 enum { FOR_SEARCHES = FOR_MATCH | FOR_REPLACE | FOR_GREP };
 
 struct option {
@@ -71,6 +91,7 @@ void options_free(struct options *options);
  * error if `required`. Several are always an error. */
 bool options_choose(struct options *options, enum option_id first, enum option_id last,
                     bool required, enum option_id *chosen);
+const char *option_name(enum option_id id);
 bool options_name_patterns(const struct options *options);
 bool options_use_base64(const struct options *options);
 

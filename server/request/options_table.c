@@ -52,4 +52,23 @@ const struct option_row option_table[OPTION_COUNT] = {
     [OPT_MASK] = {ROW("mask", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
     [OPT_FIELDS] = {ROW("fields", TYPE_LIST, FOR_ANALYZE),
                     .traits = IS_LISTED | IS_COMMA_SEPARATED},
+    [OPT_LABELS] = {ROW("labels", TYPE_LIST, FOR_MATCH | FOR_REPLACE | FOR_PUT_SET | FOR_PATCH_SET),
+                    .traits = IS_LISTED | IS_JSON_ONLY},
+    [OPT_TALLY] = {ROW("tally", TYPE_BOOLEAN, FOR_MATCH)},
+    [OPT_ADD] = {ROW("add", TYPE_LIST, FOR_PATCH_SET), .traits = IS_PATTERN | IS_JSON_ONLY},
+    [OPT_ADD_BASE64] = {ROW("add_base64", TYPE_LIST, FOR_PATCH_SET),
+                        .traits = IS_PATTERN | IS_JSON_ONLY | IS_BASE64},
+    [OPT_REMOVE] = {ROW("remove", TYPE_LIST, FOR_PATCH_SET), .traits = IS_PATTERN | IS_JSON_ONLY},
+    [OPT_REMOVE_BASE64] = {ROW("remove_base64", TYPE_LIST, FOR_PATCH_SET),
+                           .traits = IS_PATTERN | IS_JSON_ONLY | IS_BASE64},
+    [OPT_COLUMN] = {ROW("column", TYPE_STRING, FOR_PUT_SET)},
+    [OPT_LABEL_COLUMN] = {ROW("label_column", TYPE_STRING, FOR_PUT_SET)},
+    [OPT_HEADER] = {ROW("header", TYPE_BOOLEAN, FOR_PUT_SET)},
+    [OPT_SEPARATOR] = {ROW("separator", TYPE_STRING, FOR_PUT_SET)},
+    [OPT_COMMENT] = {ROW("comment", TYPE_STRING, FOR_PUT_SET)},
+    [OPT_TRIM] = {ROW("trim", TYPE_BOOLEAN, FOR_PUT_SET)},
 };
+
+const char *option_name(enum option_id id) {
+    return option_table[id].name;
+}

@@ -18,11 +18,15 @@ void reply_notes(struct reply *reply, const char *encoding, unsigned warnings) {
     struct answer *answer = &reply->answer;
     if (*encoding)
         json_string_field(answer, "encoding", encoding);
-    if (warnings)
+    if (warnings || reply->remark)
         answer_text(answer, ",\"warnings\":[");
     for (; warnings; warnings &= warnings - 1) {
         json_string(answer, bytes_of(warning_text(warnings)));
-        answer_text(answer, warnings & (warnings - 1) ? "," : "]");
+        answer_text(answer, warnings & (warnings - 1) || reply->remark ? "," : "]");
+    }
+    if (reply->remark) {
+        json_string(answer, bytes_of(reply->remark));
+        answer_text(answer, "]");
     }
 }
 

@@ -13,6 +13,7 @@ struct reply {
     unsigned status;
     const char *type;
     struct answer answer;
+    const char *remark;    /* a warning of the route's own wording, or NULL */
     struct bytes constant; /* is sent instead of `answer` if it is set */
     const char *headers[MAX_REPLY_HEADERS][2];
     size_t header_count;

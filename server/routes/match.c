@@ -40,9 +40,11 @@ static bool write_match(struct match_job *job, const kmp_match *match, const kmp
         out = put_number(PUT(out, ",\"line\":"), place->line);
         out = put_number(PUT(out, ",\"column\":"), place->column);
     }
-    if (place && job->has_context) {
+    if ((place && job->has_context) || job->search.dictionary.lists[SET_LABELS]) {
         answer_advance(job->answer, out);
-        write_context(job->answer, place);
+        write_label(job->answer, &job->search.dictionary, match->pattern >> job->has_strands);
+        if (place && job->has_context)
+            write_context(job->answer, place);
         if (!(out = answer_reserve(job->answer, 2)))
             return false;
     }
@@ -66,6 +68,12 @@ static bool write_matches(void *user, const kmp_match *matches, const kmp_place 
     return true;
 }
 
+static bool check(struct search_job *search) {
+    search->wants =
+        WANTS_LABELS | (search->request->options.of[OPT_TALLY].number ? WANTS_ENTRIES : 0U);
+    return true;
+}
+
 static bool prepare(struct search_job *search) {
     static const struct {
         enum option_id id;
@@ -83,6 +91,9 @@ static bool prepare(struct search_job *search) {
             !scope_check(&request->scope, kmp_stream_set(search->stream, passed_on[i].option,
                                                          of[passed_on[i].id].number)))
             return false;
+    if (of[OPT_TALLY].number &&
+        !scope_check(&request->scope, kmp_stream_set(search->stream, KMP_COUNTS, 1)))
+        return false;
     job->answer = &request->reply.answer;
     job->answer->advice = "Set `limit` to list fewer matches (the count stays exact)";
     job->has_lines = of[OPT_LINES].number;
@@ -119,7 +130,7 @@ static void write_counts(const struct match_job *job) {
     size_t count = search_fact(&job->search, KMP_MATCHER_PATTERNS);
     uint64_t *totals = pace_bulk(scope, count) ? scope_array(scope, count, sizeof *totals) : NULL;
     if (totals && scope_check(scope, kmp_stream_counts(job->search.stream, totals))) {
-        answer_text(job->answer, ",\"counts\":[");
+        answer_text(job->answer, count ? ",\"counts\":[" : ",\"counts\":[]");
         for (size_t i = 0, step = 1U + job->has_strands; i < count; i += step) {
             json_number(job->answer, totals[i] + (job->has_strands ? totals[i + 1] : 0));
             answer_text(job->answer, i + step < count ? "," : "]");
@@ -139,6 +150,8 @@ static void write_extent(const struct match_job *job) {
 static void write_findings(const struct match_job *job) {
     if (job->search.request->options.of[OPT_COUNTS].number)
         write_counts(job);
+    if (job->search.request->options.of[OPT_TALLY].number)
+        write_tally(job->answer, &job->search.dictionary, job->search.stream, job->has_strands);
 }
 
 static void write_result(struct search_job *search) {
@@ -152,8 +165,10 @@ static void write_result(struct search_job *search) {
 }
 
 static bool match_open(struct request *request) {
-    static const struct search_kind kind = {
-        .on_matches = write_matches, .prepare = prepare, .write_result = write_result};
+    static const struct search_kind kind = {.on_matches = write_matches,
+                                            .check = check,
+                                            .prepare = prepare,
+                                            .write_result = write_result};
     return search_open(request, &kind);
 }
 

@@ -1,6 +1,7 @@
 /* GET /metrics, in the Prometheus text format, and GET /healthz */
 #include "base/clock.h"
 #include "routes/routes.h"
+#include "sets/store.h"
 
 static void describe(struct answer *answer, const char *name, const char *type, const char *help) {
     answer_format(answer, "# HELP kmpd_%s %s\n# TYPE kmpd_%s %s\n", name, help, name, type);
@@ -68,9 +69,20 @@ static void write_metrics(const struct metrics *metrics, kmp_cache *cache, struc
     }
 }
 
+static void write_store(const struct store *store, struct answer *answer) {
+    uint64_t compared_at = store->compared_at;
+    describe(answer, "store_up", "gauge",
+             "0 while this replica's sets cannot follow the database.");
+    answer_format(answer, "kmpd_store_up %d\n", !store->is_behind);
+    describe(answer, "store_age_seconds", "gauge", "Since its sets last agreed with the database.");
+    answer_format(answer, "kmpd_store_age_seconds %lu\n",
+                  compared_at ? (now_micros() - compared_at) / MICROS_PER_SECOND : 0);
+}
+
 static bool serve_metrics(struct request *request) {
     request->reply.type = "text/plain; version=0.0.4; charset=utf-8";
     write_metrics(&request->service->metrics, request->service->cache, &request->reply.answer);
+    write_store(request->service->store, &request->reply.answer);
     return true;
 }
 

@@ -206,6 +206,7 @@ void search_close(void *state) {
     struct search_job *job = state;
     kmp_stream_close(job->stream);
     kmp_matcher_release(job->compiled.matcher);
+    dictionary_close(&job->dictionary);
     decoder_free(&job->input.decoder);
     free(job->cursor);
 }

@@ -3,16 +3,17 @@
 #ifndef KMPD_ROUTES_SEARCH_H
 #define KMPD_ROUTES_SEARCH_H
 
+#include "routes/dictionaries.h"
 #include "routes/results.h"
-#include "routes/service.h"
 #include "routes/text_input.h"
-#include "sets/matchers.h"
 
 /* The first member of the route's state, which is also the stream's `user`. */
 struct search_job {
     struct request *request;
     const struct search_kind *kind;
     struct compiled compiled;
+    unsigned wants; /* of the dictionary; the kind's check may set it */
+    struct dictionary dictionary;
     kmp_stream *stream;
     struct text_input input;
     struct results results;

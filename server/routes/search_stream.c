@@ -38,12 +38,7 @@ static bool find_matcher(struct search_job *job) {
                      (options->of[OPT_WHOLE_WORD].number ? KMP_WHOLE_WORD : 0U);
     if (!shape_patterns(options, &flags))
         return false;
-    const struct option *named = &options->of[source];
-    kmp_cache *cache = job->request->service->cache;
-    if (source != OPT_SET)
-        return compile_list(options->scope, cache, named->list, flags, &job->compiled);
-    return may_use_sets(job->request) &&
-           compile_set(options->scope, cache, named->text, flags, &job->compiled);
+    return obtain_list(job->request, source, flags, job->wants, &job->compiled, &job->dictionary);
 }
 
 static bool restore_cursor(struct search_job *job, struct bytes token) {

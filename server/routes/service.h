@@ -6,6 +6,7 @@
 
 struct service {
     kmp_cache *cache;
+    struct store *store; /* sets/store.h */
     kmp_kernel kernel;
     struct metrics metrics;
     atomic_bool is_stopping;

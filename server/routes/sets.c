@@ -1,126 +1,111 @@
-/* /sets and /sets/NAME */
-#include <unistd.h>
+/* GET /sets, and GET and DELETE /sets/NAME */
+#include "routes/sets.h"
 
-#include "routes/routes.h"
-#include "sets/matchers.h"
-#include "sets/pattern_lines.h"
-#include "sets/set_store.h"
-#include "work/pace.h"
+#include "routes/dictionaries.h"
 
-enum { TAG_BYTES = 16 };
-
-struct tag {
-    char text[2 * TAG_BYTES + sizeof "\"-base64\""];
-};
-
-struct set_job {
-    struct set_name name;
-    struct tag tag;
-    struct pattern_lines lines;
-    struct compiled compiled;
-};
-
-static struct tag tag_of(const struct set_header *header) {
-    struct tag tag;
-    (void)snprintf(tag.text, sizeof tag.text, "\"%016lx%016lx%s\"", get_le(header->digest, 8),
-                   get_le(header->digest + 8, 8), header->is_base64 ? "-base64" : "");
-    return tag;
-}
-
-static void write_summary(struct answer *answer, const struct set_name *name, uint64_t size) {
-    answer_format(answer, "{\"name\":\"%s\",\"size\":%lu", name->text, size);
-}
-
-static bool open_named(struct request *request) {
+bool set_job_open(struct request *request) {
     struct set_job *job = request->state;
     return may_use_sets(request) &&
            set_name_parse(&request->scope, bytes_of(request->path + strlen("/sets/")), &job->name);
 }
 
-static void close_job(void *state) {
+void set_job_close(void *state) {
     struct set_job *job = state;
-    kmp_list_free(job->lines.patterns);
-    kmp_matcher_release(job->compiled.matcher);
+    for (enum set_part part = 0; part < SET_PARTS; part++)
+        kmp_list_free(job->contents.lists[part]);
+}
+
+bool check_whole_body(struct request *request) {
+    return !request->headers.content_range.data ||
+           refuse(&request->scope, PROBLEM_REQUEST,
+                  "Content-Range says that this is only a part, and an upload cannot be resumed. "
+                  "Send the whole list (with curl, drop -C), or PATCH the set to add to it.");
+}
+
+void write_set_summary(struct answer *answer, const struct set_name *name, uint64_t size) {
+    answer_format(answer, "{\"name\":\"%s\",\"size\":%lu", name->text, size);
+}
+
+static void reply_tag(struct request *request, const struct set_header *header) {
+    struct set_job *job = request->state;
+    job->tag = set_tag_of(header);
+    reply_header(&request->reply, "ETag", job->tag.text);
 }
 
 /* ---- GET /sets ---- */
 
-static bool collect_name(void *user, const struct set_name *name, uint64_t file_size) {
-    (void)file_size;
-    struct request *request = user;
-    return buffer_append(&request->scope, &request->body.collected, name, sizeof *name, SIZE_MAX);
-}
-
-static int compare_names(const void *left, const void *right) {
-    return strcmp(((const struct set_name *)left)->text, ((const struct set_name *)right)->text);
-}
-
-static bool sets_list(struct request *request) {
+static bool write_listings(struct request *request, struct set_listing *sets, size_t count) {
     struct answer *answer = &request->reply.answer;
-    if (!pace_blocking(&request->scope) || !set_each(&request->scope, collect_name, request))
-        return false;
-    struct set_name *names = (struct set_name *)request->body.collected.data;
-    size_t count = request->body.collected.size / sizeof *names, listed = 0, damaged = 0;
-    if (count)
-        qsort(names, count, sizeof *names, compare_names);
+    size_t listed = 0, damaged = 0;
     answer_text(answer, "{\"sets\":[");
     for (size_t i = 0; i < count; i++) {
-        struct set_header header;
-        enum problem fault;
-        if (!set_inspect(&request->scope, &names[i], &header, &fault))
+        struct set_summary summary;
+        if (!set_inspect(&request->scope, request->service->store->folder, &sets[i].name,
+                         &summary) ||
+            !pace(&request->scope))
             return false;
-        /* One that is too large to read within max-memory has shown a sound header. */
-        if (!fault || fault == PROBLEM_TOO_LARGE) {
+        if (summary.state == SET_SOUND) {
             answer_text(answer, listed++ ? "," : "");
-            write_summary(answer, &names[i], header.count);
+            write_set_summary(answer, &sets[i].name, summary.header.count);
             answer_text(answer, "}");
-        } else if (fault != PROBLEM_NOT_FOUND) {
-            names[damaged++] = names[i];
+        } else if (summary.state == SET_DAMAGED) {
+            sets[damaged++] = sets[i];
         }
     }
     for (size_t i = 0; i < damaged; i++)
-        answer_format(answer, "%s\"%s\"", i ? "," : "],\"damaged\":[", names[i].text);
+        answer_format(answer, "%s\"%s\"", i ? "," : "],\"damaged\":[", sets[i].name.text);
     answer_text(answer, "]}\n");
     return true;
 }
 
+static bool sets_list(struct request *request) {
+    struct scope *scope = &request->scope;
+    struct store *store = request->service->store;
+    struct buffer listings = {0};
+    bool done = pace_blocking(scope) && store_try_refresh(store, scope, NULL) &&
+                folder_list(scope, store->folder, &listings) &&
+                write_listings(request, (struct set_listing *)listings.data,
+                               listings.size / sizeof(struct set_listing));
+    buffer_free(scope, &listings);
+    return done;
+}
+
 /* ---- GET /sets/NAME ---- */
 
-/* `tag` is NULL if there is no such set, and empty if its file is damaged. */
-static bool meets_if_match(struct request *request, const char *tag) {
-    struct bytes wanted = request->headers.if_match;
-    return !wanted.data || (tag && tag_is_listed(wanted, tag, false)) ||
-           refuse(&request->scope, PROBLEM_PRECONDITION,
-                  "The set %s. GET it for its ETag, or drop If-Match.",
-                  tag ? "is not the version that If-Match names" : "does not exist");
+static void write_list(struct answer *answer, const char *field, const kmp_list *list,
+                       bool is_base64) {
+    json_field(answer, field);
+    answer_text(answer, "[");
+    for (size_t i = 0; i < kmp_list_count(list) && !answer->scope->problem; i++) {
+        answer_text(answer, i ? "," : "");
+        write_entry(answer, list_entry(list, i), is_base64);
+    }
+    answer_text(answer, "]");
 }
 
 static bool write_set(struct request *request, const struct stored_set *set) {
-    struct set_job *job = request->state;
+    struct set_contents *contents = &((struct set_job *)request->state)->contents;
     struct answer *answer = &request->reply.answer;
-    const kmp_list *patterns = job->lines.patterns = set_load(&request->scope, set);
-    if (!patterns)
+    if (!set_load(&request->scope, set, contents))
         return false;
-    write_summary(answer, &set->name, kmp_list_count(patterns));
-    answer_text(answer, set->header.is_base64 ? ",\"patterns_base64\":[" : ",\"patterns\":[");
-    for (size_t i = 0; i < kmp_list_count(patterns); i++) {
-        struct bytes pattern = list_entry(patterns, i);
-        struct json_text text;
-        json_text_begin(&text, answer, set->header.is_base64);
-        json_text_write(&text, pattern.data, pattern.size);
-        json_text_end(&text);
-        answer_text(answer, i + 1 < kmp_list_count(patterns) ? "," : "]}\n");
-    }
+    write_set_summary(answer, &set->name, set->header.count);
+    write_list(answer, set->header.is_base64 ? "patterns_base64" : "patterns",
+               contents->lists[SET_PATTERNS], set->header.is_base64);
+    if (set->header.has_labels)
+        write_list(answer, "labels", contents->lists[SET_LABELS], false);
+    answer_text(answer, "}\n");
     return true;
 }
 
 static bool set_get(struct request *request) {
     struct set_job *job = request->state;
+    struct scope *scope = &request->scope;
+    struct store *store = request->service->store;
     struct stored_set set;
-    if (!pace_blocking(&request->scope) || !set_open(&request->scope, &job->name, &set))
+    if (!pace_blocking(scope) || !store_try_refresh(store, scope, &job->name) ||
+        !store_open(store, scope, &job->name, &set))
         return false;
-    job->tag = tag_of(&set.header);
-    reply_header(&request->reply, "ETag", job->tag.text);
+    reply_tag(request, &set.header);
     bool is_known = tag_is_listed(request->headers.if_none_match, job->tag.text, true);
     if (is_known) {
         request->reply.status = STATUS_NOT_MODIFIED;
@@ -131,112 +116,54 @@ static bool set_get(struct request *request) {
     return done;
 }
 
-/* ---- PUT and DELETE /sets/NAME ---- */
+/* ---- Changes ---- */
 
-/* With the lock held, so that nothing changes between the check and the write. */
-static bool meets_preconditions(struct request *request, bool *exists) {
-    const struct set_job *job = request->state;
-    struct set_header header;
-    enum problem fault;
-    if (!set_inspect(&request->scope, &job->name, &header, &fault))
-        return false;
-    *exists = fault != PROBLEM_NOT_FOUND;
-    struct tag tag = fault && fault != PROBLEM_TOO_LARGE ? (struct tag){""} : tag_of(&header);
-    return meets_if_match(request, *exists ? tag.text : NULL) &&
-           (!*exists || !tag_is_listed(request->headers.if_none_match, tag.text, true) ||
+static bool meets_preconditions(struct request *request, const struct set_summary *old) {
+    struct set_tag tag = old->state == SET_SOUND ? set_tag_of(&old->header) : (struct set_tag){""};
+    bool exists = old->state != SET_ABSENT;
+    return meets_if_match(request, exists ? tag.text : NULL) &&
+           (!exists || !tag_is_listed(request->headers.if_none_match, tag.text, true) ||
             refuse(&request->scope, PROBLEM_PRECONDITION,
                    "The set exists, in a version that If-None-Match names. Drop that header to "
                    "change it."));
 }
 
-/* Writes the set, or removes it if `patterns` is NULL. */
-static bool change_set(struct request *request, const struct set_header *header,
-                       const kmp_list *patterns, bool *existed) {
+bool begin_set_change(struct request *request, struct change *change) {
     const struct set_job *job = request->state;
-    struct scope *scope = &request->scope;
-    /* A request that waits for the lock holds a thread, so only one at a time may. */
-    struct gate gate = {.key = "the folder of sets"};
-    if (!gate_enter(scope, &gate))
+    *change = (struct change){request->service->store, &request->scope, .name = &job->name};
+    if (!change_begin(change))
         return false;
-    int folder = set_lock(scope);
-    bool done = folder >= 0 && meets_preconditions(request, existed) &&
-                (patterns ? set_write(scope, folder, &job->name, header, patterns)
-                          : !*existed || set_remove(scope, folder, &job->name));
-    if (folder >= 0)
-        close(folder);
-    gate_leave(scope, &gate);
-    return done;
+    if (meets_preconditions(request, &change->old))
+        return true;
+    change_end(change);
+    return false;
 }
 
-static bool open_put(struct request *request) {
-    struct decoding decoding = body_decoding(&request->body);
-    /* Split as bytes, a UTF-16 list would be stored as garbage. So its mark always counts. */
-    decoding.binary_by_default = false;
-    return open_named(request) && body_collect(&request->body, &decoding);
-}
-
-static const kmp_list *read_list(struct request *request, bool *is_base64) {
-    struct set_job *job = request->state;
-    struct decoding decoding = body_decoding(&request->body);
-    if (body_form(&request->body) == FORM_JSON) {
-        enum option_id source;
-        if (!options_from_json(&request->options, &request->body.collected) ||
-            !options_choose(&request->options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source))
-            return NULL;
-        if (request->options.of[OPT_ENCODING].given && !decoding.option.data) {
-            scope_note(&request->scope, PROBLEM_REQUEST,
-                       "`encoding` speaks of the whole body here. Give it in the query.");
-            return NULL;
-        }
-        *is_base64 = source == OPT_PATTERNS_BASE64;
-        return request->options.of[source].list;
-    }
-    bool allow_binary =
-        decoding.option.data ? decoding_is_declared_binary(&decoding) : decoding.binary_by_default;
-    struct bytes text = {request->body.collected.data, request->body.collected.size};
-    if (!read_pattern_lines(&request->scope, text, allow_binary, &job->lines))
-        return NULL;
-    *is_base64 = job->lines.is_binary;
-    return job->lines.patterns;
-}
-
-static bool set_put(struct request *request) {
-    struct set_job *job = request->state;
-    bool is_base64, existed;
-    if (!pace_blocking(&request->scope))
+bool commit_set_change(struct request *request, struct change *change) {
+    const struct set_job *job = request->state;
+    if (!answer_close(&request->reply.answer) || !change_commit(change, &job->contents))
         return false;
-    const kmp_list *patterns = read_list(request, &is_base64);
-    if (!patterns ||
-        !compile_list(&request->scope, request->service->cache, patterns, 0, &job->compiled))
-        return false;
-    struct set_header header = set_header_for(patterns, is_base64);
-    /* The answer is made first, so that nothing can fail once the set has changed. */
-    write_summary(&request->reply.answer, &job->name, header.count);
-    reply_end_object(&request->reply, request->body.decoder.name,
-                     job->lines.warnings | quirks_of_text(&request->body.decoder.quirks));
-    if (!answer_close(&request->reply.answer) || !change_set(request, &header, patterns, &existed))
-        return false;
-    job->tag = tag_of(&header);
-    reply_header(&request->reply, "ETag", job->tag.text);
-    request->reply.status = existed ? STATUS_OK : STATUS_CREATED;
+    reply_tag(request, &job->contents.header);
+    request->reply.status = change->old.state == SET_ABSENT ? STATUS_CREATED : STATUS_OK;
     return true;
 }
 
 static bool set_delete(struct request *request) {
-    const struct set_job *job = request->state;
-    bool existed;
-    if (!pace_blocking(&request->scope) || !change_set(request, NULL, NULL, &existed))
+    struct change change;
+    if (!begin_set_change(request, &change))
         return false;
+    bool done = change.old.state == SET_ABSENT
+                    ? refuse(&request->scope, PROBLEM_NOT_FOUND,
+                             "There is no set `%s`. GET /sets lists them.", change.name->text)
+                    : change_commit(&change, NULL);
+    change_end(&change);
     request->reply.status = STATUS_NO_CONTENT;
     request->reply.type = NULL;
-    return existed || refuse(&request->scope, PROBLEM_NOT_FOUND,
-                             "There is no set `%s`. GET /sets lists them.", job->name.text);
+    return done;
 }
 
-#define OF_ONE_SET LABEL_SET, .state_size = sizeof(struct set_job), .close = close_job
+#define OF_ONE_SET                                                                                 \
+    LABEL_SET, .state_size = sizeof(struct set_job), .close = set_job_close, .open = set_job_open
 const struct route list_sets_route = {"GET", "/sets", LABEL_SETS, .open = may_use_sets, sets_list};
-const struct route put_set_route = {
-    "PUT", "/sets/", OF_ONE_SET, .options = FOR_PUT_SET, .open = open_put, set_put};
-const struct route get_set_route = {"GET", "/sets/", OF_ONE_SET, .open = open_named, set_get};
-const struct route delete_set_route = {"DELETE", "/sets/", OF_ONE_SET, .open = open_named,
-                                       set_delete};
+const struct route get_set_route = {"GET", "/sets/", OF_ONE_SET, set_get};
+const struct route delete_set_route = {"DELETE", "/sets/", OF_ONE_SET, set_delete};

@@ -1,6 +1,5 @@
 #include "sets/matchers.h"
 
-#include "sets/set_store.h"
 #include "work/pace.h"
 
 struct admitter {
@@ -39,10 +38,15 @@ static bool compile(struct scope *scope, const struct order *order, const kmp_li
                     struct compiled *compiled) {
     uint64_t scratch = kmp_compile_scratch(patterns, order->flags);
     struct admitter admitter = {.scope = scope};
+    kmp_options *options = NULL;
     kmp_origin origin;
-    if (!scope_charge(scope, scratch) ||
-        !scope_check(scope, kmp_cache_get(order->cache, patterns, order->flags, admit_automaton,
-                                          &admitter, &compiled->matcher, &origin)))
+    bool done =
+        scope_charge(scope, scratch) &&
+        scope_check(scope, kmp_options_new(order->flags, NULL, 0, NULL, 0, &options)) &&
+        scope_check(scope, kmp_cache_get_with(order->cache, patterns, options, admit_automaton,
+                                              &admitter, &compiled->matcher, &origin));
+    kmp_options_free(options);
+    if (!done)
         return false;
     /* An automaton that the cache has no room for stays on this request's account. */
     scope_refund(scope, scratch + (origin == KMP_ADDED ? admitter.charged : 0));
@@ -51,14 +55,9 @@ static bool compile(struct scope *scope, const struct order *order, const kmp_li
 
 static bool load_and_compile(struct scope *scope, const struct order *order,
                              struct compiled *compiled) {
-    if (!pace_blocking(scope))
-        return false;
-    uint64_t before = scope->memory.used;
-    kmp_list *patterns = set_load(scope, order->set);
-    uint64_t list_bytes = scope->memory.used - before;
+    kmp_list *patterns = set_load_part(scope, order->set, SET_PATTERNS);
     bool done = patterns && compile(scope, order, patterns, compiled);
-    kmp_list_free(patterns);
-    scope_refund(scope, list_bytes);
+    list_free(scope, patterns);
     return done;
 }
 
@@ -86,15 +85,9 @@ bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *pattern
     return obtain(scope, &(struct order){cache, patterns, NULL, digest, flags}, compiled);
 }
 
-bool compile_set(struct scope *scope, kmp_cache *cache, struct bytes text, unsigned flags,
-                 struct compiled *compiled) {
-    struct set_name name;
-    struct stored_set set;
-    if (!set_name_parse(scope, text, &name) || !set_open(scope, &name, &set))
-        return false;
-    compiled->is_base64 = set.header.is_base64;
-    bool done =
-        obtain(scope, &(struct order){cache, NULL, &set, set.header.digest, flags}, compiled);
-    set_close(&set);
-    return done;
+bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,
+                 unsigned flags, struct compiled *compiled) {
+    const uint8_t *digest = set->header.parts[SET_PATTERNS].digest;
+    compiled->is_base64 = set->header.is_base64;
+    return obtain(scope, &(struct order){cache, NULL, set, digest, flags}, compiled);
 }

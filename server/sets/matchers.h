@@ -3,7 +3,7 @@
 #ifndef KMPD_SETS_MATCHERS_H
 #define KMPD_SETS_MATCHERS_H
 
-#include "base/scope.h"
+#include "sets/folder.h"
 
 struct compiled {
     kmp_matcher *matcher;
@@ -13,7 +13,7 @@ struct compiled {
 
 bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns, unsigned flags,
                   struct compiled *compiled);
-bool compile_set(struct scope *scope, kmp_cache *cache, struct bytes name, unsigned flags,
-                 struct compiled *compiled);
+bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,
+                 unsigned flags, struct compiled *compiled);
 
 #endif

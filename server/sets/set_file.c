@@ -1,85 +1,192 @@
 #include "sets/set_file.h"
 
+#include <ctype.h>
+
 static const char magic[8] = "KMPDSET\n";
-enum { VERSION = 1, FLAG_BASE64 = 1 };
-enum {
-    AT_VERSION = 8,
-    AT_FLAGS = 12,
-    AT_COUNT = 16,
-    AT_SIZE = 24,
-    AT_DIGEST = 32,
-    AT_CHECKSUM = 64
-};
+enum { FLAG_BASE64 = 1, FLAG_LABELS = 2 };
+enum { AT_VERSION = 8, AT_FLAGS = 12, AT_COUNT = 16, AT_PARTS = 24 };
+enum { SIZE_BYTES = 8, PART_BYTES = SIZE_BYTES + KMP_DIGEST_SIZE, CHECKSUM_BYTES = 8 };
+enum { LATEST_VERSION = 2 };
 
-struct set_header set_header_for(const kmp_list *patterns, bool is_base64) {
-    struct set_header header = {.is_base64 = is_base64, .count = kmp_list_count(patterns)};
-    kmp_list_wire(patterns, &header.payload_size);
-    kmp_list_digest(patterns, header.digest);
-    return header;
+bool is_set_name(struct bytes text, struct set_name *name) {
+    if (text.size == 0 || text.size > MAX_SET_NAME || text.data[0] == '.')
+        return false;
+    for (size_t i = 0; i < text.size; i++)
+        if (!isalnum(text.data[i]) && text.data[i] != '.' && text.data[i] != '_' &&
+            text.data[i] != '-')
+            return false;
+    *name = (struct set_name){{0}};
+    memcpy(name->text, text.data, text.size);
+    return true;
 }
 
-static uint64_t checksum_of(const uint8_t *header) {
+bool set_name_parse(struct scope *scope, struct bytes text, struct set_name *name) {
+    return is_set_name(text, name) ||
+           refuse(scope, PROBLEM_REQUEST,
+                  "`%s` is not a set name. Use 1 to 64 of A-Z a-z 0-9 . _ - and no dot first.",
+                  show(text).text);
+}
+
+void set_describe(struct set_contents *contents, bool is_base64) {
+    struct set_header *header = &contents->header;
+    *header = (struct set_header){.is_base64 = is_base64,
+                                  .has_labels = contents->lists[SET_LABELS] != NULL,
+                                  .count = kmp_list_count(contents->lists[SET_PATTERNS])};
+    for (enum set_part part = 0; part < set_part_count(header); part++) {
+        kmp_list_wire(contents->lists[part], &header->parts[part].size);
+        kmp_list_digest(contents->lists[part], header->parts[part].digest);
+    }
+}
+
+void set_contents_free(struct scope *scope, struct set_contents *contents) {
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
+        list_free(scope, contents->lists[part]);
+        contents->lists[part] = NULL;
+    }
+}
+
+struct set_tag set_tag_of(const struct set_header *header) {
+    uint8_t digests[SET_PARTS][KMP_DIGEST_SIZE], digest[KMP_DIGEST_SIZE];
+    for (enum set_part part = 0; part < SET_PARTS; part++)
+        memcpy(digests[part], header->parts[part].digest, KMP_DIGEST_SIZE);
+    if (header->has_labels)
+        kmp_digest(digests, sizeof digests, digest);
+    else
+        memcpy(digest, digests[SET_PATTERNS], sizeof digest);
+    struct set_tag tag;
+    (void)snprintf(tag.text, sizeof tag.text, "\"%016lx%016lx%s\"", get_le(digest, 8),
+                   get_le(digest + 8, 8), header->is_base64 ? "-base64" : "");
+    return tag;
+}
+
+bool set_is_same(const struct set_header *one, const struct set_header *other) {
+    return strcmp(set_tag_of(one).text, set_tag_of(other).text) == 0;
+}
+
+/* ---- The header. Version 1 describes one part, and version 2 both. ---- */
+
+static size_t version_of(const struct set_header *header) {
+    return header->has_labels || header->count == 0 ? 2 : 1;
+}
+
+static size_t checksum_offset(size_t version) {
+    return AT_PARTS + version * PART_BYTES;
+}
+
+static uint64_t checksum_of(const uint8_t *header, size_t version) {
     uint8_t digest[KMP_DIGEST_SIZE];
-    kmp_digest(header, AT_CHECKSUM, digest);
-    return get_le(digest, 8);
+    kmp_digest(header, checksum_offset(version), digest);
+    return get_le(digest, CHECKSUM_BYTES);
 }
 
-void set_header_encode(const struct set_header *header, uint8_t out[SET_HEADER_SIZE]) {
+uint64_t set_offset_of(const struct set_header *header, enum set_part part) {
+    uint64_t offset = checksum_offset(version_of(header)) + CHECKSUM_BYTES;
+    for (enum set_part before = 0; before < part; before++)
+        offset += header->parts[before].size;
+    return offset;
+}
+
+size_t set_header_encode(const struct set_header *header, uint8_t out[MAX_SET_HEADER]) {
+    size_t version = version_of(header);
     memcpy(out, magic, sizeof magic);
-    put_le(out + AT_VERSION, VERSION, 4);
-    put_le(out + AT_FLAGS, header->is_base64 ? FLAG_BASE64 : 0, 4);
+    put_le(out + AT_VERSION, version, 4);
+    put_le(out + AT_FLAGS,
+           (header->is_base64 ? FLAG_BASE64 : 0U) | (header->has_labels ? FLAG_LABELS : 0U), 4);
     put_le(out + AT_COUNT, header->count, 8);
-    put_le(out + AT_SIZE, header->payload_size, 8);
-    memcpy(out + AT_DIGEST, header->digest, KMP_DIGEST_SIZE);
-    put_le(out + AT_CHECKSUM, checksum_of(out), 8);
+    for (size_t part = 0; part < version; part++) {
+        uint8_t *at = out + AT_PARTS + part * PART_BYTES;
+        put_le(at, header->parts[part].size, SIZE_BYTES);
+        memcpy(at + SIZE_BYTES, header->parts[part].digest, KMP_DIGEST_SIZE);
+    }
+    put_le(out + checksum_offset(version), checksum_of(out, version), CHECKSUM_BYTES);
+    return checksum_offset(version) + CHECKSUM_BYTES;
 }
 
-const char *set_header_decode(const uint8_t in[SET_HEADER_SIZE], uint64_t file_size,
-                              struct set_header *header) {
-    if (file_size < SET_HEADER_SIZE || memcmp(in, magic, sizeof magic) != 0)
+static const char *check_sizes(const struct set_header *header, uint64_t file_size) {
+    for (enum set_part part = 0; part < set_part_count(header); part++) {
+        if (header->parts[part].size > min_u64(file_size, INT64_MAX / SET_PARTS))
+            return "it is cut short";
+        if (header->count > header->parts[part].size / KMP_WIRE_LENGTH_SIZE)
+            return "its count is impossible";
+    }
+    return set_offset_of(header, SET_PARTS) == file_size ? NULL
+                                                         : "it is cut short, or has bytes added";
+}
+
+const char *set_header_decode(struct bytes start, uint64_t file_size, struct set_header *header) {
+    const uint8_t *in = start.data;
+    if (start.size < AT_PARTS || memcmp(in, magic, sizeof magic) != 0)
         return "it does not begin like a set file";
-    if (get_le(in + AT_VERSION, 4) != VERSION)
+    size_t version = get_le(in + AT_VERSION, 4);
+    if (version == 0 || version > LATEST_VERSION)
         return "its format version is unknown to this release";
-    if (get_le(in + AT_CHECKSUM, 8) != checksum_of(in))
+    if (start.size < checksum_offset(version) + CHECKSUM_BYTES ||
+        get_le(in + checksum_offset(version), CHECKSUM_BYTES) != checksum_of(in, version))
         return "its header fails its checksum";
-    header->is_base64 = get_le(in + AT_FLAGS, 4) & FLAG_BASE64;
-    header->count = get_le(in + AT_COUNT, 8);
-    header->payload_size = get_le(in + AT_SIZE, 8);
-    memcpy(header->digest, in + AT_DIGEST, KMP_DIGEST_SIZE);
-    if (header->payload_size != file_size - SET_HEADER_SIZE)
-        return "it is cut short, or has bytes added";
-    return header->count > 0 && header->count <= header->payload_size ? NULL
-                                                                      : "its count is impossible";
+    uint64_t flags = get_le(in + AT_FLAGS, 4);
+    *header = (struct set_header){.is_base64 = flags & FLAG_BASE64,
+                                  .has_labels = flags & FLAG_LABELS,
+                                  .count = get_le(in + AT_COUNT, 8)};
+    if (version != version_of(header))
+        return "its format version does not fit its contents";
+    for (enum set_part part = 0; part < set_part_count(header); part++) {
+        const uint8_t *at = in + AT_PARTS + (size_t)part * PART_BYTES;
+        header->parts[part].size = get_le(at, SIZE_BYTES);
+        memcpy(header->parts[part].digest, at + SIZE_BYTES, KMP_DIGEST_SIZE);
+    }
+    return check_sizes(header, file_size);
 }
 
-/* Empty if what is left holds no whole pattern. */
-static struct bytes take_pattern(struct bytes *rest) {
-    size_t size = rest->size < KMP_WIRE_LENGTH_SIZE ? 0 : get_le(rest->data, KMP_WIRE_LENGTH_SIZE);
-    if (size == 0 || size > rest->size - KMP_WIRE_LENGTH_SIZE)
-        return (struct bytes){0};
-    struct bytes pattern = {rest->data + KMP_WIRE_LENGTH_SIZE, size};
-    *rest = bytes_after(*rest, KMP_WIRE_LENGTH_SIZE + size);
-    return pattern;
+/* ---- A part ---- */
+
+bool part_reader_open(struct part_reader *reader, struct scope *scope,
+                      const struct set_header *header, enum set_part part) {
+    *reader = (struct part_reader){scope, header, part, .list = kmp_list_new()};
+    return (reader->list || refuse_out_of_memory(scope)) &&
+           scope_charge(scope, list_charge(header->parts[part].size, header->count));
 }
 
-const char *set_payload_check(const struct set_header *header, const uint8_t *payload) {
+static bool find_fault(struct part_reader *reader) {
+    reader->fault = reader->part == SET_LABELS ? "its labels fail their checksum"
+                                               : "its patterns fail their checksum";
+    return false;
+}
+
+bool part_reader_push(struct part_reader *reader, struct bytes piece) {
+    struct buffer *held = &reader->held;
+    if (!buffer_append(reader->scope, held, piece.data, piece.size, SIZE_MAX))
+        return false;
+    struct bytes rest = {held->data, held->size};
+    while (rest.size >= KMP_WIRE_LENGTH_SIZE) {
+        size_t size = get_le(rest.data, KMP_WIRE_LENGTH_SIZE);
+        if ((size == 0 && reader->part == SET_PATTERNS) ||
+            size > reader->header->parts[reader->part].size ||
+            kmp_list_count(reader->list) == reader->header->count)
+            return find_fault(reader);
+        if (size > rest.size - KMP_WIRE_LENGTH_SIZE)
+            break;
+        if (!scope_check(reader->scope,
+                         kmp_list_add(reader->list, rest.data + KMP_WIRE_LENGTH_SIZE, size)))
+            return false;
+        rest = bytes_after(rest, KMP_WIRE_LENGTH_SIZE + size);
+    }
+    buffer_keep_last(held, rest.size);
+    return true;
+}
+
+static bool checks_out(struct part_reader *reader) {
     uint8_t digest[KMP_DIGEST_SIZE];
-    kmp_digest(payload, header->payload_size, digest);
-    if (memcmp(digest, header->digest, sizeof digest) != 0)
-        return "its patterns fail their checksum";
-    struct bytes rest = {payload, header->payload_size};
-    uint64_t count = 0;
-    while (take_pattern(&rest).size)
-        count++;
-    return count == header->count && rest.size == 0 ? NULL
-                                                    : "its patterns do not add up to its header";
+    kmp_list_digest(reader->list, digest);
+    return (reader->held.size == 0 && kmp_list_count(reader->list) == reader->header->count &&
+            memcmp(digest, reader->header->parts[reader->part].digest, sizeof digest) == 0) ||
+           find_fault(reader);
 }
 
-kmp_status set_payload_read(const struct set_header *header, const uint8_t *payload,
-                            kmp_list *patterns) {
-    kmp_status status = KMP_OK;
-    struct bytes rest = {payload, header->payload_size};
-    for (struct bytes pattern; status == KMP_OK && (pattern = take_pattern(&rest)).size;)
-        status = kmp_list_add(patterns, pattern.data, pattern.size);
-    return status;
+kmp_list *part_reader_close(struct part_reader *reader, bool is_whole) {
+    bool is_sound = is_whole && checks_out(reader);
+    buffer_free(reader->scope, &reader->held);
+    if (is_sound)
+        return reader->list;
+    kmp_list_free(reader->list);
+    return NULL;
 }

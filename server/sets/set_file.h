@@ -1,28 +1,76 @@
-/* One stored set in one file. docs/formats.md has the layout. */
+/* One version of a set, in memory and as a file. docs/formats.md has the layout. */
 #ifndef KMPD_SETS_SET_FILE_H
 #define KMPD_SETS_SET_FILE_H
 
 #include "base/scope.h"
 
-enum { SET_HEADER_SIZE = 72 };
+enum { MAX_SET_NAME = 64, MAX_SET_HEADER = 112, SET_TAG_BYTES = 16 };
 
-struct set_header {
-    bool is_base64;
-    uint64_t count, payload_size;
-    uint8_t digest[KMP_DIGEST_SIZE];
+struct set_name {
+    char text[MAX_SET_NAME + 1];
 };
 
-struct set_header set_header_for(const kmp_list *patterns, bool is_base64);
-/* The file is these bytes, and then the list's wire form. */
-void set_header_encode(const struct set_header *header, uint8_t out[SET_HEADER_SIZE]);
+bool is_set_name(struct bytes text, struct set_name *name);
+/* The same, with a reason if it is none. */
+bool set_name_parse(struct scope *scope, struct bytes text, struct set_name *name);
 
-/* These return NULL, or else what is wrong with the file. */
-const char *set_header_decode(const uint8_t in[SET_HEADER_SIZE], uint64_t file_size,
-                              struct set_header *header);
-const char *set_payload_check(const struct set_header *header, const uint8_t *payload);
+/* A file is its header, and then the wire form of each of these lists that the set has. */
+enum set_part { SET_PATTERNS, SET_LABELS, SET_PARTS };
 
-/* Adds the patterns of a payload that passed its check. */
-kmp_status set_payload_read(const struct set_header *header, const uint8_t *payload,
-                            kmp_list *patterns);
+struct set_header {
+    bool is_base64, has_labels;
+    uint64_t count;
+    struct {
+        uint64_t size;
+        uint8_t digest[KMP_DIGEST_SIZE];
+    } parts[SET_PARTS];
+};
+
+struct set_contents {
+    struct set_header header;
+    kmp_list *lists[SET_PARTS]; /* the labels are NULL if it has none */
+};
+
+static inline enum set_part set_part_count(const struct set_header *header) {
+    return header->has_labels ? SET_PARTS : SET_LABELS;
+}
+
+/* Fills in the header from the lists. */
+void set_describe(struct set_contents *contents, bool is_base64);
+/* Also refunds the memory, which was charged entry by entry or by part_reader_open. */
+void set_contents_free(struct scope *scope, struct set_contents *contents);
+
+/* The ETag, with its quotes. */
+struct set_tag {
+    char text[2 * SET_TAG_BYTES + sizeof "\"-base64\""];
+};
+
+struct set_tag set_tag_of(const struct set_header *header);
+bool set_is_same(const struct set_header *one, const struct set_header *other);
+
+/* Where a part begins in the file. That of SET_PARTS is the file's size. */
+uint64_t set_offset_of(const struct set_header *header, enum set_part part);
+
+/* Uses the lowest version that can hold the set, and returns the size. */
+size_t set_header_encode(const struct set_header *header, uint8_t out[MAX_SET_HEADER]);
+/* `start` is the start of the file. Returns NULL, or else what is wrong with it. */
+const char *set_header_decode(struct bytes start, uint64_t file_size, struct set_header *header);
+
+/* Builds a list from a part that comes in pieces, so that the part is never held twice. */
+struct part_reader {
+    struct scope *scope;
+    const struct set_header *header;
+    enum set_part part;
+    kmp_list *list;
+    struct buffer held; /* an entry that is not whole yet */
+    const char *fault;  /* what is wrong with the part, if that is why a call failed */
+};
+
+/* These break the rule: a failure that sets `fault` leaves the scope for the caller to fill. */
+bool part_reader_open(struct part_reader *reader, struct scope *scope,
+                      const struct set_header *header, enum set_part part);
+bool part_reader_push(struct part_reader *reader, struct bytes piece);
+/* Ends any reader that was opened. Returns the list if `is_whole` and it checks out. */
+kmp_list *part_reader_close(struct part_reader *reader, bool is_whole);
 
 #endif

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
+#include "base/files.h"
 #include "base/log.h"
 #include "settings/machine.h"
 
@@ -134,6 +135,14 @@ static bool apply(struct loader *loader, const struct setting *row, const char *
     return true;
 }
 
+static bool refuse_secret_flag(const struct setting *row) {
+    char variable[32] = "";
+    for (size_t i = 0; row->name[i] && i + 1 < sizeof variable; i++)
+        variable[i] = (char)(row->name[i] == '-' ? '_' : toupper((unsigned char)row->name[i]));
+    return log_error("other users could read a secret in a flag; use --%s-file or KMPD_%s",
+                     row->name, variable);
+}
+
 static bool apply_flags(struct loader *loader, int argc, char **argv) {
     loader->source = FROM_FLAG;
     for (int i = 1; i < argc; i++) {
@@ -144,8 +153,7 @@ static bool apply_flags(struct loader *loader, int argc, char **argv) {
         if (!row)
             return log_error("unknown flag '%.*s'; --help lists them", length, flag);
         if (row->type == SETTING_SECRET)
-            return log_error("other users could read a token in a flag; use --auth-token-file or "
-                             "KMPD_AUTH_TOKEN");
+            return refuse_secret_flag(row);
         if (!*equals && (i + 1 == argc || !strncmp(argv[i + 1], "--", 2)))
             return log_error("--%s needs a value: --%s %s", row->name, row->name, row->argument);
         if (!apply(loader, row, *equals ? equals + 1 : argv[++i], "command line"))
@@ -242,24 +250,46 @@ static bool fill_in_from_machine(const struct loader *loader) {
     fit_memory(loader, allowance.memory);
     settings->threads = settings->threads ? settings->threads : cores;
     settings->workers = settings->workers ? settings->workers : 4 * cores;
-    return default_folder(&settings->limits.state_dir, "XDG_STATE_HOME", "/kmpd") &&
-           default_folder(&settings->limits.state_dir, "HOME", "/.local/state/kmpd") &&
+    return default_folder(&settings->state_dir, "XDG_STATE_HOME", "/kmpd") &&
+           default_folder(&settings->state_dir, "HOME", "/.local/state/kmpd") &&
            default_folder(&settings->limits.spool_dir, "TMPDIR", "") &&
            (settings->limits.spool_dir || set_text(&settings->limits.spool_dir, "/tmp"));
+}
+
+/* Of a secret and its file, the one from the stronger source counts. */
+static bool keep_stronger(const struct loader *loader, const char *secret, const char *file) {
+    char **slots[] = {member(loader->settings, find_setting(secret, strlen(secret))),
+                      member(loader->settings, find_setting(file, strlen(file)))};
+    if (!*slots[0] || !*slots[1])
+        return true;
+    char **weaker = slots[source_of(loader, secret) > source_of(loader, file)];
+    free(*weaker);
+    *weaker = NULL;
+    return source_of(loader, secret) != source_of(loader, file) ||
+           log_error("%s and %s are both set; keep one", secret, file);
+}
+
+static bool read_store_file(struct settings *settings) {
+    if (!settings->store_file)
+        return true;
+    if (!(settings->store = read_text_file("store-file", settings->store_file)))
+        return false;
+    struct bytes uri = trim(bytes_of(settings->store));
+    memmove(settings->store, uri.data, uri.size);
+    settings->store[uri.size] = '\0';
+    return true;
 }
 
 static bool reconcile(const struct loader *loader) {
     struct settings *settings = loader->settings;
     if (!settings->tls_cert != !settings->tls_key)
         return log_error("tls-cert and tls-key go together; set both or neither");
-    if (!settings->auth_token || !settings->auth_token_file)
-        return true;
-    enum source token = source_of(loader, "auth-token"),
-                file = source_of(loader, "auth-token-file");
-    char **weaker = token < file ? &settings->auth_token : &settings->auth_token_file;
-    free(*weaker);
-    *weaker = NULL;
-    return token != file || log_error("auth-token and auth-token-file are both set; keep one");
+    /* Release 1.0 had one limit for both. */
+    if (source_of(loader, "max-list") == FROM_DEFAULT &&
+        source_of(loader, "max-body") != FROM_DEFAULT)
+        settings->limits.max_list = settings->limits.max_body;
+    return keep_stronger(loader, "auth-token", "auth-token-file") &&
+           keep_stronger(loader, "store", "store-file") && read_store_file(settings);
 }
 
 enum settings_outcome settings_load(struct settings *settings, int argc, char **argv) {

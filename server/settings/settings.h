@@ -15,6 +15,8 @@ struct settings {
     char *config, *listen, *access_log;
     char *auth_token, *auth_token_file, *tls_cert, *tls_key;
     char *cors_origins, *allowed_hosts;
+    char *state_dir, *store, *store_file;
+    uint64_t max_sets, max_sets_size;
     struct limits limits;
     uint64_t socket_mode, kernel, threads, workers, max_cache, max_connections;
     uint64_t idle_timeout, live_timeout, min_rate, drain_timeout, grace_period;

@@ -1,62 +1,76 @@
-/* A list through the decoder and the line reader. How it is cut must not matter. */
+/* A list file through the decoder and the reader. How it is cut must not matter. */
 #include "fuzz/fuzz.h"
-#include "sets/pattern_lines.h"
+#include "lists/list_reader.h"
 #include "text/decode.h"
 
-struct collector {
-    struct scope scope;
-    struct buffer text;
-};
-
 struct outcome {
-    uint8_t digest[KMP_DIGEST_SIZE];
-    char detail[MAX_DETAIL];
+    uint8_t digests[2][KMP_DIGEST_SIZE];
+    char detail[MAX_DETAIL], advice[MAX_ADVICE];
 };
 
-static bool collect(void *user, const void *bytes, size_t size) {
-    struct collector *collector = user;
-    return buffer_append(&collector->scope, &collector->text, bytes, size, SIZE_MAX);
+static void check_entries(const struct list_reader *reader) {
+    size_t count = kmp_list_count(reader->patterns);
+    CHECK(!reader->labels == !reader->format.label_column.data);
+    CHECK(!reader->labels || kmp_list_count(reader->labels) == count);
+    for (size_t i = 0; i < count; i++) {
+        struct bytes pattern = list_entry(reader->patterns, i),
+                     label = reader->labels ? list_entry(reader->labels, i) : bytes_of("");
+        CHECK(trim(pattern).size > 0 && utf8_is_valid(label.data, label.size));
+        CHECK(reader->is_binary || utf8_is_valid(pattern.data, pattern.size));
+        CHECK(reader->format.column.data
+                  ? trim(pattern).size == pattern.size
+                  : take_line(&(struct bytes){pattern.data, pattern.size}).size == pattern.size);
+    }
 }
 
-static struct outcome read_list(struct bytes body, const char *encoding, size_t piece) {
-    struct collector collector = {.scope = fuzz_scope()};
-    struct pattern_lines lines = {0};
-    struct outcome outcome = {{0}, ""};
-    struct decoder decoder;
-    bool read =
-        decoder_open(&decoder, &collector.scope, &(struct decoding){.option = bytes_of(encoding)},
-                     (struct sink){collect, &collector});
+static struct outcome read_list(struct bytes body, const char *encoding,
+                                const struct list_format *format, size_t piece) {
+    struct scope scope = fuzz_scope();
+    struct outcome outcome = {0};
+    struct list_reader reader;
+    struct decoder decoder = {0};
+    bool read = list_reader_open(&reader, &scope, format) &&
+                decoder_open(&decoder, &scope, &(struct decoding){.option = bytes_of(encoding)},
+                             (struct sink){list_reader_push, &reader});
     for (size_t at = 0; read && at < body.size; at += piece)
         read = decoder_push(&decoder, body.data + at, min_u64(piece, body.size - at));
-    read = read && decoder_finish(&decoder) &&
-           read_pattern_lines(&collector.scope,
-                              (struct bytes){collector.text.data, collector.text.size},
-                              !strcmp(encoding, "binary"), &lines);
-    for (size_t i = 0; read && i < kmp_list_count(lines.patterns); i++) {
-        struct bytes pattern = list_entry(lines.patterns, i);
-        CHECK(trim(pattern).size > 0 && !memchr(pattern.data, '\n', pattern.size) &&
-              !memchr(pattern.data, '\r', pattern.size));
-        CHECK(lines.is_binary || utf8_is_valid(pattern.data, pattern.size));
+    read = read && decoder_finish(&decoder) && list_reader_finish(&reader);
+    if (read) {
+        check_entries(&reader);
+        kmp_list_digest(reader.patterns, outcome.digests[0]);
+        kmp_list_digest(reader.labels ? reader.labels : reader.patterns, outcome.digests[1]);
     }
-    if (read)
-        kmp_list_digest(lines.patterns, outcome.digest);
-    memcpy(outcome.detail, collector.scope.detail, MAX_DETAIL);
-    kmp_list_free(lines.patterns);
+    memcpy(outcome.detail, scope.detail, MAX_DETAIL);
+    memcpy(outcome.advice, reader.advice, MAX_ADVICE);
+    list_reader_free(&reader);
     decoder_free(&decoder);
-    free(collector.text.data);
-    fuzz_end(&collector.scope, read);
+    fuzz_end(&scope, read);
     return outcome;
+}
+
+static struct list_format format_of(uint8_t bits, const char *encoding) {
+    static const char *const columns[][2] = {{NULL, NULL}, {"2", NULL}, {"1", "2"}, {"a", "b"}};
+    static const char *const separators[] = {NULL, " ", "\t", "=>"};
+    const char *const *chosen = columns[bits % 4];
+    return (struct list_format){.column = bytes_of(chosen[0]),
+                                .label_column = bytes_of(chosen[1]),
+                                .separator = bytes_of(chosen[0] ? separators[bits / 4 % 4] : NULL),
+                                .comment = bytes_of(bits & 16 ? "#" : NULL),
+                                .has_header = chosen[0] && (bits & 32),
+                                .trims = bits & 64,
+                                .allows_binary = !strcmp(encoding, "binary")};
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const encodings[] = {"auto", "binary", "utf-16le", "windows-1252",
                                             "gb18030"};
-    if (size == 0)
+    if (size < 2)
         return 0;
     const char *encoding = encodings[data[0] % COUNT_OF(encodings)];
-    struct bytes body = {data + 1, size - 1};
-    struct outcome whole = read_list(body, encoding, size),
-                   cut = read_list(body, encoding, 1 + data[0] / 64U);
+    struct list_format format = format_of(data[1], encoding);
+    struct bytes body = {data + 2, size - 2};
+    struct outcome whole = read_list(body, encoding, &format, size),
+                   cut = read_list(body, encoding, &format, 1 + data[0] / 64U);
     CHECK(memcmp(&whole, &cut, sizeof whole) == 0);
     return 0;
 }

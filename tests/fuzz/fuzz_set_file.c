@@ -1,31 +1,50 @@
 /* Set files as they are, and with checksums made right, so that what lies behind them is reached.
  */
 #include "fuzz/fuzz.h"
-#include "list.h"
 #include "sets/set_file.h"
 
-static void read_set(const uint8_t *head, struct bytes payload) {
-    struct set_header header;
-    if (set_header_decode(head, SET_HEADER_SIZE + payload.size, &header) ||
-        set_payload_check(&header, payload.data))
+static void read_part(const struct set_header *header, enum set_part part, struct bytes wire) {
+    struct scope scope = fuzz_scope();
+    struct part_reader reader;
+    bool going = part_reader_open(&reader, &scope, header, part);
+    for (size_t at = 0, piece = 1 + wire.size % 7; going && at < wire.size; at += piece)
+        going = part_reader_push(&reader,
+                                 (struct bytes){wire.data + at, min_u64(piece, wire.size - at)});
+    kmp_list *list = part_reader_close(&reader, going);
+    CHECK(!list != !reader.fault);
+    if (list) {
+        size_t size;
+        const void *bytes = kmp_list_wire(list, &size);
+        CHECK(kmp_list_count(list) == header->count && size == wire.size);
+        CHECK(size == 0 || memcmp(bytes, wire.data, size) == 0);
+    }
+    kmp_list_free(list);
+    fuzz_end(&scope, true);
+}
+
+/* Both parts, if there are two, are `wire`. */
+static void read_made_up(uint8_t choice, struct bytes wire) {
+    struct set_header made = {.count = choice / 2, .has_labels = choice % 2}, header;
+    uint8_t start[MAX_SET_HEADER];
+    for (enum set_part part = 0; part < set_part_count(&made); part++) {
+        made.parts[part].size = wire.size;
+        kmp_digest(wire.data, wire.size, made.parts[part].digest);
+    }
+    struct bytes encoded = {start, set_header_encode(&made, start)};
+    if (set_header_decode(encoded, set_offset_of(&made, SET_PARTS), &header))
         return;
-    kmp_list *patterns = kmp_list_new();
-    CHECK(set_payload_read(&header, payload.data, patterns) == KMP_OK);
-    CHECK(patterns->count == header.count && patterns->wire_size == payload.size);
-    CHECK(memcmp(patterns->wire, payload.data, payload.size) == 0);
-    kmp_list_free(patterns);
+    CHECK(set_is_same(&made, &header));
+    for (enum set_part part = 0; part < set_part_count(&header); part++)
+        read_part(&header, part, wire);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    if (size >= SET_HEADER_SIZE)
-        read_set(data, (struct bytes){data + SET_HEADER_SIZE, size - SET_HEADER_SIZE});
-    if (size == 0)
-        return 0;
-    struct bytes payload = {data + 1, size - 1};
-    struct set_header header = {.count = data[0], .payload_size = payload.size};
-    uint8_t head[SET_HEADER_SIZE];
-    kmp_digest(payload.data, payload.size, header.digest);
-    set_header_encode(&header, head);
-    read_set(head, payload);
+    struct set_header header;
+    if (!set_header_decode((struct bytes){data, size}, size, &header))
+        for (enum set_part part = 0; part < set_part_count(&header); part++)
+            read_part(&header, part,
+                      (struct bytes){data + set_offset_of(&header, part), header.parts[part].size});
+    if (size)
+        read_made_up(data[0], (struct bytes){data + 1, size - 1});
     return 0;
 }

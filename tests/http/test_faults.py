@@ -107,6 +107,8 @@ REQUESTS = [
     ("POST", "/replace?pattern=a&mask=*&more", "abc"),
     ("POST", "/analyze", {"text": "abab", "pattern": "ab", "fields": ["all"]}),
     ("POST", "/analyze?pattern=a&pattern=b&fields=in_order", "abab"),
+    ("POST", "/match?set=s&tally", "abc"), ("PUT", "/sets/s?column=w&label_column=2", 'W,l\n"a",b'),
+    ("PUT", "/sets/s", "a,b\nc,d"), ("PATCH", "/sets/s", {"add": ["c"], "labels": ["x"], "remove": ["a"]}),
     ("PUT", "/sets/s", "a\nb"), ("GET", "/sets/s"), ("GET", "/sets"), ("DELETE", "/sets/s"),
     ("GET", "/metrics"), ("GET", "/healthz"), ("GET", "/openapi.json"), ("GET", "/")]
 

@@ -23,7 +23,7 @@ def capped(start):
 
 
 @pytest.mark.parametrize("method, path, size, word", [
-    ("POST", "/match", 64 * MIB + 1, "max-body"), ("PUT", "/sets/s", 64 * MIB + 1, "max-body"),
+    ("POST", "/match", 64 * MIB + 1, "max-body"), ("PUT", "/sets/s", 18 * MIB, "max-pattern"),
     ("POST", "/analyze", 16 * MIB + 1, "max-analyze"),
     ("POST", "/analyze?pattern=a", 16 * MIB + 1, "max-analyze")])
 def test_bodies_past_the_default_limits(capped, method, path, size, word):
@@ -37,16 +37,19 @@ def test_bodies_past_the_default_limits(capped, method, path, size, word):
 def test_a_refusal_does_not_wait_for_the_body(kmpd):
     kmpd.raw(b"POST /match HTTP/1.1\r\nHost: x\r\nContent-Length: 9999999999\r\n\r\n").problem(
         413, "too_large", "?pattern=")
+    kmpd.raw(b"PUT /sets/s HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n" % (512 * MIB + 1)).problem(
+        413, "too_large", "max-list")
     kmpd.without_expect("POST", "/match?nope", bytes(30 * MIB)).problem(400, "invalid_request")
 
 
-def test_patterns_past_the_default_limits(capped):
-    kmpd, chance = capped(), random.Random(1)
+def test_patterns_past_their_limits(capped):
+    kmpd, chance = capped("--max-patterns", 1_000_000, "--max-automaton", "4M"), random.Random(1)
     wide = [chance.randbytes(400_000).decode("latin1") for _ in range(4)]
     for patterns, word in [(["a" * (MIB + 1)], "max-pattern."), (["a"] * 1_000_001, "max-patterns"),
-                           (["a"] * 3_000_000, "max-patterns"), (wide, "need an automaton of 1")]:
+                           (["a"] * 3_000_000, "max-patterns"), (wide, "need an automaton of")]:
         kmpd.without_expect("POST", "/match", as_json(patterns=patterns, text="")).problem(
             413, "too_large", word)
+    capped().put_set("s", b"a\n" * 10_000_001).problem(413, "too_large", "10000000", "max-patterns")
     kmpd.put_set("s", b"a\n" + b"b" * (MIB + 1)).problem(413, "too_large", "line 2")
     kmpd.post("/match", "", pattern="a" * 62_000).problem(414, "too_large", "JSON body")
     assert kmpd.post("/match", "", pattern="a" * 60_000, borders=False).status == 200

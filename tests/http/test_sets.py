@@ -1,21 +1,19 @@
-"""Stored sets: the routes, lists as people save them, and what happens to the files."""
+"""Stored sets: the routes, and plain lists as people save them. These run against both stores."""
 import gzip
+import json
 import random
-import shutil
-import threading
-import time
+from concurrent.futures import ThreadPoolExecutor
 
-import pycurl
 import pytest
 
-from harness import FIXTURES, run
+from harness import FIXTURES, eventually
 
 WORDS = ["café", "two words", "中文"]
 
 
 def test_the_life_of_a_set(start):
     kmpd = start()
-    assert kmpd.get("/sets").ok() == {"sets": []} and not kmpd.state.exists()
+    assert kmpd.get("/sets").ok() == {"sets": []}
     created = kmpd.put_set("b.1", {"patterns": ["x\0", "y"]})
     assert created.ok(201) == {"name": "b.1", "size": 2}
     assert kmpd.put_set("a", {"patterns_base64": ["_w", "AAEC"]}).status == 201
@@ -79,98 +77,134 @@ def test_lists_that_need_a_word(kmpd):
     assert kmpd.get("/sets/w").ok()["patterns_base64"] == ["YQ==", "Y2Fm6Q=="]
 
 
-def test_format_1_opens_and_is_what_we_write(start, tmp_path):
-    shutil.copytree(FIXTURES / "sets-v1", tmp_path / "state")
+def test_a_part_of_an_upload_is_not_taken_for_the_whole(kmpd):
+    kmpd.put_set("whole", "a\nb").ok(201)
+    for method in ("PUT", "PATCH"):
+        reply = kmpd.request(method, "/sets/whole", "b", {"Content-Range": "bytes 2-2/3"})
+        reply.problem(400, "invalid_request", "Content-Range")
+    assert kmpd.get("/sets/whole").ok()["patterns"] == ["a", "b"]
+
+
+def stored(kmpd, body, content_type, query=""):
+    assert kmpd.put_set(f"json{query}", body, {"Content-Type": content_type}).status in (200, 201)
+    return kmpd.get("/sets/json").ok()["patterns"]
+
+
+def test_json_is_known_however_it_is_labelled(kmpd):
+    patterns = ['a"}', "b\\"]
+    text = json.dumps({"labels": ["]", ""], "patterns": patterns}, indent=1)
+    for body in [text, f"\ufeff\n {text}\r\n", text.encode("utf-16"), [c.encode() for c in text]]:
+        assert stored(kmpd, body, "text/plain;charset=UTF-8") == patterns
+    assert stored(kmpd, text, "application/octet-stream") == patterns
+    assert stored(kmpd, json.dumps(patterns), "application/json") == patterns
+    kmpd.put_set("json", text[:-3], {"Content-Type": "text/plain"}).problem(400, "invalid_json")
+    reply = kmpd.put_set("json", "[1]", {"Content-Type": "application/json"})
+    reply.problem(400, "invalid_request", "strings")
+
+
+@pytest.mark.parametrize("lines, query", [
+    (['{"patterns":["a"]}', '{"patterns":["b"]}'], ""), (['{"a":{"patterns":1}}'], ""), (["{x}", "y"], ""),
+    (['{"patterns":["a"]}'], "?encoding=binary")])
+def test_other_lines_that_begin_with_a_brace_are_patterns(kmpd, lines, query):
+    assert stored(kmpd, "\n".join(lines), "text/plain", query) == lines
+
+
+def test_an_empty_set_matches_nothing(kmpd):
+    assert kmpd.put_set("none", {"patterns": []}).ok(201)["size"] == 0
+    answer = kmpd.post("/match?set=none&counts&tally&whole_word&ignore_case&more", "a b").ok()
+    assert (answer["count"], answer["counts"], answer["tally"]) == (0, [], [])
+    assert kmpd.post("/replace?set=none&mask=*", "abc").body == b"abc"
+    kmpd.post("/match", {"patterns": [], "text": ""}).problem(400, "invalid_request", "empty")
+
+
+def patch(kmpd, name, headers=(), **change):
+    return kmpd.request("PATCH", f"/sets/{name}", change, headers)
+
+
+def test_patches_do_what_a_list_would(kmpd):
+    chance, entries, has_labels = random.Random(1), [[word, ""] for word in "abab"], False
+    kmpd.put_set("model", "a\nb\na\nb").ok(201)
+    for step in range(150):
+        add, remove = (chance.choices(["a", "b", "ab", "é", "a\0"], k=chance.randrange(4)) for _ in "ar")
+        labels = chance.choices(["", "x", "y"], k=len(add)) if step > 30 and step % 2 else None
+        kept = [entry for entry in entries if entry[0] not in remove]
+        new = [[word, ""] for word in dict.fromkeys(add) if word not in dict(kept)]
+        answer = patch(kmpd, "model", add=add, remove=remove, **({"labels": labels} if labels else {}))
+        assert answer.ok() == {"name": "model", "size": len(kept + new), "added": len(new),
+                               "removed": len(entries) - len(kept)}
+        entries = [[word, dict(zip(add, labels or [])).get(word, label)] for word, label in kept + new]
+        has_labels |= bool(labels)
+        reply = kmpd.get("/sets/model")
+        assert reply.ok()["patterns"] == [word for word, _ in entries]
+        assert reply.json.get("labels") == ([label for _, label in entries] if has_labels else None)
+        assert reply.headers["etag"] == answer.headers["etag"]
+
+
+def test_patches_of_bytes_and_with_conditions(kmpd):
+    patch(kmpd, "absent", add=["a"]).problem(404, "not_found", "absent")
+    tag = kmpd.put_set("b", "a").headers["etag"]
+    assert patch(kmpd, "b", {"If-Match": tag}, add_base64=["Yg"]).ok()["added"] == 1
+    patch(kmpd, "b", {"If-Match": tag}, add=["c"]).problem(412, "precondition_failed")
+    assert kmpd.get("/sets/b").ok()["patterns"] == ["a", "b"]
+    patch(kmpd, "b", add_base64=["/w"], remove_base64=["YQ"]).ok()
+    assert kmpd.get("/sets/b").ok()["patterns_base64"] == ["Yg==", "/w=="]
+
+
+@pytest.mark.parametrize("change, words", [
+    ({}, ["add", "remove"]), ({"add": [""]}, ["empty"]), ({"add": "a"}, ["list"]),
+    ({"add": ["a"], "add_base64": ["YQ"]}, ["add_base64"]), ({"add": ["a"], "labels": []}, ["labels", "add"]),
+    ({"remove": ["a"], "labels": ["x"]}, ["labels", "add"]), ({"patterns": ["a"]}, ["add"])])
+def test_bad_patches(kmpd, change, words):
+    kmpd.put_set("bad", "a")
+    patch(kmpd, "bad", **change).problem(400, "invalid_request", *words)
+
+
+def test_a_patch_past_a_limit_leaves_the_set(start):
+    kmpd = start("--max-patterns", 2, "--max-sets-size", 200)
+    kmpd.put_set("s", "a").ok(201)
+    patch(kmpd, "s", add=["b", "c"]).problem(413, "too_large", "max-patterns")
+    patch(kmpd, "s", add=["b" * 200]).problem(507, "insufficient_storage", "max-sets-size")
+    assert kmpd.get("/sets/s").ok()["patterns"] == ["a"]
+
+
+def test_no_concurrent_patch_on_three_replicas_is_lost(start):
+    replicas, words = [start() for _ in range(3)], [f"w{number}" for number in range(90)]
+    replicas[0].put_set("s", {"patterns": []}).ok(201)
+    with ThreadPoolExecutor(9) as pool:
+        sizes = pool.map(lambda n: patch(replicas[n % 3], "s", add=[words[n]]).ok()["size"], range(90))
+        assert sorted(sizes) == list(range(1, 91))
+    for replica in replicas:
+        eventually(lambda: replica.post("/match?set=s&whole_word", " ".join(words)).ok()["count"] == 90)
+
+
+def test_limits_and_conditions_hold_across_replicas(start):
+    replicas = [start("--max-sets", 2) for _ in range(3)]
+    with ThreadPoolExecutor(6) as pool:
+        firsts = pool.map(lambda n: replicas[n % 3].put_set("s", f"{n}", {"If-None-Match": "*"}), range(6))
+        assert sorted(reply.status for reply in firsts) == [201] + [412] * 5
+        others = pool.map(lambda n: replicas[n % 3].put_set(f"s{n}", "a"), range(6))
+        assert sorted(reply.status for reply in others) == [201] + [507] * 5
+
+
+def test_a_change_is_compiled_for_the_options_in_use_and_labels_compile_nothing(start):
     kmpd = start()
-    assert kmpd.get("/sets/words").ok()["patterns"] == WORDS
-    assert kmpd.get("/sets/bytes").ok()["patterns_base64"] == ["/wA="]
-    assert kmpd.post("/match?set=words", "中文 café").ok()["count"] == 2
-    kmpd.put_set("again", {"patterns": WORDS}).ok(201)
-    assert (kmpd.state / "again.kmpset").read_bytes() == (kmpd.state / "words.kmpset").read_bytes()
+    kmpd.put_set("s", "a").ok(201)
+    assert kmpd.post("/replace?set=s&mask=*&ignore_case", "AB").headers["kmpd-cache"] == "miss"
+    patch(kmpd, "s", add=["b"]).ok()
+    reply = kmpd.post("/replace?set=s&mask=*&ignore_case", "AB")
+    assert (reply.body, reply.headers["kmpd-cache"]) == (b"**", "hit")
+    compiled, tags = kmpd.metric("cache_misses_total"), set()
+    for label in "xy":
+        tags.add(patch(kmpd, "s", add=["b"], labels=[label]).headers["etag"])
+        assert kmpd.post("/match?set=s", "b").ok()["matches"][0]["label"] == label
+    assert kmpd.metric("cache_misses_total") == compiled and len(tags) == 2
 
 
-def test_a_damaged_file_is_reported_and_left_alone(start, tmp_path):
-    shutil.copytree(FIXTURES / "sets-v1", tmp_path / "state")
-    path = tmp_path / "state/words.kmpset"
-    sound = path.read_bytes()
-    path.write_bytes(b"junk")
-    kmpd = start()
-    assert "words.kmpset is damaged" in kmpd.log()
-    flips = [sound[:at] + bytes([sound[at] ^ 4]) + sound[at + 1:] for at in range(len(sound))]
-    for damaged in [b"", sound[:-1], sound + b"x", *flips]:
-        path.write_bytes(damaged)
-        kmpd.get("/sets/words").problem(500, "damaged_set", "words")
-        kmpd.post("/match?set=words", "").problem(500, "damaged_set")
-        assert kmpd.get("/sets").ok() == {"sets": [{"name": "bytes", "size": 1}],
-                                          "damaged": ["words"]}
-        assert path.read_bytes() == damaged
-    assert kmpd.post("/match?set=bytes", b"\xff\0").ok()["count"] == 1
-    assert kmpd.put_set("words", "mended").status == 200
-
-
-def test_a_write_that_runs_out_of_room_keeps_the_old_version(start):
-    kmpd = start(prefix=["prlimit", "--fsize=4096"])
-    kmpd.put_set("s", "old").ok(201)
-    kmpd.put_set("s", "new\n" * 5000).problem(507, "insufficient_storage")
-    assert kmpd.get("/sets/s").ok()["patterns"] == ["old"]
-    assert [path.name for path in kmpd.state.iterdir()] == ["s.kmpset"]
-
-
-def test_matching_works_without_a_usable_folder(start, tmp_path):
-    (tmp_path / "file").touch()
-    kmpd = start(state=tmp_path / "file/state")
-    kmpd.put_set("s", "a").problem(500, "storage_failed", "state-dir")
-    assert kmpd.post("/match?pattern=a", "a").ok()["count"] == 1
-
-
-def test_the_default_folder(start, tmp_path):
-    start(state=None, env={"XDG_STATE_HOME": tmp_path / "x/y"}).put_set("s", "a").ok(201)
-    start(state=None, env={"XDG_STATE_HOME": "", "HOME": tmp_path}).put_set("s", "a").ok(201)
-    assert (tmp_path / "x/y/kmpd/s.kmpset").exists()
-    assert (tmp_path / ".local/state/kmpd/s.kmpset").exists()
-
-
-def test_daemons_that_share_a_folder_agree_at_once(start):
-    one, other = start(), start()
-    for pattern, count in [("a", 2), ("ab", 1)]:
-        one.put_set("s", pattern)
-        assert other.post("/match?set=s", "aab").ok()["count"] == count
-    other.request("DELETE", "/sets/s")
-    one.post("/match?set=s", "").problem(404, "not_found")
-
-
-def test_a_put_is_synced_and_renamed_before_it_is_answered(start, tmp_path):
-    trace = tmp_path / "trace"
-    kmpd = start(prefix=["strace", "-Dfyo", trace, "-e", "fsync,/^rename,/^send"],
-                 env={"ASAN_OPTIONS": "detect_leaks=0"})
-    run("curl", "-sf", "-X", "PUT", "-d", "a", f"{kmpd.url}/sets/s")
-    kmpd.stop()
-    calls = trace.read_text()
-    steps = [calls.index(mark) for mark in ("/.incoming>", "rename", "/state>)", "201 Created")]
-    assert steps == sorted(steps), calls
-
-
-def test_kill_9_during_writes_leaves_a_whole_version(start):
-    def version(number):
-        return [f"{number} {index}" for index in range(3000)]
-
-    def write_until_killed(kmpd, answered):
-        try:
-            for number in range(answered[-1] + 1, answered[-1] + 10_000):
-                kmpd.put_set("s", {"patterns": version(number)}).ok()
-                answered.append(number)
-        except pycurl.error:
-            pass
-
-    kmpd, answered, chance = start(), [0], random.Random(1)
-    kmpd.put_set("s", {"patterns": version(0)}).ok(201)
-    for _ in range(15):
-        writer = threading.Thread(target=write_until_killed, args=(kmpd, answered))
-        writer.start()
-        time.sleep(chance.uniform(0.01, 0.1))
-        kmpd.kill()
-        writer.join()
-        kmpd = start()
-        stored = kmpd.get("/sets/s").ok()["patterns"]
-        assert stored in (version(answered[-1]), version(answered[-1] + 1))
-    assert len(answered) > 1
+def test_the_contract_in_its_order(kmpd):
+    for case in map(json.loads, (FIXTURES / "contract-sets.jsonl").read_text().splitlines()):
+        body = case.get("json", case.get("body")) or None
+        reply = kmpd.request(case.get("method", "POST"), case["path"], body, case.get("headers", ()))
+        assert reply.status in ([case["status"]] if "status" in case else [200, 201]), case
+        assert case.get("says", "") in reply.body.decode(), case
+        assert case.get("equals") in (None, reply.body.decode()), case
+        assert all(reply.json[name] == value for name, value in case.get("expect", {}).items()), case

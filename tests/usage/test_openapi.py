@@ -9,6 +9,7 @@ import pytest
 from harness import FIXTURES, ROOT, query
 
 STRUCTURE = Path("/usr/share/openapi-specification/schemas/v3.0/schema.json")
+OF_LIST_FILES = {"column", "label_column", "header", "separator", "comment", "trim"}
 
 
 @pytest.fixture(scope="module")
@@ -67,15 +68,15 @@ def listed_in(reply):
 
 
 @pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"), ("post", "/grep"),
-                                          ("post", "/analyze"), ("put", "/sets/{name}")])
+                                          ("post", "/analyze"), ("put", "/sets/{name}"), ("patch", "/sets/{name}")])
 def test_it_has_every_option(kmpd, spec, method, path):
     def ask(name):
         return kmpd.request(method.upper(), f"{path.format(name='s')}?{name}", "")
 
     operation, known = spec["paths"][path][method], listed_in(ask("unknown"))
     body = follow(spec, operation["requestBody"]["content"]["application/json"]["schema"])
-    parameters = [follow(spec, parameter) for parameter in operation["parameters"]]
-    assert set(body["properties"]) == known
+    parameters = [follow(spec, parameter) for parameter in operation.get("parameters", [])]
+    assert set(body["properties"]) == known - OF_LIST_FILES
     assert {parameter["name"] for parameter in parameters if parameter["in"] == "query"} == {
         name for name in known if b"belongs in a JSON body" not in ask(name).body}
     assert all(f"`{name}`" in (ROOT / "docs/api.md").read_text() for name in known)
@@ -119,6 +120,8 @@ def test_real_answers_fit_it(kmpd, spec):
          {"Accept": "application/x-ndjson"}),
         ("POST", "/analyze?fields=all&pattern=a", "ab\n"), ("PUT", "/sets/s", "a \nb"),
         ("PUT", "/sets/s", "a"), ("PUT", "/sets/s", "a", {"If-None-Match": "*"}), ("GET", "/sets"),
+        ("PUT", "/sets/s?column=1&label_column=2", "a,b"), ("PATCH", "/sets/s", {"add": ["c"]}),
+        ("POST", "/match?set=s&tally", "a"), ("PUT", "/sets/e", {"patterns": []}), ("GET", "/sets/e"),
         ("GET", "/sets/s"), ("GET", "/sets/s", None, {"If-None-Match": "*"}), ("DELETE", "/sets/s"),
         ("GET", "/sets/s"), ("GET", "/healthz"), ("GET", "/metrics"), ("GET", "/"),
         ("GET", "/web/app.js")]

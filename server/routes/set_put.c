@@ -1,0 +1,227 @@
+/* PUT /sets/NAME */
+#include "lists/list_reader.h"
+#include "routes/dictionaries.h"
+#include "routes/sets.h"
+#include "text/warnings.h"
+
+/* A list file is read as it arrives. Only what begins like JSON is collected. */
+enum intake { UNDECIDED, COLLECTING, STREAMING };
+
+struct put_job {
+    struct set_job set;
+    enum intake intake;
+    uint64_t received;
+    size_t blanks_seen; /* at the start of the body */
+    struct list_reader reader;
+};
+
+static struct bytes collected(const struct request *request) {
+    return (struct bytes){request->body.collected.data, request->body.collected.size};
+}
+
+static bool is_declared_json(const struct request *request) {
+    return bytes_equal_any_case(body_type(&request->body), "application/json");
+}
+
+/* The first option of list files that is given, or NULL. */
+static const char *file_option(const struct options *options) {
+    for (enum option_id id = OPT_COLUMN; id <= OPT_TRIM; id++)
+        if (options->of[id].given)
+            return option_name(id);
+    return NULL;
+}
+
+/* ---- List files ---- */
+
+static struct bytes text_of(const struct option *option) {
+    return option->given && !option->text.data ? bytes_of("") : option->text;
+}
+
+static bool check_file_options(struct request *request) {
+    static const enum option_id of_tables[] = {OPT_LABEL_COLUMN, OPT_HEADER, OPT_SEPARATOR};
+    const struct option *of = request->options.of;
+    for (size_t i = 0; i < COUNT_OF(of_tables); i++)
+        if (of[of_tables[i]].given && !of[OPT_COLUMN].given)
+            return refuse(&request->scope, PROBLEM_REQUEST,
+                          "`%s` is for tables. Add `column`, to say where the patterns are.",
+                          option_name(of_tables[i]));
+    return true;
+}
+
+static bool start_streaming(struct request *request) {
+    struct put_job *job = request->state;
+    const struct option *of = request->options.of;
+    struct decoding decoding = body_decoding(&request->body);
+    struct list_format format = {.column = text_of(&of[OPT_COLUMN]),
+                                 .label_column = text_of(&of[OPT_LABEL_COLUMN]),
+                                 .separator = text_of(&of[OPT_SEPARATOR]),
+                                 .comment = text_of(&of[OPT_COMMENT]),
+                                 .has_header = of[OPT_HEADER].number,
+                                 .trims = of[OPT_TRIM].number,
+                                 .allows_binary = decoding.option.data
+                                                      ? decoding_is_declared_binary(&decoding)
+                                                      : decoding.binary_by_default};
+    job->intake = STREAMING;
+    bool done = list_reader_open(&job->reader, &request->scope, &format) &&
+                list_reader_push(&job->reader, collected(request).data, collected(request).size);
+    buffer_free(&request->scope, &request->body.collected);
+    return done;
+}
+
+static bool take_file(struct request *request) {
+    struct put_job *job = request->state;
+    struct set_contents *contents = &job->set.contents;
+    if ((job->intake != STREAMING && !start_streaming(request)) ||
+        !list_reader_finish(&job->reader))
+        return false;
+    contents->lists[SET_PATTERNS] = job->reader.patterns;
+    contents->lists[SET_LABELS] = job->reader.labels;
+    job->reader.patterns = job->reader.labels = NULL;
+    set_describe(contents, job->reader.is_binary);
+    return true;
+}
+
+/* ---- JSON ---- */
+
+/* Whether the text is one object with a list of patterns, however it is labelled: fetch() calls
+ * every string text/plain. Lines of JSON that are meant as patterns are not such an object. */
+static bool is_object_of_patterns(struct bytes text) {
+    bool has_patterns = false;
+    size_t depth = 0, at = 0;
+    do {
+        struct bytes rest = bytes_after(text, at);
+        has_patterns |= depth == 1 && (starts_with(rest, bytes_of("\"patterns\"")) ||
+                                       starts_with(rest, bytes_of("\"patterns_base64\"")));
+        uint8_t byte = text.data[at++];
+        depth += byte == '{' || byte == '[';
+        depth -= byte == '}' || byte == ']';
+        for (bool is_in_string = byte == '"'; is_in_string && at < text.size; at++) {
+            is_in_string = text.data[at] != '"';
+            at += text.data[at] == '\\';
+        }
+    } while (depth && at < text.size);
+    return has_patterns && at >= text.size;
+}
+
+static bool is_json(struct request *request) {
+    const struct put_job *job = request->state;
+    struct decoding decoding = body_decoding(&request->body);
+    if (is_declared_json(request))
+        return true;
+    return job->intake == COLLECTING &&
+           (body_form(&request->body) == FORM_JSON ||
+            (!decoding_is_declared_binary(&decoding) &&
+             is_object_of_patterns(trim(bytes_after(collected(request), job->blanks_seen)))));
+}
+
+static bool take_json(struct request *request) {
+    struct set_contents *contents = &((struct set_job *)request->state)->contents;
+    struct options *options = &request->options;
+    bool encoding_was_in_query = options->of[OPT_ENCODING].given;
+    enum option_id source;
+    if (!options_from_json(options, &request->body.collected) ||
+        !options_choose(options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source) ||
+        !check_labels(options, source))
+        return false;
+    if (options->of[OPT_ENCODING].given && !encoding_was_in_query)
+        return refuse(&request->scope, PROBLEM_REQUEST,
+                      "`encoding` speaks of the whole body here. Give it in the query.");
+    if (file_option(options))
+        return refuse(&request->scope, PROBLEM_REQUEST,
+                      "`%s` is for list files, and does not go with `patterns` in JSON. Drop it, "
+                      "or send the file as text/plain.",
+                      file_option(options));
+    contents->lists[SET_PATTERNS] = options->of[source].list;
+    contents->lists[SET_LABELS] = options->of[OPT_LABELS].list;
+    options->of[source].list = options->of[OPT_LABELS].list = NULL;
+    set_describe(contents, source == OPT_PATTERNS_BASE64);
+    return true;
+}
+
+/* ---- The route ---- */
+
+static bool decide(struct request *request) {
+    struct put_job *job = request->state;
+    struct bytes text = collected(request);
+    if (is_declared_json(request)) {
+        job->intake = COLLECTING;
+        return true;
+    }
+    job->blanks_seen = max_u64(job->blanks_seen, utf8_mark_size(text.data, text.size));
+    while (job->blanks_seen < text.size && is_blank(text.data[job->blanks_seen]))
+        job->blanks_seen++;
+    if (job->blanks_seen == text.size || text.size < strlen(UTF8_MARK))
+        return true;
+    job->intake = COLLECTING;
+    return (text.data[job->blanks_seen] == '{' && !file_option(&request->options)) ||
+           start_streaming(request);
+}
+
+static bool fits_max_list(struct scope *scope, uint64_t size) {
+    return size <= scope->limits->max_list ||
+           refuse(scope, PROBLEM_TOO_LARGE,
+                  "A pattern list may have %lu bytes, and this has more. Split it, or raise "
+                  "max-list, which follows max-body if only that is set.",
+                  scope->limits->max_list);
+}
+
+static bool take_piece(void *self, const void *bytes, size_t size) {
+    struct request *request = self;
+    struct put_job *job = request->state;
+    if (!fits_max_list(&request->scope, job->received += size))
+        return false;
+    if (job->intake == STREAMING)
+        return list_reader_push(&job->reader, bytes, size);
+    return buffer_append(&request->scope, &request->body.collected, bytes, size,
+                         request->scope.limits->max_list) &&
+           (job->intake == COLLECTING || decide(request));
+}
+
+static bool put_open(struct request *request) {
+    struct decoding decoding = body_decoding(&request->body);
+    /* Split as bytes, a UTF-16 list would be stored as garbage. So its mark always counts. */
+    decoding.binary_by_default = false;
+    decoding.names_lines = true;
+    return set_job_open(request) && check_whole_body(request) && check_file_options(request) &&
+           fits_max_list(&request->scope, body_length(&request->body)) &&
+           body_open(&request->body, &decoding, (struct sink){take_piece, request});
+}
+
+static void write_answer(struct request *request) {
+    const struct put_job *job = request->state;
+    const struct list_reader *reader = &job->reader;
+    struct answer *answer = &request->reply.answer;
+    write_set_summary(answer, &job->set.name, job->set.contents.header.count);
+    if (reader->separator.size) {
+        json_field(answer, "separator");
+        json_string(answer, reader->separator);
+    }
+    request->reply.remark = reader->advice[0] ? reader->advice : NULL;
+    reply_end_object(&request->reply, request->body.decoder.name,
+                     reader->warnings | quirks_of_text(&request->body.decoder.quirks));
+}
+
+static bool put_finish(struct request *request) {
+    struct set_job *job = request->state;
+    struct scope *scope = &request->scope;
+    struct change change;
+    if (!pace_blocking(scope) || !(is_json(request) ? take_json(request) : take_file(request)) ||
+        !store_prepare(request->service->store, scope, &job->name,
+                       job->contents.lists[SET_PATTERNS]))
+        return false;
+    write_answer(request);
+    if (!begin_set_change(request, &change))
+        return false;
+    bool done = commit_set_change(request, &change);
+    change_end(&change);
+    return done;
+}
+
+static void put_close(void *state) {
+    list_reader_free(&((struct put_job *)state)->reader);
+    set_job_close(state);
+}
+
+const struct route put_set_route = {
+    "PUT",    "/sets/",   LABEL_SET, FOR_PUT_SET, .state_size = sizeof(struct put_job),
+    put_open, put_finish, put_close};

@@ -1,0 +1,114 @@
+#include "sets/list_cache.h"
+
+#include <pthread.h>
+
+#include "work/pace.h"
+
+/* Few enough to search one by one. */
+enum { MAX_LISTS = 2048 };
+
+struct list_cache {
+    pthread_mutex_t lock;
+    uint64_t room;
+    size_t count;
+    struct shared_list *lists[MAX_LISTS]; /* the most recently used last */
+};
+
+struct list_cache *list_cache_new(uint64_t max_bytes) {
+    struct list_cache *cache = calloc(1, sizeof *cache);
+    if (cache) {
+        cache->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+        cache->room = max_bytes;
+    }
+    return cache;
+}
+
+void list_cache_free(struct list_cache *cache) {
+    for (size_t i = 0; cache && i < cache->count; i++)
+        shared_list_release(cache->lists[i]);
+    free(cache);
+}
+
+void shared_list_release(struct shared_list *shared) {
+    if (shared && --shared->references == 0) {
+        kmp_list_free(shared->list);
+        free(shared);
+    }
+}
+
+static struct shared_list *take_out(struct list_cache *cache, size_t index) {
+    struct shared_list **at = &cache->lists[index], *shared = *at;
+    memmove(at, at + 1, (--cache->count - index) * sizeof(struct shared_list *));
+    return shared;
+}
+
+static struct shared_list *find(struct list_cache *cache, const uint8_t *digest) {
+    struct shared_list *found = NULL;
+    pthread_mutex_lock(&cache->lock);
+    for (size_t i = cache->count; !found && i--;)
+        if (memcmp(cache->lists[i]->digest, digest, KMP_DIGEST_SIZE) == 0)
+            found = take_out(cache, i);
+    if (found) {
+        cache->lists[cache->count++] = found;
+        found->references++;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    return found;
+}
+
+static bool fits(const struct list_cache *cache, uint64_t bytes) {
+    return bytes <= cache->room && cache->count < MAX_LISTS;
+}
+
+/* Lists in use stay, since dropping one would free nothing. */
+static bool keep(struct list_cache *cache, struct shared_list *shared) {
+    uint64_t bytes = list_charge_of(shared->list);
+    pthread_mutex_lock(&cache->lock);
+    for (size_t i = 0; i < cache->count && !fits(cache, bytes);) {
+        if (cache->lists[i]->references > 1) {
+            i++;
+            continue;
+        }
+        cache->room += list_charge_of(cache->lists[i]->list);
+        shared_list_release(take_out(cache, i));
+    }
+    bool is_kept = fits(cache, bytes);
+    if (is_kept) {
+        cache->room -= bytes;
+        cache->lists[cache->count++] = shared;
+        shared->references++;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    return is_kept;
+}
+
+/* A list that the cache has no room for stays on the request's account. */
+static struct shared_list *load(struct list_cache *cache, struct scope *scope,
+                                const struct stored_set *set, enum set_part part) {
+    kmp_list *list = set_load_part(scope, set, part);
+    struct shared_list *shared = list ? malloc(sizeof *shared) : NULL;
+    if (!shared) {
+        list_free(scope, list);
+        refuse_out_of_memory(scope);
+        return NULL;
+    }
+    *shared = (struct shared_list){.list = list, .references = 1};
+    memcpy(shared->digest, set->header.parts[part].digest, KMP_DIGEST_SIZE);
+    if (keep(cache, shared))
+        scope_refund(scope, list_charge_of(list));
+    return shared;
+}
+
+struct shared_list *list_cache_get(struct list_cache *cache, struct scope *scope,
+                                   const struct stored_set *set, enum set_part part) {
+    const uint8_t *digest = set->header.parts[part].digest;
+    struct shared_list *shared = find(cache, digest);
+    struct gate gate;
+    memcpy(gate.key, digest, sizeof gate.key);
+    if (shared || !gate_enter(scope, &gate))
+        return shared;
+    if (!(shared = find(cache, digest)))
+        shared = load(cache, scope, set, part);
+    gate_leave(scope, &gate);
+    return shared;
+}
