@@ -100,6 +100,7 @@ kmp_status automaton_build(struct automaton *automaton, struct blueprint *plan) 
     kmp_status status = single && plan->keys[0].size * row_bytes > MAX_DENSE_SINGLE
                             ? build_packed(automaton, plan)
                             : build_list(automaton, plan);
+    free(plan->shared);
     if (status == KMP_OK && single && !(plan->flags & KMP_WHOLE_WORD))
         status = trace_spine(automaton, &plan->keys[0]);
     for (size_t letter = 'A'; (plan->flags & KMP_IGNORE_CASE) && letter <= 'Z'; letter++)

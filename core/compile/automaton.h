@@ -100,6 +100,7 @@ struct blueprint {
     /* Is told the automaton's whole size before the tables are allocated. */
     kmp_admit_fn *admit;
     void *user;
+    uint32_t *shared; /* for the builders: how many bytes each key shares with the one before it */
 };
 
 static inline bool is_leftmost(unsigned flags) {
@@ -122,9 +123,10 @@ extern bool force_compact;
 
 /* ---- For the builders ---- */
 
-/* Sorts the keys, and drops those that cannot win in a leftmost mode. */
+enum { KEYS_AHEAD = 16 }; /* sorted keys lie all over the list, and are fetched this far ahead */
+
+/* Sorts the keys, drops those that cannot win in a leftmost mode, and fills plan->shared. */
 kmp_status order_keys(struct blueprint *plan);
-uint32_t common_prefix(const struct key *a, const struct key *b);
 
 uint64_t dense_size(const struct automaton *automaton, const struct blueprint *plan);
 kmp_status build_dense(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes);

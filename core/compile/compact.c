@@ -51,6 +51,6 @@ kmp_status build_compact(struct automaton *automaton, const struct blueprint *pl
         status = build_in(&trie, trie.end + spare);
         spare = max_u64(spare * SPARE_GROWTH, trie.end * SPARE_PERCENT / 100);
     }
-    trie_free(&trie);
+    free(trie.branches);
     return status;
 }

@@ -20,8 +20,7 @@ struct draft {
 struct trie {
     struct automaton *automaton;
     const struct blueprint *plan;
-    uint32_t *shared;        /* for each key, how many bytes it shares with the one before it */
-    struct branch *branches; /* the subtrees that wait for their parent */
+    struct branch *branches; /* the subtrees that wait for their parent; the caller frees it */
     unsigned row_rank;       /* states of this rank and above get rows */
     uint64_t rows_end, end;
 };
@@ -29,7 +28,6 @@ struct trie {
 /* Chooses the states that get rows, and sets where the rows and the whole trie end. */
 kmp_status trie_measure(struct trie *trie, uint64_t dense_bytes);
 void trie_write(const struct trie *trie);
-void trie_free(struct trie *trie);
 
 /* Adds nodes after the trie and sets `end` to where they end. It gives up once that is past `room`.
  */

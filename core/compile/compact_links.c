@@ -6,7 +6,7 @@
  * time. */
 #include "compile/compact_build.h"
 
-enum { NO_ROOM = 0, VISITS_AHEAD = 16 };
+enum { NO_ROOM = 0, COPIES_PER_ROW = 3, VISITS_AHEAD = 16 };
 
 struct visit {
     uint32_t state;
@@ -18,6 +18,7 @@ struct linker {
     const struct compact *compact;
     uint8_t *nodes;
     uint64_t end, room;
+    uint64_t copied; /* bytes of inherited edges, since the last row was made */
     struct visit *next_level;
     size_t next_count;
 };
@@ -79,6 +80,12 @@ static uint32_t row_for(struct linker *linker, uint32_t fork) {
     return row;
 }
 
+/* A fork that has a row is not copied again. Now and then the fork being copied gets one, so those
+ * that are copied most soon have theirs, and the others cost only a fraction more. */
+static bool row_is_due(const struct linker *linker) {
+    return linker->copied > COPIES_PER_ROW * row_size(linker->trie->automaton);
+}
+
 /* Adds the edges of a fork that the draft does not have. */
 static void inherit_edges(struct draft *draft, uint8_t *fork) {
     size_t own = draft->count;
@@ -96,9 +103,10 @@ static uint32_t make_stand_in(struct linker *linker, uint32_t state) {
     uint32_t fallback = fallback_of(linker, state), row = fallback_of(linker, fallback);
     if (row != fallback && !has_stand_in(linker, fallback))
         inherit_edges(&draft, linker->nodes + fallback);
-    /* The row is made for the fallback, since others that fail to it can then share it. */
-    if (draft.count > MAX_FORK) {
+    linker->copied += (draft.count - own) * EDGE_SIZE;
+    if (draft.count > MAX_FORK || row_is_due(linker)) {
         draft.count = own;
+        linker->copied = 0;
         if ((row = row_for(linker, fallback)) == NO_ROOM)
             return NO_ROOM;
     }
@@ -169,7 +177,7 @@ static void chain_keys(const struct linker *linker, uint8_t *fork, uint32_t fall
     uint32_t pattern = compact_pattern(linker->compact, fallback);
     if (first != NO_PATTERN) {
         size_t end = first + 1;
-        while (end < plan->count && linker->trie->shared[end] == plan->keys[end].size)
+        while (end < plan->count && plan->shared[end] == plan->keys[end].size)
             end++;
         while (end-- > first) {
             chain_pattern(linker->trie->automaton, plan->keys[end].pattern, fork_live(fork),
@@ -221,7 +229,7 @@ kmp_status trie_link(const struct trie *trie, uint64_t room, uint64_t *end) {
     if (!levels)
         return KMP_ERR_MEMORY;
     const struct compact *compact = &trie->automaton->compact;
-    struct linker linker = {trie, compact, compact->nodes, trie->end, room, levels, 1};
+    struct linker linker = {trie, compact, compact->nodes, trie->end, room, 0, levels, 1};
     levels[0] = (struct visit){ROOT, ROOT};
     bool fits = true;
     while (fits && linker.next_count) {

@@ -10,10 +10,7 @@
 /* Twice the keys add 4 to a rank, so a byte of depth outweighs that. */
 enum { ROOT_RANK = 40, RANK_PER_BYTE = 5 };
 
-enum {
-    ROW_SHARE = 24, /* rows may add this fraction to a large trie */
-    KEYS_AHEAD = 8  /* sorted keys lie all over the list */
-};
+enum { ROW_SHARE = 24 }; /* rows may add this fraction to a large trie */
 
 struct branch {
     uint32_t parent_depth;
@@ -29,6 +26,7 @@ struct walk {
     struct branch *top;
     uint64_t rows_end, other_bytes;
     uint64_t states_by_rank[RANKS];
+    size_t widest_fork;
     struct draft draft;
 };
 
@@ -38,7 +36,7 @@ static unsigned rank_of(uint32_t keys, uint32_t depth) {
     return (unsigned)minus_or_zero(ROOT_RANK + 2 * half_doublings, RANK_PER_BYTE * (uint64_t)depth);
 }
 
-static uint32_t place_row(struct walk *walk, bool is_root) {
+static NEVER_INLINE uint32_t place_row(struct walk *walk, bool is_root) {
     const struct automaton *automaton = walk->trie->automaton;
     uint32_t state = is_root ? ROOT : (uint32_t)walk->rows_end;
     walk->rows_end += is_root ? 0 : row_size(automaton);
@@ -49,7 +47,7 @@ static uint32_t place_row(struct walk *walk, bool is_root) {
     return state;
 }
 
-static uint32_t place_node(struct walk *walk, bool adjoins_child) {
+ALWAYS_INLINE uint32_t place_node(struct walk *walk, bool adjoins_child) {
     const struct draft *draft = &walk->draft;
     bool as_tail = adjoins_child && draft->count == 1 && draft->pattern == NO_PATTERN &&
                    draft->live <= UINT8_MAX - TAIL;
@@ -67,7 +65,7 @@ static uint32_t place_node(struct walk *walk, bool adjoins_child) {
 }
 
 /* Makes a node of the draft and the branches that wait at this depth, and returns its branch. */
-static struct branch close_node(struct walk *walk, uint32_t depth) {
+ALWAYS_INLINE struct branch close_node(struct walk *walk, uint32_t depth) {
     struct draft *draft = &walk->draft;
     bool matches = draft->pattern != NO_PATTERN, adjoins_child = false;
     struct branch branch = {.parent_depth = depth - 1, .keys = matches};
@@ -81,35 +79,43 @@ static struct branch close_node(struct walk *walk, uint32_t depth) {
     }
     unsigned rank = rank_of(branch.keys, depth);
     walk->states_by_rank[rank]++;
-    branch.is_row = depth == 0 || draft->count > MAX_FORK || rank >= walk->trie->row_rank;
+    branch.is_row = depth == 0 || draft->count > walk->widest_fork || rank >= walk->trie->row_rank;
     branch.state = branch.is_row ? place_row(walk, depth == 0) : place_node(walk, adjoins_child);
     branch.state += matches;
     return branch;
 }
 
+/* Reading a key misses the cache, so measuring does without where it can. */
 static void walk_key(struct walk *walk, size_t index) {
     const struct trie *trie = walk->trie;
     const struct key *key = &trie->plan->keys[index];
+    bool has_edges = trie->plan->flags & KMP_WHOLE_WORD;
     walk->draft.pattern = (uint32_t)index;
-    walk->draft.live = 0;
-    for (uint32_t i = 0; i < key->size; i++)
-        walk->draft.live += symbol_width(trie->plan, key->bytes[i]);
-    for (uint32_t depth = key->size; depth > trie->shared[index]; depth--) {
+    walk->draft.live = key->size;
+    for (uint32_t i = 0; has_edges && i < key->size; i++)
+        walk->draft.live -= key->bytes[i] == WORD_EDGE;
+    for (uint32_t depth = key->size; depth > trie->plan->shared[index]; depth--) {
         struct branch branch = close_node(walk, depth);
-        branch.label = (uint8_t)trie->automaton->column_of[key->bytes[depth - 1]];
+        if (walk->nodes)
+            branch.label = (uint8_t)trie->automaton->column_of[key->bytes[depth - 1]];
         *walk->top++ = branch;
         walk->draft.pattern = NO_PATTERN;
-        walk->draft.live -= symbol_width(trie->plan, key->bytes[depth - 1]);
+        walk->draft.live -= !has_edges || key->bytes[depth - 1] != WORD_EDGE;
     }
 }
 
 static void walk_keys(struct walk *walk, const struct trie *trie, uint8_t *nodes) {
+    /* Edges that take half as much as a row might as well be one. */
+    size_t half_row = trie->automaton->columns * sizeof(uint32_t) / 2 / EDGE_SIZE;
     *walk = (struct walk){.trie = trie,
+                          .widest_fork = min_u64(max_u64(half_row, 2), MAX_FORK),
                           .nodes = nodes,
                           .top = trie->branches,
                           .rows_end = ROOT + row_size(trie->automaton)};
     for (size_t i = trie->plan->count; i-- > 0;) {
-        __builtin_prefetch(trie->plan->keys[minus_or_zero(i, KEYS_AHEAD)].bytes);
+        const struct key *ahead = &trie->plan->keys[minus_or_zero(i, KEYS_AHEAD)];
+        if (nodes || (trie->plan->flags & KMP_WHOLE_WORD))
+            __builtin_prefetch(ahead->bytes + ahead->size - 1);
         walk_key(walk, i);
     }
     close_node(walk, 0);
@@ -124,14 +130,9 @@ static unsigned rank_for(const uint64_t *states_by_rank, uint64_t rows) {
 }
 
 kmp_status trie_measure(struct trie *trie, uint64_t dense_bytes) {
-    const struct blueprint *plan = trie->plan;
-    trie->shared = array_new(plan->count, sizeof *trie->shared);
-    trie->branches = array_new(plan->count, sizeof *trie->branches);
-    if (!trie->shared || !trie->branches)
+    trie->branches = array_new(trie->plan->count, sizeof *trie->branches);
+    if (!trie->branches)
         return KMP_ERR_MEMORY;
-    for (size_t i = 0; i < plan->count; i++)
-        trie->shared[i] = i ? common_prefix(&plan->keys[i - 1], &plan->keys[i]) : 0;
-
     struct walk walk;
     trie->row_rank = RANKS;
     walk_keys(&walk, trie, NULL);
@@ -148,9 +149,4 @@ void trie_write(const struct trie *trie) {
     struct walk walk;
     trie->automaton->compact.rows_end = (uint32_t)trie->rows_end;
     walk_keys(&walk, trie, trie->automaton->compact.nodes);
-}
-
-void trie_free(struct trie *trie) {
-    free(trie->shared);
-    free(trie->branches);
 }

@@ -98,9 +98,9 @@ static uint32_t stride_of(const struct automaton *automaton) {
 }
 
 uint64_t dense_size(const struct automaton *automaton, const struct blueprint *plan) {
-    uint64_t states = 1 + (uint64_t)plan->keys[0].size;
-    for (size_t i = 1; i < plan->count; i++)
-        states += plan->keys[i].size - common_prefix(&plan->keys[i - 1], &plan->keys[i]);
+    uint64_t states = 1;
+    for (size_t i = 0; i < plan->count; i++)
+        states += plan->keys[i].size - plan->shared[i];
     return (ROOT + states * stride_of(automaton)) * sizeof(uint32_t);
 }
 

@@ -83,7 +83,7 @@ static kmp_status sort_keys(const struct blueprint *plan) {
     return has_room ? KMP_OK : KMP_ERR_MEMORY;
 }
 
-uint32_t common_prefix(const struct key *a, const struct key *b) {
+static uint32_t common_prefix(const struct key *a, const struct key *b) {
     uint32_t length = 0;
     while (length < a->size && length < b->size && a->bytes[length] == b->bytes[length])
         length++;
@@ -98,8 +98,9 @@ static kmp_status drop_losers(struct blueprint *plan) {
     if (!prefixes)
         return KMP_ERR_MEMORY;
     size_t kept = 0, stacked = 0;
+    uint32_t shared = 0; /* with the last key that was kept */
     for (size_t i = 0; i < plan->count; i++) {
-        uint32_t shared = kept ? common_prefix(&keys[kept - 1], &keys[i]) : 0;
+        shared = (uint32_t)min_u64(shared, plan->shared[i]);
         while (stacked && keys[prefixes[stacked - 1]].size > shared)
             stacked--;
         const struct key *prefix = stacked ? &keys[prefixes[stacked - 1]] : NULL;
@@ -107,6 +108,8 @@ static kmp_status drop_losers(struct blueprint *plan) {
             (prefix->size == keys[i].size || (plan->flags & KMP_LEFTMOST_FIRST)))
             continue;
         prefixes[stacked++] = kept;
+        plan->shared[kept] = shared;
+        shared = keys[i].size;
         keys[kept++] = keys[i];
     }
     plan->count = kept;
@@ -114,7 +117,20 @@ static kmp_status drop_losers(struct blueprint *plan) {
     return KMP_OK;
 }
 
+static kmp_status measure_prefixes(struct blueprint *plan) {
+    plan->shared = array_new(plan->count, sizeof *plan->shared);
+    if (!plan->shared)
+        return KMP_ERR_MEMORY;
+    for (size_t i = 0; i < plan->count; i++) {
+        __builtin_prefetch(plan->keys[min_u64(i + KEYS_AHEAD, plan->count - 1)].bytes);
+        plan->shared[i] = i ? common_prefix(&plan->keys[i - 1], &plan->keys[i]) : 0;
+    }
+    return KMP_OK;
+}
+
 kmp_status order_keys(struct blueprint *plan) {
     kmp_status status = sort_keys(plan);
+    if (status == KMP_OK)
+        status = measure_prefixes(plan);
     return status == KMP_OK && is_leftmost(plan->flags) ? drop_losers(plan) : status;
 }

@@ -110,8 +110,8 @@ static kmp_status respell(struct compilation *compilation, step_fn *step) {
 
 static kmp_status build_tables(struct compilation *compilation, struct key *keys) {
     kmp_matcher *matcher = compilation->matcher;
-    struct blueprint plan = {keys, compilation->spelled->count, matcher->flags, admit_automaton,
-                             compilation};
+    struct blueprint plan = {
+        keys, compilation->spelled->count, matcher->flags, admit_automaton, compilation, NULL};
     list_keys(compilation->spelled, keys);
     kmp_status status = filter_build(&matcher->filter, &plan);
     matcher->bytes += matcher->filter.bytes;

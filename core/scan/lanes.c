@@ -111,8 +111,11 @@ ALWAYS_INLINE void accept_slice(struct pass *pass, enum layout layout, const uin
 /* Returns how many lanes guessed wrong. */
 ALWAYS_INLINE size_t sweep_block_as(struct pass *pass, enum layout layout, struct cut cut,
                                     size_t warm_up, struct block *block) {
-    if (cut.lanes == WIDE)
+    /* Where the slice is a constant, so is each lane's offset. */
+    if (cut.lanes == WIDE && cut.slice == BLOCK_SIZE / WIDE)
         run_lanes(pass, layout, WIDE, BLOCK_SIZE / WIDE, warm_up, block);
+    else if (cut.lanes == WIDE)
+        run_lanes(pass, layout, WIDE, cut.slice, warm_up, block);
     else if (cut.slice == SHORT_SLICE)
         run_lanes(pass, layout, NARROW, SHORT_SLICE, warm_up, block);
     else
@@ -137,14 +140,16 @@ static NEVER_INLINE size_t sweep_block(struct pass *pass, struct cut cut, size_t
                : sweep_block_as(pass, LAYOUT_DENSE, cut, warm_up, &block);
 }
 
+/* Narrow lanes do not hide a compact automaton's look-ups, so it bears more warming up. */
 static struct cut cut_for(const struct scanner *scanner, size_t size) {
-    if (size < BLOCK_SIZE)
-        return (struct cut){NARROW, SHORT_SLICE};
     const struct automaton *automaton = scanner->automaton;
+    size_t slice = min_u64(size, BLOCK_SIZE) / WIDE / CHUNK * CHUNK;
     bool wide = automaton->layout == LAYOUT_COMPACT
-                    ? scanner->warm_up <= BLOCK_SIZE / WIDE / 2
+                    ? scanner->warm_up <= slice / 2
                     : automaton->bytes >= WIDE_TABLE_BYTES && scanner->warm_up <= SHORT_SLICE / 2;
-    return wide ? (struct cut){WIDE, BLOCK_SIZE / WIDE} : (struct cut){NARROW, BLOCK_SIZE / NARROW};
+    if (wide && slice >= SHORT_SLICE)
+        return (struct cut){WIDE, slice};
+    return (struct cut){NARROW, size < BLOCK_SIZE ? SHORT_SLICE : BLOCK_SIZE / NARROW};
 }
 
 static void sweep_bytes(struct pass *pass, size_t end) {

@@ -111,7 +111,7 @@ static void add_run(kmp_list *list, const char *before, size_t length, char afte
     assert_ok(kmp_list_add(list, pattern, (size_t)(run - pattern) + length + 1));
 }
 
-/* Half of its states are failure states that inherit as many edges as a fork can hold. */
+/* Half of its states are failure states, with as many edges to inherit as a fork can hold. */
 static kmp_list *inflating_list(size_t runs) {
     kmp_list *list = kmp_list_new();
     for (int i = 1; i < MAX_FORK; i++)
@@ -160,14 +160,27 @@ TEST(a_failed_allocation_is_reported_in_every_attempt) {
     kmp_list_free(list);
 }
 
-static kmp_list *random_list(size_t count, size_t length, size_t letters) {
+static kmp_list *random_list(size_t count, size_t length) {
     struct random random = {.state = count};
     kmp_list *list = kmp_list_new();
     for (uint8_t pattern[32]; count; count--) {
         for (size_t i = 0; i < length; i++)
-            pattern[i] = (uint8_t)random_below(&random, letters);
+            pattern[i] = (uint8_t)random_below(&random, 256);
         assert_ok(kmp_list_add(list, pattern, length));
     }
+    return list;
+}
+
+/* Every window of a text of two letters: each state is a failure state, and rows are short. */
+static kmp_list *windows_list(size_t count, size_t length) {
+    struct random random = {.state = count};
+    kmp_list *list = kmp_list_new();
+    uint8_t *text = zeroed(count + length, 1);
+    for (size_t i = 0; i < count + length; i++)
+        text[i] = (uint8_t)random_below(&random, 2);
+    for (size_t i = 0; i < count; i++)
+        assert_ok(kmp_list_add(list, text + i, length));
+    free(text);
     return list;
 }
 
@@ -182,9 +195,9 @@ static enum layout layout_of(kmp_list *list) {
 }
 
 TEST(the_layout_is_chosen_by_size) {
-    assert_int_equal(layout_of(random_list(500, 16, 256)), LAYOUT_DENSE);
-    assert_int_equal(layout_of(random_list(5000, 16, 256)), LAYOUT_COMPACT);
-    assert_int_equal(layout_of(inflating_list(700)), LAYOUT_DENSE);
+    assert_int_equal(layout_of(random_list(500, 16)), LAYOUT_DENSE);
+    assert_int_equal(layout_of(random_list(5000, 16)), LAYOUT_COMPACT);
+    assert_int_equal(layout_of(windows_list(8000, 200)), LAYOUT_DENSE);
 }
 
 TEST(a_cursor_moves_between_layouts) {
