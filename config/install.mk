@@ -38,7 +38,8 @@ install: all $(BUILD)/kmpd.1
 	$(FILL) config/kmp.pc.in | $(PUT_TEXT) "$(DESTDIR)$(LIBDIR)/pkgconfig/kmp.pc"
 	$(FILL) config/kmpd.service.in | $(PUT_TEXT) "$(DESTDIR)$(UNITDIR)/kmpd.service"
 	$(FILL) $(BUILD)/kmpd.1 | $(PUT_TEXT) "$(DESTDIR)$(MANDIR)/man1/kmpd.1"
-	install -Dm644 -t "$(DESTDIR)$(DOCDIR)" README.md config/nginx.conf config/haproxy.cfg
+	install -Dm644 -t "$(DESTDIR)$(DOCDIR)" README.md $(addprefix config/, \
+		nginx.conf haproxy.cfg compose.yaml kubernetes.yaml)
 	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/docs" docs/*.md docs/*.png
 	[ -e "$(CONFIG_FILE)" ] || install -Dm644 config/kmpd.conf "$(CONFIG_FILE)"
 	@$(REFRESH_LOADER)
@@ -54,7 +55,7 @@ uninstall:
 dist:
 	@mkdir -p $(BUILD)
 	tar -czf $(BUILD)/kmpd-$(VERSION).tar.gz --sort=name --owner=0 --group=0 \
-		--exclude=__pycache__ --transform='s|^|kmpd-$(VERSION)/|' $(SOURCES)
+		--exclude=__pycache__ --exclude=.env --transform='s|^|kmpd-$(VERSION)/|' $(SOURCES)
 
 deb:
 	@$(NEED) build deb

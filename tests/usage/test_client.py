@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+import npm
 from harness import ENVIRONMENT, ROOT, run
 
 QUIET = {**ENVIRONMENT, "REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOTICE": "true"}
@@ -11,13 +12,9 @@ QUIET = {**ENVIRONMENT, "REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOT
 
 @pytest.fixture(scope="module")
 def project(kmpd, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("client")
-    for name in ["package.json", "package-lock.json", "usage/client.ts"]:
-        shutil.copy(ROOT / "tests" / name, folder)
+    folder = npm.install_into(tmp_path_factory.mktemp("client"))
+    shutil.copy(ROOT / "tests/usage/client.ts", folder)
     (folder / "openapi.json").write_bytes(kmpd.get("/openapi.json").body)
-    # The machine's own environment, since the registry may lie behind a proxy.
-    run("npm", "ci", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund",
-        "--no-update-notifier", cwd=folder, env=None)
     return folder
 
 
