@@ -94,6 +94,6 @@ void option_row(const char *name, struct job plain, struct job with, double targ
 
 void bench_single(void), bench_dna(void), bench_lists(void), bench_options(void);
 void bench_periodic(void), bench_hostile(void), bench_extremes(void), bench_leftmost(void);
-void bench_compiling(void), bench_millions(void), bench_loose(void);
+void bench_compiling(void), bench_millions(void), bench_scaling(void), bench_loose(void);
 
 #endif
