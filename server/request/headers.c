@@ -98,7 +98,7 @@ static bool check_framing(struct headers *headers, struct scope *scope) {
 }
 
 /* As take_until, but a separator between double quotes is none. */
-static struct bytes take_item(struct bytes *rest, char separator) {
+static struct bytes take_item(struct bytes *rest, uint8_t separator) {
     size_t size = 0;
     for (bool is_quoted = false; size < rest->size && (is_quoted || rest->data[size] != separator);)
         is_quoted ^= rest->data[size++] == '"';
