@@ -8,8 +8,22 @@ static bool is_one_of(const char *characters, uint8_t byte) {
     return byte && strchr(characters, byte);
 }
 
+/* As trim, and also of the no-break spaces that come with text copied from a web page. */
+static struct bytes strip(struct bytes text) {
+    static const char no_break[] = "\u00a0";
+    for (text = trim(text); text.size >= 2; text = trim(text)) {
+        if (!memcmp(text.data, no_break, 2))
+            text = bytes_after(text, 2);
+        else if (!memcmp(text.data + text.size - 2, no_break, 2))
+            text.size -= 2;
+        else
+            break;
+    }
+    return text;
+}
+
 static bool is_comment_or_empty(struct bytes text) {
-    text = trim(text);
+    text = strip(text);
     return !text.size || is_one_of("#;", text.data[0]);
 }
 
@@ -18,7 +32,7 @@ static struct bytes without_comment(struct bytes value) {
     for (size_t at = 0; at < value.size; at++)
         if (is_one_of("#;", value.data[at]) &&
             (at ? is_blank(value.data[at - 1]) : value.size == 1 || is_blank(value.data[1])))
-            return trim((struct bytes){value.data, at});
+            return strip((struct bytes){value.data, at});
     return value;
 }
 
@@ -42,8 +56,8 @@ static bool read_line(struct bytes line, const char *place, setting_fn *take, vo
     size_t name_size = strcspn(terminated(line), "=:");
     if (name_size == line.size)
         return log_error("%s: write a setting as `name = value`", place);
-    struct bytes value = value_of(trim(bytes_after(line, name_size + 1)));
-    return take(user, terminated(trim((struct bytes){line.data, name_size})), terminated(value),
+    struct bytes value = value_of(strip(bytes_after(line, name_size + 1)));
+    return take(user, terminated(strip((struct bytes){line.data, name_size})), terminated(value),
                 place);
 }
 
@@ -54,7 +68,7 @@ bool settings_read_file(const char *path, setting_fn *take, void *user) {
     for (unsigned number = 1; is_good && rest.size; number++) {
         char place[PATH_MAX + 32];
         (void)snprintf(place, sizeof place, "%s, line %u", path, number);
-        is_good = read_line(trim(take_line(&rest)), place, take, user);
+        is_good = read_line(strip(take_line(&rest)), place, take, user);
     }
     free(content);
     return is_good;

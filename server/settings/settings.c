@@ -23,7 +23,8 @@ static void *member(struct settings *settings, const struct setting *row) {
 }
 
 static bool is_text(const struct setting *row) {
-    return row->type == SETTING_TEXT || row->type == SETTING_PATH || row->type == SETTING_SECRET;
+    return row->type == SETTING_TEXT || row->type == SETTING_PATH || row->type == SETTING_LIST ||
+           row->type == SETTING_SECRET;
 }
 
 /* max-body, max_body and MAX_BODY are one name. */
@@ -111,6 +112,11 @@ static bool set_path(char **slot, const char *text, size_t start, const char *pl
 static bool set_text_of(struct settings *settings, const struct setting *row, const char *text,
                         const char *place) {
     static const char socket[] = "unix:";
+    for (const char *at = text; row->type == SETTING_LIST && *at; at++)
+        if (!isascii(*at))
+            return log_error("%s: %s has a character beyond ASCII, perhaps a no-break space; write "
+                             "an international name in its xn-- form",
+                             place, row->name);
     if (row->offset == offsetof(struct settings, listen) && !strncmp(text, socket, strlen(socket)))
         return set_path(&settings->listen, text, strlen(socket), place);
     return row->type == SETTING_PATH ? set_path(member(settings, row), text, 0, place)

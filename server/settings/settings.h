@@ -26,6 +26,7 @@ struct settings {
 enum setting_type {
     SETTING_TEXT,
     SETTING_PATH,
+    SETTING_LIST, /* of names, for take_entry */
     SETTING_SECRET,
     SETTING_NUMBER,
     SETTING_SIZE,

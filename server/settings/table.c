@@ -31,9 +31,9 @@ const struct setting setting_table[] = {
      "Serve HTTPS with this PEM certificate chain."},
     {"tls-key", AT(tls_key), SETTING_PATH, "FILE", NULL, 0, 0,
      "The certificate's PEM private key."},
-    {"cors-origins", AT(cors_origins), SETTING_TEXT, "LIST", NULL, 0, 0,
+    {"cors-origins", AT(cors_origins), SETTING_LIST, "LIST", NULL, 0, 0,
      "Let pages of these origins call the daemon from a browser. * is any."},
-    {"allowed-hosts", AT(allowed_hosts), SETTING_TEXT, "LIST", NULL, 0, 0,
+    {"allowed-hosts", AT(allowed_hosts), SETTING_LIST, "LIST", NULL, 0, 0,
      "With no token, sets answer only to IP addresses and these host names. By default to any."},
     {"kernel", AT(kernel), SETTING_KERNEL, "NAME", "auto", 0, 0,
      "Force the vector code: auto, portable, sse, avx2, avx512 or neon."},
@@ -93,10 +93,9 @@ void settings_print_help(void) {
          "An HTTP daemon for exact string matching over streams.\n\n"
          "Each setting is also a variable (KMPD_MAX_BODY=1M) and a line of the --config file\n"
          "(max-body = 1M). Flags beat variables, which beat the file. A SIZE is in bytes, or ends\n"
-         "in K, M, G or T (powers of 1,024). A LIST has commas between its entries. A cgroup's "
-         "limits\n"
-         "count for the cores, and lower the defaults of max-memory, max-cache and "
-         "max-connections.\n");
+         "in K, M, G or T (powers of 1,024). A LIST has commas between its entries.\n\n"
+         "A cgroup's limit on CPU time counts as so many cores. Its limit on memory lowers the\n"
+         "defaults of max-memory, max-cache and max-connections.\n");
     for (const struct setting *row = setting_table; row < setting_table + setting_count; row++) {
         printf("  %s%s %s", row->type == SETTING_SECRET ? "" : "--", row->name, row->argument);
         if (row->standard)

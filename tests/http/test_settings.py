@@ -32,6 +32,7 @@ def test_flags_beat_variables_which_beat_the_file(start, tmp_path):
 @pytest.mark.parametrize("content", [
     "\ufeffmax-pattern=2k\r\n", "threads = 1\r  max_pattern: 2 KiB", "[kmpd]\nMAX-PATTERN = '2048'",
     "# " + "long " * 100 + "\nmax-pattern = 2K # two\n", "threads=1\n\tmax-pattern = 2K ; two\n",
+    "\u00a0 max-pattern\u00a0=\u00a02K\u00a0",
     "max-pattern = 2K\t# two", 'max-pattern\t=\t"2K"\t# "two"', "max-pattern='2K' ; it's two"])
 def test_the_file_as_people_save_it(start, tmp_path, content):
     (tmp_path / "conf").write_bytes(content.encode())
@@ -70,6 +71,7 @@ def test_sets_in_a_folder_that_is_named_tilde_are_kept(start, tmp_path):
 @pytest.mark.parametrize("content, words", [
     (b"\nmax-patern = 1", "line 2: 'max-patern'"), (b"threads = many", "line 1: threads"),
     (b"threads=1\nlisten", "line 2"), ("threads=1".encode("utf-16"), "UTF-16"),
+    ("allowed-hosts = a,\u00a0b".encode(), "no-break"),
     (b"state-dir = # the default", "empty"), (b'state-dir = "/var/lib/kmpd', "quote"),
     ("state-dir = \u201c/var/lib/kmpd\u201d".encode(), "quote"), (b"state-dir = ~no-such-user/x", "home")])
 def test_a_bad_file_is_one_line(tmp_path, content, words):
