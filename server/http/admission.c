@@ -170,9 +170,12 @@ static enum MHD_Result take_argument(void *options, enum MHD_ValueKind kind, con
 static bool was_folded(struct bytes name, struct bytes value) {
     if (value.data < name.data)
         return true;
-    return (size_t)(value.data - name.data) >= name.size + strlen(":\r\n ") && is_microhttpd_1() &&
-           (bytes_equal_any_case(name, MHD_HTTP_HEADER_CONTENT_LENGTH) ||
-            bytes_equal_any_case(name, MHD_HTTP_HEADER_TRANSFER_ENCODING));
+    if (!is_microhttpd_1() || !(bytes_equal_any_case(name, MHD_HTTP_HEADER_CONTENT_LENGTH) ||
+                                bytes_equal_any_case(name, MHD_HTTP_HEADER_TRANSFER_ENCODING)))
+        return false;
+    /* The value's NUL stands on the first byte after it, and the headers' last line end follows. */
+    return (size_t)(value.data - name.data) >= name.size + strlen(":\r\n ") ||
+           value.data[value.size + 1] == ' ';
 }
 
 static enum MHD_Result take_header(void *user, enum MHD_ValueKind kind, const char *key,

@@ -83,7 +83,7 @@ def test_the_sockets_mode_beats_the_umask(start, tmp_path, flags, mode):
     ("1.1", "Transfer-Encoding : chunked", 400), ("1.1", "Content-Length: +4", 400),
     ("1.0", "Transfer-Encoding: chunked", 400), ("1.1", "Transfer-Encoding: gzip, chunked", 501),
     ("1.1", "Content-Length:\r\n 5", 400), ("1.1", "Transfer-Encoding:\r\n\tchunked", 400),
-    ("1.1", "Transfer-Encoding: identity", 501)])
+    ("1.1", "Content-Length: 5\r\n ", 400), ("1.1", "Transfer-Encoding: identity", 501)])
 def test_ambiguous_framing_gets_an_error_and_a_close(kmpd, version, headers, status):
     head = f"POST /match?pattern=a HTTP/{version}\r\nHost: x\r\n{headers}\r\n\r\n".encode()
     with kmpd.connect(head + chunk(b"") + b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n") as client:
