@@ -208,3 +208,19 @@ def test_the_contract_in_its_order(kmpd):
         assert case.get("says", "") in reply.body.decode(), case
         assert case.get("equals") in (None, reply.body.decode()), case
         assert all(reply.json[name] == value for name, value in case.get("expect", {}).items()), case
+
+
+def test_searches_go_on_with_the_old_version_while_the_new_one_compiles(start):
+    def count_while_compiling(attempt):
+        kmpd.put_set("s", "old")
+        compiled = kmpd.metric("cache_misses_total")
+        change = pool.submit(patch, kmpd, "s", add=["ol", *(f"{n * n:x}-{attempt}" for n in range(100_000))])
+        eventually(lambda: kmpd.metric("cache_misses_total") > compiled)
+        count = kmpd.post("/match?set=s", "old").ok()["count"]
+        assert change.result().ok() and kmpd.post("/match?set=s", "old").ok()["count"] == 2
+        return count
+
+    kmpd = start()
+    with ThreadPoolExecutor() as pool:
+        # On a busy machine, the compiler can finish before the search is sent.
+        assert 1 in map(count_while_compiling, range(10))
