@@ -1,6 +1,6 @@
 # make test           the core and HTTP tests
 # make test-all       those, and all that need a browser, a server or a packaging tool
-# make test-asan      the core and HTTP tests under AddressSanitizer and UBSan
+# make test-asan      the core, HTTP and PostgreSQL tests under AddressSanitizer and UBSan
 # make test-tsan      the concurrent tests under ThreadSanitizer
 # make test-cross     the property tests on NEON, and on an x86-64 without SSSE3, in qemu
 # make test-debian13  the HTTP tests in a Debian 13 root (needs root)
@@ -35,13 +35,13 @@ test:
 	@$(RUN_JOBS) http-tests core-tests
 
 test-all:
-	@$(NEED) build test test-all
+	@$(NEED) build test test-all postgres
 	@$(RUN_JOBS) usage-tests http-tests core-tests
 
 test-asan:
-	@$(NEED) build test
+	@$(NEED) build test postgres
 	@$(RUN_JOBS) BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' \
-		TEST_SANITIZER=asan http-tests core-tests
+		TEST_SANITIZER=asan tests/usage/test_postgres.py.run http-tests core-tests
 
 test-tsan:
 	@$(NEED) build test
@@ -143,7 +143,7 @@ bench-engine:
 	$(BUILD)/tests/bench/engine $(BUILD)/texts $(ARGS)
 
 bench-service:
-	@$(NEED) build bench
+	@$(NEED) build bench postgres
 	@$(SUBMAKE) -s all $(BUILD)/tests/bench/bare_server $(BUILD)/texts
 	$(PYTHON) -B tests/bench/service.py $(BUILD) $(ARGS)
 

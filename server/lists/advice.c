@@ -50,7 +50,7 @@ static const struct marker *find_marker(struct bytes sample) {
 /* ---- Tables ---- */
 
 struct survey {
-    size_t rows, addresses;
+    size_t rows, addresses, tight;
     size_t of_width[SURVEYED_COLUMNS + 1];
     size_t words[SURVEYED_COLUMNS], numbers[SURVEYED_COLUMNS];
     struct shown first[SURVEYED_COLUMNS]; /* the first row with several cells, perhaps a header */
@@ -85,6 +85,13 @@ static void survey_row(struct survey *survey, const struct row *row) {
     }
 }
 
+/* Whether no space follows the separator, as one would in a sentence. */
+static bool is_tight(struct bytes line, struct bytes separator) {
+    const uint8_t *at = memmem(line.data, line.size, separator.data, separator.size);
+    return at && !starts_with(bytes_after(line, (size_t)(at - line.data) + separator.size),
+                              bytes_of(" "));
+}
+
 static bool take_survey(struct scope *scope, struct bytes sample, struct bytes separator,
                         struct bytes comment, struct survey *survey) {
     struct row row = {0};
@@ -95,8 +102,10 @@ static bool take_survey(struct scope *scope, struct bytes sample, struct bytes s
         if (!row.is_open && (starts_with(line, comment) || declared_separator(line).size))
             continue;
         going = row_add_line(scope, &row, separator, line, bytes_of("\n"));
-        if (going && !row.is_open && row_filled(&row))
-            survey_row(survey, &row);
+        if (!going || row.is_open || row_filled(&row) == 0)
+            continue;
+        survey_row(survey, &row);
+        survey->tight += row_width(&row) > 1 && is_tight(line, separator);
     }
     row_free(&row);
     return going;
@@ -106,12 +115,12 @@ static bool is_most(const struct survey *survey, size_t rows) {
     return 2 * rows > survey->rows;
 }
 
-/* Sentences have commas too, but not the same number each. */
-static bool is_regular(const struct survey *survey) {
+/* Sentences have commas too, but with a space after them, and not the same number each. */
+static bool is_table(const struct survey *survey) {
+    size_t alike = survey->tight;
     for (size_t width = 2; width <= SURVEYED_COLUMNS; width++)
-        if (survey->rows > 1 && is_most(survey, survey->of_width[width]))
-            return true;
-    return false;
+        alike = max_u64(alike, survey->of_width[width]);
+    return survey->rows > 1 && is_most(survey, alike);
 }
 
 static bool is_usual_heading(struct bytes cell) {
@@ -173,9 +182,9 @@ static bool advise_on_table(struct scope *scope, struct bytes sample, struct byt
     } else if (guess.best) {
         if (!take_survey(scope, sample, bytes_of(guess.best->text), comment, &survey))
             return false;
-        if (is_regular(&survey))
+        if (is_table(&survey))
             add_columns(query, &survey);
-        if (is_regular(&survey) && guess.rival)
+        if (is_table(&survey) && guess.rival)
             add_parameter(query, "separator", guess.best->in_query);
     }
     return true;

@@ -150,7 +150,8 @@ static bool decide(struct request *request) {
     job->blanks_seen = max_u64(job->blanks_seen, utf8_mark_size(text.data, text.size));
     while (job->blanks_seen < text.size && is_blank(text.data[job->blanks_seen]))
         job->blanks_seen++;
-    if (job->blanks_seen == text.size || text.size < strlen(UTF8_MARK))
+    if (job->blanks_seen == text.size ||
+        (text.size < strlen(UTF8_MARK) && text.data[0] == (uint8_t)UTF8_MARK[0]))
         return true;
     job->intake = COLLECTING;
     return (text.data[job->blanks_seen] == '{' && !file_option(&request->options)) ||

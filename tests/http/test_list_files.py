@@ -83,6 +83,7 @@ def test_file_options_do_not_go_with_json(kmpd):
 
 @pytest.mark.parametrize("body, expected", [
     ("赌场,\n假钞,\n", ["赌场", "假钞"]), ("a,x\nb,\nc,\n", ["a", "b", "c"]),
+    ("a,\nb,,\nc,,,\n", ["a", "b", "c"]), ("a, x\nb, y\n", [("a", "x"), ("b", "y")]),
     ("js=>JavaScript\nnode js => Node\n", [("js", "JavaScript"), ("node js", "Node")]),
     ("# feed, daily\n#\n192.0.2.7\t9\n192.0.2.80\t3\n", ["192.0.2.7", "192.0.2.80"]),
     ("# hosts\n0.0.0.0  ads.example\n0.0.0.0\tspy.example\n", ["ads.example", "spy.example"]),

@@ -97,6 +97,7 @@ def test_json_is_known_however_it_is_labelled(kmpd):
         assert stored(kmpd, body, "text/plain;charset=UTF-8") == patterns
     assert stored(kmpd, text, "application/octet-stream") == patterns
     assert stored(kmpd, json.dumps(patterns), "application/json") == patterns
+    kmpd.put_set("json", "{}").problem(400, "invalid_request", "patterns")
     kmpd.put_set("json", text[:-3], {"Content-Type": "text/plain"}).problem(400, "invalid_json")
     reply = kmpd.put_set("json", "[1]", {"Content-Type": "application/json"})
     reply.problem(400, "invalid_request", "strings")
