@@ -218,6 +218,7 @@ typedef enum {
 bool kmp_kernel_runs(kmp_kernel kernel); /* on this CPU */
 
 #define KMP_MAX_CONTEXT 256
+#define KMP_MAX_ALLOW 2
 
 typedef enum {
     KMP_LIMIT,     /* deliver this many matches and only count the rest */
@@ -237,8 +238,9 @@ void kmp_stream_close(kmp_stream *stream);
 
 /* Options come before any text and before kmp_stream_restore. */
 kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value);
-/* Drops each occurrence that lies inside an occurrence of a phrase, before the mode chooses. Both
- * matchers have the same options, their modes aside. The stream holds its own reference. */
+/* Drops each occurrence that lies inside an occurrence of a phrase, before the mode chooses. The
+ * matchers have the same options, their modes aside. A stream takes up to KMP_MAX_ALLOW lists of
+ * phrases, and holds its own references. */
 kmp_status kmp_stream_allow(kmp_stream *stream, kmp_matcher *phrases);
 /* Makes the stream pass its text to `on_text` with matches replaced, instead of listing them.
  * `replacements` has one entry, or one per pattern, and must outlive the stream. With
@@ -305,7 +307,7 @@ typedef enum {
     KMP_BIND_OPTION,        /* must stay the same, such as what a kmp_rewrite_fn works from */
     KMP_BIND_CONTENT,       /* belongs to a named list, and may change with it */
     KMP_BIND_PATTERNS_NAME, /* the name under which the patterns may change */
-    KMP_BIND_ALLOWED_NAME   /* the same for the allowed phrases */
+    KMP_BIND_ALLOWED_NAME   /* the same for the first list of allowed phrases */
 } kmp_binding;
 
 /* Ties the stream's cursors to these bytes too. It is an option, and may be called many times.

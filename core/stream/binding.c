@@ -7,7 +7,7 @@ struct facts {
     uint8_t patterns[KMP_DIGEST_SIZE], replacements[KMP_DIGEST_SIZE];
     uint8_t flags, unit, lines, per_character, context[2];
     uint8_t high_flags[3], rewrites;
-    uint8_t chars[KMP_DIGEST_SIZE], allowed[KMP_DIGEST_SIZE];
+    uint8_t chars[KMP_DIGEST_SIZE], allowed[KMP_MAX_ALLOW][KMP_DIGEST_SIZE];
     uint8_t bound[KMP_BIND_ALLOWED_NAME + 1][KMP_DIGEST_SIZE];
 };
 
@@ -37,8 +37,8 @@ static struct facts facts_of(const kmp_stream *stream) {
     put_le(facts.context, locator->has_context ? locator->context + 1 : 0, sizeof facts.context);
     put_le(facts.high_flags, options->flags >> 8, sizeof facts.high_flags);
     memcpy(facts.chars, options->chars_digest, KMP_DIGEST_SIZE);
-    if (stream->allowed)
-        memcpy(facts.allowed, stream->allowed->digest, KMP_DIGEST_SIZE);
+    for (size_t i = 0; i < stream->allowed_count; i++)
+        memcpy(facts.allowed[i], stream->allowed[i]->digest, KMP_DIGEST_SIZE);
     memcpy(facts.bound, stream->bindings.digests, sizeof facts.bound);
     return facts;
 }
@@ -59,7 +59,7 @@ static void write_lasting_tag(struct facts facts, uint8_t *tag) {
     if (!is_zero(facts.bound[KMP_BIND_PATTERNS_NAME]))
         memset(facts.patterns, 0, KMP_DIGEST_SIZE);
     if (!is_zero(facts.bound[KMP_BIND_ALLOWED_NAME]))
-        memset(facts.allowed, 0, KMP_DIGEST_SIZE);
+        memset(facts.allowed[0], 0, KMP_DIGEST_SIZE);
     cursor_tag(&facts, sizeof facts, tag);
 }
 

@@ -110,8 +110,8 @@ static void end_piece(kmp_stream *stream) {
 
 static void scan(kmp_stream *stream, const uint8_t *text, size_t size) {
     struct scanner *scanner = &stream->scanner;
-    if (stream->jury && stream->jury->judge.phrases.scanner)
-        scanner_feed(&stream->jury->phrases, text, size);
+    for (size_t i = 0; stream->jury && i < stream->jury->judge.lists; i++)
+        scanner_feed(&stream->jury->judge.phrases[i].scanner, text, size);
     size_t passed = min_u64(size, minus_or_zero(stream->scan_from, scanner->offset));
     scanner->offset += passed;
     if (passed < size)
@@ -191,8 +191,8 @@ kmp_status kmp_stream_finish(kmp_stream *stream) {
         jury->judge.text_has_ended = true;
     if (!(stream->reader ? reader_finish(stream->reader) : characters_finish(&stream->characters)))
         return stream_fail(stream, KMP_ERR_MEMORY);
-    if (jury && jury->judge.phrases.scanner)
-        scanner_finish(&jury->phrases);
+    for (size_t i = 0; jury && i < jury->judge.lists; i++)
+        scanner_finish(&jury->judge.phrases[i].scanner);
     scanner_finish(&stream->scanner);
     end_piece(stream);
     return stream->status;

@@ -2,30 +2,48 @@
 
 enum verdict { WORD_ENDS, WORD_GOES_ON, TOO_EARLY_TO_SAY };
 
+static void docket_start(struct docket *docket) {
+    queue_clear(&docket->hits);
+    queue_clear(&docket->outermost);
+}
+
+static void docket_free(struct docket *docket) {
+    free(docket->hits.items);
+    free(docket->outermost.items);
+}
+
+static size_t docket_memory(const struct docket *docket) {
+    return queue_memory(&docket->hits) + queue_memory(&docket->outermost);
+}
+
 void judge_start(struct judge *judge) {
-    queue_clear(&judge->patterns.hits);
-    queue_clear(&judge->patterns.outermost);
-    queue_clear(&judge->phrases.hits);
-    queue_clear(&judge->phrases.outermost);
-    queue_clear(&judge->allowed);
-    judge->behind = 0;
+    docket_start(&judge->patterns);
+    for (struct phrases *list = judge->phrases; list < judge->phrases + judge->lists; list++) {
+        list->judge = judge;
+        list->docket.scanner = &list->scanner;
+        list->behind = 0;
+        docket_start(&list->docket);
+        queue_clear(&list->allowed);
+    }
     judge->latest = (kmp_match){0};
     judge->text_has_ended = false;
     judge->status = KMP_OK;
 }
 
 void judge_free(struct judge *judge) {
-    free(judge->patterns.hits.items);
-    free(judge->patterns.outermost.items);
-    free(judge->phrases.hits.items);
-    free(judge->phrases.outermost.items);
-    free(judge->allowed.items);
+    docket_free(&judge->patterns);
+    for (size_t i = 0; i < judge->lists; i++) {
+        docket_free(&judge->phrases[i].docket);
+        free(judge->phrases[i].allowed.items);
+    }
 }
 
 size_t judge_memory(const struct judge *judge) {
-    return queue_memory(&judge->patterns.hits) + queue_memory(&judge->patterns.outermost) +
-           queue_memory(&judge->phrases.hits) + queue_memory(&judge->phrases.outermost) +
-           queue_memory(&judge->allowed);
+    size_t bytes = docket_memory(&judge->patterns);
+    for (size_t i = 0; i < judge->lists; i++)
+        bytes +=
+            docket_memory(&judge->phrases[i].docket) + queue_memory(&judge->phrases[i].allowed);
+    return bytes;
 }
 
 /* ---- Words ---- */
@@ -83,8 +101,6 @@ static void docket_pop(struct docket *docket) {
 }
 
 static uint64_t docket_earliest(const struct docket *docket) {
-    if (!docket->scanner)
-        return UINT64_MAX;
     const kmp_match *first = queue_front(&docket->outermost);
     return min_u64(scanner_live_start(docket->scanner), first ? first->start : UINT64_MAX);
 }
@@ -103,43 +119,51 @@ static bool next_in_chain(struct judge *judge, const struct docket *docket, kmp_
 
 /* ---- Phrases ---- */
 
-static void allow_longest(struct judge *judge, kmp_match *hit) {
-    struct queue *allowed = &judge->allowed;
-    while (starts_in_word(judge, hit->start))
-        if (!next_in_chain(judge, &judge->phrases, hit))
+static void allow_longest(struct phrases *list, kmp_match *hit) {
+    struct queue *allowed = &list->allowed;
+    while (starts_in_word(list->judge, hit->start))
+        if (!next_in_chain(list->judge, &list->docket, hit))
             return;
     if (!queue_reserve(allowed, 1)) {
-        judge->status = KMP_ERR_MEMORY;
+        list->judge->status = KMP_ERR_MEMORY;
         return;
     }
     queue_push_over(allowed, *hit);
-    judge->behind = min_u64(judge->behind, allowed->end - allowed->first - 1);
+    list->behind = min_u64(list->behind, allowed->end - allowed->first - 1);
 }
 
-static void judge_phrases(struct judge *judge) {
-    for (kmp_match *hit; (hit = queue_front(&judge->phrases.hits)); docket_pop(&judge->phrases)) {
-        enum verdict verdict = judge_end(judge, hit->end);
+static void judge_phrases(struct phrases *list) {
+    for (kmp_match *hit; (hit = queue_front(&list->docket.hits)); docket_pop(&list->docket)) {
+        enum verdict verdict = judge_end(list->judge, hit->end);
         if (verdict == TOO_EARLY_TO_SAY)
             return;
         if (verdict == WORD_ENDS)
-            allow_longest(judge, hit);
+            allow_longest(list, hit);
     }
 }
 
-/* An occurrence with this end lies inside an allowed phrase if it starts here or later. */
-static uint64_t allowed_from(struct judge *judge, uint64_t end) {
-    const struct queue *allowed = &judge->allowed;
-    for (; allowed->first + judge->behind < allowed->end; judge->behind++)
-        if (allowed->items[allowed->first + judge->behind].end >= end)
-            return allowed->items[allowed->first + judge->behind].start;
+/* An occurrence with this end lies inside one of the phrases if it starts here or later. */
+static uint64_t allowed_from(struct phrases *list, uint64_t end) {
+    const struct queue *allowed = &list->allowed;
+    for (; allowed->first + list->behind < allowed->end; list->behind++)
+        if (allowed->items[allowed->first + list->behind].end >= end)
+            return allowed->items[allowed->first + list->behind].start;
     return UINT64_MAX;
 }
 
-static void forget_phrases(struct judge *judge, uint64_t before) {
+/* The earliest start of a phrase that is still under way. */
+static uint64_t phrases_earliest(const struct judge *judge) {
+    uint64_t earliest = UINT64_MAX;
+    for (size_t i = 0; i < judge->lists; i++)
+        earliest = min_u64(earliest, docket_earliest(&judge->phrases[i].docket));
+    return earliest;
+}
+
+static void forget_phrases(struct phrases *list, uint64_t before) {
     for (const kmp_match *phrase;
-         (phrase = queue_front(&judge->allowed)) && phrase->end <= before;) {
-        judge->allowed.first++;
-        judge->behind -= judge->behind > 0;
+         (phrase = queue_front(&list->allowed)) && phrase->end <= before;) {
+        list->allowed.first++;
+        list->behind -= list->behind > 0;
     }
 }
 
@@ -147,7 +171,9 @@ static void forget_phrases(struct judge *judge, uint64_t before) {
 
 /* False if a phrase that is still under way could cover what is left of the chain. */
 static bool judge_chain(struct judge *judge, kmp_match *hit, uint64_t phrase_start) {
-    uint64_t allowed = allowed_from(judge, hit->end);
+    uint64_t allowed = UINT64_MAX;
+    for (size_t i = 0; i < judge->lists; i++)
+        allowed = min_u64(allowed, allowed_from(&judge->phrases[i], hit->end));
     kmp_match latest = judge->latest;
     do {
         if (hit->start >= allowed)
@@ -165,7 +191,7 @@ static bool judge_chain(struct judge *judge, kmp_match *hit, uint64_t phrase_sta
 }
 
 static void judge_patterns(struct judge *judge) {
-    uint64_t phrase_start = docket_earliest(&judge->phrases);
+    uint64_t phrase_start = phrases_earliest(judge);
     for (kmp_match *hit; judge->status == KMP_OK && (hit = queue_front(&judge->patterns.hits));
          docket_pop(&judge->patterns)) {
         enum verdict verdict = judge_end(judge, hit->end);
@@ -179,9 +205,9 @@ static void judge_patterns(struct judge *judge) {
 }
 
 void judge_take_phrases(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
-    struct judge *judge = sink;
-    docket_add(judge, &judge->phrases, offset, hits, count);
-    judge_phrases(judge);
+    struct phrases *list = sink;
+    docket_add(list->judge, &list->docket, offset, hits, count);
+    judge_phrases(list);
 }
 
 void judge_take_patterns(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
@@ -191,12 +217,14 @@ void judge_take_patterns(void *sink, uint64_t offset, const struct hit *hits, si
 }
 
 void judge_release(struct judge *judge) {
-    judge_phrases(judge);
+    for (size_t i = 0; i < judge->lists; i++)
+        judge_phrases(&judge->phrases[i]);
     judge_patterns(judge);
     if (judge->status != KMP_OK)
         return;
     chooser_release(judge->chooser, judge_earliest(judge));
-    forget_phrases(judge, judge_earliest(judge));
+    for (size_t i = 0; i < judge->lists; i++)
+        forget_phrases(&judge->phrases[i], judge_earliest(judge));
 }
 
 uint64_t judge_earliest(const struct judge *judge) {
@@ -204,7 +232,9 @@ uint64_t judge_earliest(const struct judge *judge) {
 }
 
 uint64_t judge_looks_back_to(const struct judge *judge, uint64_t start) {
-    const kmp_match *phrase = queue_front(&judge->allowed);
-    return min_u64(min_u64(start, docket_earliest(&judge->phrases)),
-                   phrase ? phrase->start : UINT64_MAX);
+    for (size_t i = 0; i < judge->lists; i++) {
+        const kmp_match *phrase = queue_front(&judge->phrases[i].allowed);
+        start = min_u64(start, phrase ? phrase->start : UINT64_MAX);
+    }
+    return min_u64(start, phrases_earliest(judge));
 }

@@ -10,9 +10,18 @@
 
 /* The hits of one list that are not judged yet. */
 struct docket {
-    const struct scanner *scanner; /* NULL if there is no such list */
-    struct queue hits;             /* as the longest occurrence that is left of each */
-    struct queue outermost;        /* those of them that no later one covers */
+    const struct scanner *scanner;
+    struct queue hits;      /* as the longest occurrence that is left of each */
+    struct queue outermost; /* those of them that no later one covers */
+};
+
+/* One list of allowed phrases, and what was found of it. */
+struct phrases {
+    struct judge *judge;
+    struct scanner scanner;
+    struct docket docket;
+    struct queue allowed; /* the outermost occurrences */
+    size_t behind;        /* how many of them end before the hit that is being judged */
 };
 
 struct judge {
@@ -23,22 +32,22 @@ struct judge {
     kmp_pace_fn *may_go_on;
     void *sink;
     struct chooser *chooser;
+    size_t lists; /* of phrases */
 
-    struct docket patterns, phrases;
-    struct queue allowed; /* the outermost occurrences of phrases */
-    size_t behind;        /* how many of them end before the hit that is being judged */
-    kmp_match latest;     /* the last occurrence that went on; none up to it goes on again */
+    struct docket patterns;
+    struct phrases phrases[KMP_MAX_ALLOW];
+    kmp_match latest; /* the last occurrence that went on; none up to it goes on again */
     bool text_has_ended;
     uint16_t steps; /* along chains; each time that it wraps, `may_go_on` is asked */
     kmp_status status;
 };
 
-/* The members above `patterns`, and the dockets' scanners, are the caller's to set. */
+/* The members above `patterns`, and the scanners, are the caller's to set. */
 void judge_start(struct judge *judge);
 void judge_free(struct judge *judge);
 size_t judge_memory(const struct judge *judge);
 
-/* Each piece is scanned for phrases first, and for patterns then. */
+/* Each piece is scanned for phrases first. Their sink is their `struct phrases`. */
 hit_fn judge_take_phrases, judge_take_patterns;
 
 /* Passes on all that the text so far decides. */

@@ -52,13 +52,12 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
 
 kmp_status kmp_stream_allow(kmp_stream *stream, kmp_matcher *phrases) {
     const struct options_name *own = &stream->matcher->options;
-    if (stream->phase != STREAM_NEW || !(own->flags & KMP_WITH_ALLOW) ||
+    if (stream->phase != STREAM_NEW || stream->allowed_count == KMP_MAX_ALLOW ||
+        !(own->flags & KMP_WITH_ALLOW) ||
         ((own->flags ^ phrases->options.flags) & ~(unsigned)LEFTMOST_FLAGS) ||
         memcmp(own->chars_digest, phrases->options.chars_digest, KMP_DIGEST_SIZE) != 0)
         return KMP_ERR_ARGUMENT;
-    matcher_retain(phrases);
-    kmp_matcher_release(stream->allowed);
-    stream->allowed = phrases;
+    stream->allowed[stream->allowed_count++] = matcher_retain(phrases);
     return KMP_OK;
 }
 

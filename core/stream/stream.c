@@ -37,7 +37,8 @@ void kmp_stream_close(kmp_stream *stream) {
     free(stream->replacer.kept_tail);
     free(stream->window.buffer);
     kmp_matcher_release(stream->matcher);
-    kmp_matcher_release(stream->allowed);
+    for (size_t i = 0; i < stream->allowed_count; i++)
+        kmp_matcher_release(stream->allowed[i]);
     free(stream);
 }
 
@@ -73,8 +74,9 @@ static bool start_reader(kmp_stream *stream) {
     struct reader *reader = stream->reader;
     reader->loose = stream->matcher->loose;
     reader->kernels = stream->kernels;
-    reader->escapes =
-        reader->loose->escapes || (stream->allowed && stream->allowed->loose->escapes);
+    reader->escapes = reader->loose->escapes;
+    for (size_t i = 0; i < stream->allowed_count; i++)
+        reader->escapes |= stream->allowed[i]->loose->escapes;
     reader->scan = stream_scan;
     reader->sink = stream;
     reader_start(reader, stream->window.end);
@@ -89,6 +91,16 @@ static enum choice choice_of(const kmp_stream *stream) {
     return stream_replaces(stream) ? CHOOSE_RUNS : CHOOSE_ALL;
 }
 
+static void start_phrases(const kmp_stream *stream, struct judge *judge) {
+    judge->lists = 0;
+    for (size_t i = 0; i < stream->allowed_count; i++) {
+        if (stream->allowed[i]->pattern_count == 0)
+            continue;
+        struct phrases *list = &judge->phrases[judge->lists++];
+        start_scanner(stream, &list->scanner, stream->allowed[i], judge_take_phrases, list);
+    }
+}
+
 static bool start_jury(kmp_stream *stream) {
     if (!stream->jury && !(stream->jury = calloc(1, sizeof *stream->jury)))
         return false;
@@ -96,7 +108,6 @@ static bool start_jury(kmp_stream *stream) {
     struct judge *judge = &stream->jury->judge;
     struct chooser *chooser = &stream->jury->chooser;
     bool judges_words = matcher->needs_judge && (matcher->options.flags & KMP_WHOLE_WORD);
-    bool has_phrases = stream->allowed && stream->allowed->pattern_count;
     judge->origins = chooser->origins = &stream->origins;
     judge->window = &stream->window;
     judge->word_chars = judges_words ? &matcher->loose->word_chars : NULL;
@@ -105,7 +116,6 @@ static bool start_jury(kmp_stream *stream) {
     judge->sink = stream;
     judge->chooser = chooser;
     judge->patterns.scanner = &stream->scanner;
-    judge->phrases.scanner = has_phrases ? &stream->jury->phrases : NULL;
     chooser->choice = choice_of(stream);
     chooser->longest = matcher->automaton.longest;
     chooser->selector = &stream->selector;
@@ -114,8 +124,7 @@ static bool start_jury(kmp_stream *stream) {
     stream->keeps_text |= judges_words;
     stream->selector.tally.chains = NULL;
     start_scanner(stream, &stream->scanner, matcher, judge_take_patterns, judge);
-    if (has_phrases)
-        start_scanner(stream, &stream->jury->phrases, stream->allowed, judge_take_phrases, judge);
+    start_phrases(stream, judge);
     judge_start(judge);
     return chooser_start(chooser, stream->window.end);
 }
@@ -136,8 +145,9 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
     selector->is_ripe = locator->context ? stream_has_context_after : NULL;
     selector->tally.chains = matcher->automaton.outputs;
     locator->counting.kernels = stream->replacer.kernels = stream->kernels;
-    locator->widest_match = matcher_widest_match(matcher) +
-                            (stream->allowed ? matcher_widest_match(stream->allowed) : 0);
+    locator->widest_match = matcher_widest_match(matcher);
+    for (size_t i = 0; i < stream->allowed_count; i++)
+        locator->widest_match += matcher_widest_match(stream->allowed[i]);
     replacer_start(&stream->replacer, origin->offset);
     if (!has_jury)
         start_scanner(stream, &stream->scanner, matcher, selector_take, selector);

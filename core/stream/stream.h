@@ -13,7 +13,6 @@ enum stream_phase { STREAM_NEW, STREAM_RUNNING, STREAM_FINISHED };
 
 /* The way for occurrences that the automaton cannot decide by itself. */
 struct jury {
-    struct scanner phrases;
     struct judge judge;
     struct chooser chooser;
 };
@@ -37,7 +36,8 @@ struct kmp_stream {
     struct replacer replacer;
 
     kmp_matcher *matcher;
-    kmp_matcher *allowed; /* may be NULL */
+    kmp_matcher *allowed[KMP_MAX_ALLOW];
+    size_t allowed_count;
     kmp_match_fn *on_matches;
     kmp_pace_fn *on_pace; /* may be NULL */
     void *user;

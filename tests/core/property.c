@@ -13,7 +13,7 @@ struct run {
     const struct oracle *oracle;
     kmp_kernel kernel;
     bool resumable;
-    kmp_matcher *matcher, *allowed;
+    kmp_matcher *matcher, *allowed[KMP_MAX_ALLOW];
     kmp_stream *stream;
     size_t counted;   /* by earlier streams */
     size_t delivered; /* by this one */
@@ -92,8 +92,8 @@ static kmp_status open_stream(struct run *run) {
     kmp_status status = kmp_stream_open(run->matcher, check_matches, run, &run->stream);
     for (size_t i = 0; status == KMP_OK && i < COUNT_OF(options) - (scenario->context < 0); i++)
         status = kmp_stream_set(run->stream, (kmp_option)options[i][0], options[i][1]);
-    if (status == KMP_OK && run->allowed)
-        status = kmp_stream_allow(run->stream, run->allowed);
+    for (size_t i = 0; status == KMP_OK && scenario->allowed && i < KMP_MAX_ALLOW; i++)
+        status = kmp_stream_allow(run->stream, run->allowed[i]);
     if (status == KMP_OK && scenario->rewrites)
         status = kmp_stream_rewrite(run->stream, rewrite, check_text);
     else if (status == KMP_OK && scenario->replacements)
@@ -226,14 +226,30 @@ static kmp_status abandon_a_text(struct run *run, struct random *random) {
     return status;
 }
 
+/* The phrases are dealt out to as many lists as a stream takes. */
+static kmp_status compile_share(const struct scenario *scenario, size_t first,
+                                kmp_matcher **matcher) {
+    kmp_list *share = kmp_list_new();
+    kmp_status status = share ? KMP_OK : KMP_ERR_MEMORY;
+    for (size_t i = first, size; status == KMP_OK && i < kmp_list_count(scenario->allowed);
+         i += KMP_MAX_ALLOW) {
+        const void *phrase = kmp_list_get(scenario->allowed, i, &size);
+        status = kmp_list_add(share, phrase, size);
+    }
+    if (status == KMP_OK)
+        status = scenario_compile(scenario, share, matcher);
+    kmp_list_free(share);
+    return status;
+}
+
 kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cutting cutting,
                         struct random *random) {
     const struct scenario *scenario = oracle->scenario;
     struct run run = {.oracle = oracle, .kernel = kernel, .resumable = cutting == CUT_WITH_CURSORS};
     force_compact = one_in(random, 2);
     kmp_status status = scenario_compile(scenario, scenario->patterns, &run.matcher);
-    if (status == KMP_OK && scenario->allowed)
-        status = scenario_compile(scenario, scenario->allowed, &run.allowed);
+    for (size_t i = 0; status == KMP_OK && scenario->allowed && i < KMP_MAX_ALLOW; i++)
+        status = compile_share(scenario, i, &run.allowed[i]);
     if (status == KMP_OK)
         status = open_stream(&run);
     if (status == KMP_OK && cutting == CUT_NOWHERE)
@@ -246,7 +262,8 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
           (run.counted == oracle->count && run.written == oracle->replaced_size));
     kmp_stream_close(run.stream);
     kmp_matcher_release(run.matcher);
-    kmp_matcher_release(run.allowed);
+    for (size_t i = 0; i < KMP_MAX_ALLOW; i++)
+        kmp_matcher_release(run.allowed[i]);
     return status;
 }
 
