@@ -145,7 +145,7 @@ const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
 const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *size,
                               uint32_t *pattern);
 /* The most memory that kmp_compile holds for a while beside what `admit` is told. */
-uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags);
+uint64_t kmp_compile_scratch(const kmp_list *patterns, const kmp_options *options);
 
 /* ---- A cache of matchers: bounded in bytes, least recently used out ---- */
 

@@ -148,10 +148,10 @@ static kmp_status build(struct compilation *compilation) {
 }
 
 /* Case and word edges can treble a pattern. A list takes up to twice what it holds. */
-uint64_t kmp_compile_scratch(const kmp_list *patterns, unsigned flags) {
-    kmp_options options = options_of_flags(flags);
+uint64_t kmp_compile_scratch(const kmp_list *patterns, const kmp_options *options) {
+    unsigned flags = options->name.flags;
     uint64_t copies = 0, longest = patterns->longest;
-    if (options_need_reading(&options)) {
+    if (options_need_reading(options)) {
         loose_measure(patterns, flags, &copies, &longest);
         copies = 2 * (copies + patterns->count * (LIST_LENGTH_SIZE + sizeof *patterns->starts));
     } else if (flags & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)) {

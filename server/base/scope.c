@@ -43,6 +43,11 @@ bool scope_check(struct scope *scope, kmp_status status) {
             scope, PROBLEM_REQUEST,
             "`cursor` was made for other patterns or options, or its set has changed since. "
             "Repeat those of the stream's first request, or start a new stream.");
+    case KMP_ERR_CURSOR_STALE:
+        return refuse(
+            scope, PROBLEM_REQUEST,
+            "`cursor` was made before its set changed. Pass follow_set=true to go on with "
+            "the set as it is now, or start a new stream.");
     case KMP_ERR_CURSOR_VERSION:
         return refuse(scope, PROBLEM_REQUEST,
                       "`cursor` was made by a later release of kmpd. Upgrade this server.");

@@ -77,6 +77,8 @@ static bool take_text(const struct reading *reading, struct bytes text) {
     case TYPE_LIST:
         break;
     }
+    if (!has(reading, IS_COMMA_SEPARATED))
+        return take_string(reading, text);
     do {
         if (!take_string(reading, trim(take_until(&text, ','))))
             return false;

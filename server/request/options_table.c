@@ -11,6 +11,7 @@ enum {
 /* A mode's index is its kmp_compile flag. */
 static const char *const mode_names[] = {"overlapping", "leftmost-longest", "leftmost-first", NULL};
 static const char *const format_names[] = {"fasta", "fastq", NULL}; /* by enum record_format */
+static const char *const normal_forms[] = {"nfc", "nfkc", NULL}; /* in the order of their flags */
 const char *const unit_names[] = {"byte", "char", "utf16", NULL};
 
 #define ROW(name_, type_, routes_) .name = (name_), .type = (type_), .routes = (routes_)
@@ -38,6 +39,14 @@ const struct option_row option_table[OPTION_COUNT] = {
     [OPT_MODE] = {ROW("mode", TYPE_CHOICE, MATCH_AND_REPLACE), .choices = mode_names},
     [OPT_IGNORE_CASE] = {ROW("ignore_case", TYPE_BOOLEAN, SEARCHES)},
     [OPT_WHOLE_WORD] = {ROW("whole_word", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_WORD_CHARS] = {ROW("word_chars", TYPE_STRING, SEARCHES), .traits = IS_LISTED},
+    [OPT_NORMALIZE] = {ROW("normalize", TYPE_CHOICE, SEARCHES), .choices = normal_forms},
+    [OPT_IGNORE_ACCENTS] = {ROW("ignore_accents", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_SKIP] = {ROW("skip", TYPE_LIST, SEARCHES), .traits = IS_LISTED | IS_COMMA_SEPARATED},
+    [OPT_SKIP_CHARS] = {ROW("skip_chars", TYPE_STRING, SEARCHES), .traits = IS_LISTED},
+    [OPT_COLLAPSE_SPACES] = {ROW("collapse_spaces", TYPE_BOOLEAN, SEARCHES)},
+    [OPT_ALLOW] = {ROW("allow", TYPE_LIST, SEARCHES), .traits = IS_PATTERN | IS_REPEATABLE},
+    [OPT_ALLOW_SET] = {ROW("allow_set", TYPE_STRING, SEARCHES)},
     [OPT_UNIT] = {ROW("unit", TYPE_CHOICE, FOR_MATCH | FOR_ANALYZE), .choices = unit_names},
     [OPT_LINES] = {ROW("lines", TYPE_BOOLEAN, MATCH_AND_GREP)},
     [OPT_CONTEXT] = {ROW("context", TYPE_NUMBER, FOR_MATCH), .highest = KMP_MAX_CONTEXT},
@@ -46,10 +55,12 @@ const struct option_row option_table[OPTION_COUNT] = {
     [OPT_LIVE] = {ROW("live", TYPE_BOOLEAN, SEARCHES)},
     [OPT_MORE] = {ROW("more", TYPE_BOOLEAN, MATCH_AND_REPLACE)},
     [OPT_CURSOR] = {ROW("cursor", TYPE_STRING, MATCH_AND_REPLACE)},
+    [OPT_FOLLOW_SET] = {ROW("follow_set", TYPE_BOOLEAN, MATCH_AND_REPLACE)},
     [OPT_REPLACEMENT] = {ROW("replacement", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
     [OPT_REPLACEMENTS] = {ROW("replacements", TYPE_LIST, FOR_REPLACE),
                           .traits = IS_LISTED | IS_JSON_ONLY},
     [OPT_MASK] = {ROW("mask", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
+    [OPT_TEMPLATE] = {ROW("template", TYPE_STRING, FOR_REPLACE), .traits = IS_LISTED},
     [OPT_FIELDS] = {ROW("fields", TYPE_LIST, FOR_ANALYZE),
                     .traits = IS_LISTED | IS_COMMA_SEPARATED},
     [OPT_LABELS] = {ROW("labels", TYPE_LIST, FOR_MATCH | FOR_REPLACE | FOR_PUT_SET | FOR_PATCH_SET),

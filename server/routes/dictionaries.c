@@ -44,7 +44,7 @@ static bool open_for_search(struct request *request, enum option_id source,
             open_version(request, name, set));
 }
 
-static bool obtain_set(struct request *request, enum option_id source, unsigned flags,
+static bool obtain_set(struct request *request, enum option_id source, const struct recipe *recipe,
                        unsigned wants, struct compiled *compiled, struct dictionary *dictionary) {
     struct scope *scope = &request->scope;
     struct store *store = request->service->store;
@@ -53,23 +53,23 @@ static bool obtain_set(struct request *request, enum option_id source, unsigned 
     if (!may_use_sets(request) || !set_name_parse(scope, request->options.of[source].text, &name) ||
         !open_for_search(request, source, &name, &set))
         return false;
-    recent_uses_note(&store->uses, &name, flags);
-    bool done = compile_set(scope, store->matchers, &set, flags, compiled) &&
+    if (recipe->skip_chars.size == 0 && recipe->word_chars.size == 0)
+        recent_uses_note(&store->uses, &name, recipe->flags);
+    bool done = compile_set(scope, store->matchers, &set, recipe, compiled) &&
                 dictionary_of_set(dictionary, scope, store->lists, &set, wants);
     set_close(&set);
     return done;
 }
 
-bool obtain_list(struct request *request, enum option_id source, unsigned flags, unsigned wants,
-                 struct compiled *compiled, struct dictionary *dictionary) {
+bool obtain_list(struct request *request, enum option_id source, const struct recipe *recipe,
+                 unsigned wants, struct compiled *compiled, struct dictionary *dictionary) {
     const struct option *of = request->options.of;
-    if (!check_labels(&request->options, source))
-        return false;
     if (!of[source].list)
-        return obtain_set(request, source, flags, wants, compiled, dictionary);
+        return obtain_set(request, source, recipe, wants, compiled, dictionary);
     dictionary->lists[SET_PATTERNS] = of[source].list;
     dictionary->lists[SET_LABELS] = of[OPT_LABELS].list;
-    return compile_list(&request->scope, request->service->cache, of[source].list, flags, compiled);
+    return compile_list(&request->scope, request->service->cache, of[source].list, recipe,
+                        compiled);
 }
 
 void write_entry(struct answer *answer, struct bytes entry, bool is_base64) {

@@ -8,8 +8,8 @@
 
 /* Compiles the list that the option `source` gives or names. The dictionary, of the same version,
  * gets what `wants` asks for. */
-bool obtain_list(struct request *request, enum option_id source, unsigned flags, unsigned wants,
-                 struct compiled *compiled, struct dictionary *dictionary);
+bool obtain_list(struct request *request, enum option_id source, const struct recipe *recipe,
+                 unsigned wants, struct compiled *compiled, struct dictionary *dictionary);
 
 /* `labels`, if it is given, must have an entry for each of `source`. */
 bool check_labels(const struct options *options, enum option_id source);

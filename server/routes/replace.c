@@ -1,10 +1,12 @@
 /* POST /replace */
 #include "routes/routes.h"
+#include "routes/template.h"
 #include "routes/text_answer.h"
 
 struct replace_job {
     struct search_job search;
     enum option_id source; /* of the replacements */
+    struct template template;
     struct text_answer answer;
 };
 
@@ -12,12 +14,10 @@ static bool check(struct search_job *search) {
     struct replace_job *job = (struct replace_job *)search;
     struct options *options = &search->request->options;
     struct bytes mask = options->of[OPT_MASK].text;
-    if (options->of[OPT_MODE].given && options->of[OPT_MODE].number == 0)
-        return refuse(options->scope, PROBLEM_REQUEST,
-                      "`mode` cannot be overlapping here, since a byte is replaced once. Use "
-                      "leftmost-longest or leftmost-first.");
-    if (!options_choose(options, OPT_REPLACEMENT, OPT_MASK, true, &job->source))
+    if (!options_choose(options, OPT_REPLACEMENT, OPT_TEMPLATE, true, &job->source) ||
+        !template_open(&job->template, options->scope, options->of[OPT_TEMPLATE].text))
         return false;
+    search->wants = job->template.wants;
     return job->source != OPT_MASK ||
            (mask.size && utf8_is_valid(mask.data, mask.size) &&
             utf8_decode(mask.data, mask.size).size == mask.size) ||
@@ -27,6 +27,11 @@ static bool check(struct search_job *search) {
 
 static bool write_text(void *user, const void *bytes, size_t size) {
     return text_answer_write(&((struct replace_job *)user)->answer, bytes, size);
+}
+
+static bool fill_template(void *user, uint32_t pattern, kmp_rewrite *rewrite) {
+    struct replace_job *job = user;
+    return template_fill(&job->template, &job->search.dictionary, pattern, rewrite);
 }
 
 static bool prepare(struct search_job *search) {
@@ -42,6 +47,9 @@ static bool prepare(struct search_job *search) {
     request->reply.answer.advice =
         "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
     text_answer_begin(&job->answer, search);
+    if (job->source == OPT_TEMPLATE)
+        return scope_check(&request->scope,
+                           kmp_stream_rewrite(search->stream, fill_template, write_text));
     return scope_check(&request->scope, kmp_stream_replace(search->stream, replacements,
                                                            job->source == OPT_MASK, write_text));
 }
@@ -71,7 +79,9 @@ static bool replace_finish(struct request *request) {
 }
 
 static void replace_close(void *state) {
-    text_answer_free(&((struct replace_job *)state)->answer);
+    struct replace_job *job = state;
+    text_answer_free(&job->answer);
+    template_close(&job->template);
     search_close(state);
 }
 

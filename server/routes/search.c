@@ -1,5 +1,7 @@
 #include "routes/search.h"
 
+#include "routes/cursors.h"
+#include "routes/reading.h"
 #include "routes/search_stream.h"
 #include "work/pace.h"
 
@@ -29,7 +31,7 @@ static bool feed(void *user, const void *bytes, size_t size) {
 static bool finish_text(struct search_job *job) {
     bool finished = job->kind->finish ? job->kind->finish(job)
                     : job->request->options.of[OPT_MORE].number
-                        ? search_save_cursor(job)
+                        ? cursor_save(job)
                         : scope_check(&job->request->scope, kmp_stream_finish(job->stream));
     job->request->service->metrics.matches += kmp_stream_count(job->stream);
     return finished;
@@ -54,7 +56,8 @@ static void plan_reading(struct search_job *job, struct decoding *decoding) {
     decoding->continued = of[OPT_CURSOR].given;
     bool minds_mark = !job->kind->answers_text || of[OPT_WHOLE_LINE].number;
     unsigned unwanted =
-        (search_fact(job, KMP_MATCHER_IS_ASCII) ? WARN_NOT_UTF8 : 0U) |
+        (search_fact(job, KMP_MATCHER_IS_ASCII) && !reading_needs_utf8(options) ? WARN_NOT_UTF8
+                                                                                : 0U) |
         (search_fact(job, KMP_MATCHER_HAS_NUL) ? WARN_UNMARKED_UTF16 : 0U) |
         (of[OPT_TEXT].given || of[OPT_TEXTS].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U) |
         (minds_mark ? 0U : WARN_UTF8_MARK) | (of[OPT_FORMAT].given ? ~0U : 0U);
@@ -199,6 +202,7 @@ bool search_finish(struct request *request) {
         return false;
     job->warnings |= (search_has_many(job) ? 0 : warnings_of_text(job)) |
                      (*search_encoding(job) ? warnings_of_decoding(job) : 0);
+    request->reply.remark = job->blanks;
     return true;
 }
 
@@ -209,4 +213,5 @@ void search_close(void *state) {
     dictionary_close(&job->dictionary);
     decoder_free(&job->input.decoder);
     free(job->cursor);
+    free(job->blanks);
 }

@@ -21,6 +21,7 @@ struct search_job {
     unsigned wanted_warnings;
     uint64_t bytes; /* of the present text */
     uint64_t stream_charge;
+    char *blanks; /* a warning about entries of which nothing is left, or NULL */
 
     /* After search_finish. */
     char *cursor;      /* NULL without `more` */

@@ -1,9 +1,8 @@
 #include "routes/search_stream.h"
 
-#include "text/base64.h"
-
-/* It bounds a cursor, which holds up to three times this much text and must fit in a URL. */
-enum { MAX_RESUMED_PATTERN = 4096 };
+#include "routes/cursors.h"
+#include "routes/reading.h"
+#include "work/pace.h"
 
 /* What the options add to the mode. */
 static bool shape_patterns(const struct options *options, unsigned *flags) {
@@ -26,70 +25,68 @@ static bool shape_patterns(const struct options *options, unsigned *flags) {
                "left. Leave `mode` out.");
 }
 
-static bool find_matcher(struct search_job *job) {
-    struct options *options = &job->request->options;
-    enum option_id source;
-    if (!options_choose(options, OPT_PATTERN, OPT_SET, true, &source) ||
-        (job->kind->check && !job->kind->check(job)))
-        return false;
-    unsigned flags = (options->of[OPT_MODE].given ? (unsigned)options->of[OPT_MODE].number
-                                                  : job->kind->default_mode) |
-                     (options->of[OPT_IGNORE_CASE].number ? KMP_IGNORE_CASE : 0U) |
-                     (options->of[OPT_WHOLE_WORD].number ? KMP_WHOLE_WORD : 0U);
-    if (!shape_patterns(options, &flags))
-        return false;
-    return obtain_list(job->request, source, flags, job->wants, &job->compiled, &job->dictionary);
+static bool pace_stream(void *job) {
+    return pace(&((struct search_job *)job)->request->scope);
 }
 
-static bool restore_cursor(struct search_job *job, struct bytes token) {
-    struct scope *scope = &job->request->scope;
-    uint8_t *cursor = scope_array(scope, token.size, 3);
-    if (!cursor)
+/* Keeps a warning if the reading leaves nothing of some entry, unless an earlier list has one. */
+static bool note_blanks(struct search_job *job, enum option_id source, const kmp_matcher *matcher) {
+    if (job->blanks || kmp_matcher_read(matcher, KMP_MATCHER_BLANKS) == 0)
+        return true;
+    job->blanks = scope_array(&job->request->scope, BLANKS_ROOM, 1);
+    if (!job->blanks)
         return false;
-    /* Only the one spelling that we give out counts, so that every changed character is noticed. */
-    uint8_t *respelled = cursor + token.size;
-    size_t size;
-    bool is_exact =
-        base64_decode(token, false, cursor, &size) &&
-        base64_encode((struct bytes){cursor, size}, BASE64_URL, respelled) == token.size && size &&
-        memcmp(respelled, token.data, token.size) == 0;
-    kmp_status status =
-        is_exact ? kmp_stream_restore(job->stream, cursor, size) : KMP_ERR_CURSOR_DAMAGED;
-    free(cursor);
-    return scope_check(scope, status);
+    reading_tell_blanks(&job->request->options, source, matcher, job->blanks);
+    /* Beside a text it goes into a header, which clients read as ASCII. */
+    for (char *at = job->blanks; job->kind->answers_text && !job->is_json_form && *at; at++)
+        if ((uint8_t)*at > '~')
+            *at = '?';
+    return true;
 }
 
-bool search_save_cursor(struct search_job *job) {
-    struct scope *scope = &job->request->scope;
-    uint8_t *cursor;
-    size_t size;
-    if (!scope_check(scope, kmp_stream_save(job->stream, &cursor, &size)))
-        return false;
-    job->cursor = scope_array(scope, base64_encoded_room(size) + 1, 1);
-    if (job->cursor)
-        job->cursor[base64_encode((struct bytes){cursor, size}, BASE64_URL,
-                                  (uint8_t *)job->cursor)] = '\0';
-    free(cursor);
-    return job->cursor != NULL;
+static bool open_on_patterns(struct search_job *job, enum option_id source,
+                             const struct recipe *recipe) {
+    struct request *request = job->request;
+    struct scope *scope = &request->scope;
+    return check_labels(&request->options, source) &&
+           obtain_list(request, source, recipe, job->wants, &job->compiled, &job->dictionary) &&
+           note_blanks(job, source, job->compiled.matcher) &&
+           scope_check(scope, kmp_stream_open(job->compiled.matcher, job->kind->on_matches, job,
+                                              &job->stream)) &&
+           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, request->service->kernel));
+}
+
+static bool allow(struct search_job *job, enum option_id source, struct recipe recipe) {
+    struct request *request = job->request;
+    if (!request->options.of[source].given)
+        return true;
+    struct compiled phrases = {0};
+    struct dictionary dictionary = {0};
+    /* Phrases overlap in every mode, so all modes share one compilation. */
+    recipe.flags &= ~(unsigned)(KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST);
+    bool allowed = obtain_list(request, source, &recipe, 0, &phrases, &dictionary) &&
+                   note_blanks(job, source, phrases.matcher) &&
+                   scope_check(&request->scope, kmp_stream_allow(job->stream, phrases.matcher));
+    job->compiled.was_cached &= phrases.was_cached;
+    kmp_matcher_release(phrases.matcher);
+    dictionary_close(&dictionary);
+    return allowed;
 }
 
 bool search_open_stream(struct search_job *job) {
     struct request *request = job->request;
-    struct scope *scope = &request->scope;
-    const struct option *cursor = &request->options.of[OPT_CURSOR];
-    bool resumable = has_cursors(&request->options);
-    if (!find_matcher(job))
+    struct options *options = &request->options;
+    const struct option *mode = &options->of[OPT_MODE];
+    struct recipe recipe = {.flags =
+                                mode->given ? (unsigned)mode->number : job->kind->default_mode};
+    enum option_id source;
+    /* The set comes first, since that is the list of phrases that a cursor can follow. */
+    if (!options_choose(options, OPT_PATTERN, OPT_SET, true, &source) ||
+        (job->kind->check && !job->kind->check(job)) || !reading_choose(options, &recipe) ||
+        !shape_patterns(options, &recipe.flags) || !open_on_patterns(job, source, &recipe) ||
+        !allow(job, OPT_ALLOW_SET, recipe) || !allow(job, OPT_ALLOW, recipe))
         return false;
-    kmp_matcher *matcher = job->compiled.matcher;
-    uint64_t longest = search_fact(job, KMP_MATCHER_LONGEST);
-    if (resumable && longest > MAX_RESUMED_PATTERN)
-        return refuse(scope, PROBLEM_TOO_LARGE,
-                      "With `more` or `cursor` a pattern may have %d bytes, and one has %zu. "
-                      "Shorten it, or send the text in one request.",
-                      MAX_RESUMED_PATTERN, longest);
+    kmp_stream_pace(job->stream, pace_stream);
     reply_header(&request->reply, "Kmpd-Cache", job->compiled.was_cached ? "hit" : "miss");
-    return scope_check(scope, kmp_stream_open(matcher, job->kind->on_matches, job, &job->stream)) &&
-           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, request->service->kernel)) &&
-           scope_check(scope, kmp_stream_set(job->stream, KMP_RESUMABLE, resumable)) &&
-           job->kind->prepare(job) && (!cursor->given || restore_cursor(job, cursor->text));
+    return job->kind->prepare(job) && (!has_cursors(options) || cursor_resume(job));
 }

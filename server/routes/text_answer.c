@@ -105,6 +105,8 @@ static void end_stream(struct text_answer *answer, uint64_t count) {
     unsigned warnings = search->warnings;
     for (size_t i = 0; warnings && i < MAX_WARNING_HEADERS; i++, warnings &= warnings - 1)
         reply_header(reply, "Kmpd-Warning", warning_text(warnings));
+    if (reply->remark)
+        reply_header(reply, "Kmpd-Warning", reply->remark);
 }
 
 void text_answer_end(struct text_answer *answer, uint64_t count) {

@@ -25,28 +25,24 @@ struct order {
     const kmp_list *patterns;
     const struct stored_set *set;
     const uint8_t *digest;
-    unsigned flags;
+    kmp_options *options;
 };
 
 static bool find(const struct order *order, struct compiled *compiled) {
-    compiled->matcher = kmp_cache_find(order->cache, order->digest, order->flags);
+    compiled->matcher = kmp_cache_find_with(order->cache, order->digest, order->options);
     compiled->was_cached = compiled->matcher != NULL;
     return compiled->was_cached;
 }
 
 static bool compile(struct scope *scope, const struct order *order, const kmp_list *patterns,
                     struct compiled *compiled) {
-    uint64_t scratch = kmp_compile_scratch(patterns, order->flags);
+    uint64_t scratch = kmp_compile_scratch(patterns, order->options);
     struct admitter admitter = {.scope = scope};
-    kmp_options *options = NULL;
     kmp_origin origin;
-    bool done =
-        scope_charge(scope, scratch) &&
-        scope_check(scope, kmp_options_new(order->flags, NULL, 0, NULL, 0, &options)) &&
-        scope_check(scope, kmp_cache_get_with(order->cache, patterns, options, admit_automaton,
-                                              &admitter, &compiled->matcher, &origin));
-    kmp_options_free(options);
-    if (!done)
+    if (!scope_charge(scope, scratch) ||
+        !scope_check(scope,
+                     kmp_cache_get_with(order->cache, patterns, order->options, admit_automaton,
+                                        &admitter, &compiled->matcher, &origin)))
         return false;
     /* An automaton that the cache has no room for stays on this request's account. */
     scope_refund(scope, scratch + (origin == KMP_ADDED ? admitter.charged : 0));
@@ -66,7 +62,7 @@ static bool obtain(struct scope *scope, const struct order *order, struct compil
     if (find(order, compiled))
         return true;
     struct gate gate;
-    put_le(memcpy(gate.key, order->digest, sizeof gate.key), order->flags, sizeof order->flags);
+    kmp_options_key(order->options, order->digest, gate.key);
     if (!gate_enter(scope, &gate))
         return false;
     bool done =
@@ -76,18 +72,29 @@ static bool obtain(struct scope *scope, const struct order *order, struct compil
     return done;
 }
 
-bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns, unsigned flags,
-                  struct compiled *compiled) {
+static bool follow_recipe(struct scope *scope, struct order order, const struct recipe *recipe,
+                          struct compiled *compiled) {
+    struct bytes skip = recipe->skip_chars, word = recipe->word_chars;
+    bool done = scope_check(scope, kmp_options_new(recipe->flags, skip.data, skip.size, word.data,
+                                                   word.size, &order.options)) &&
+                obtain(scope, &order, compiled);
+    kmp_options_free(order.options);
+    return done;
+}
+
+bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns,
+                  const struct recipe *recipe, struct compiled *compiled) {
     uint8_t digest[KMP_DIGEST_SIZE];
     if (!pace_bulk(scope, kmp_list_read(patterns, KMP_LIST_MEMORY)))
         return false;
     kmp_list_digest(patterns, digest);
-    return obtain(scope, &(struct order){cache, patterns, NULL, digest, flags}, compiled);
+    return follow_recipe(scope, (struct order){cache, patterns, NULL, digest, NULL}, recipe,
+                         compiled);
 }
 
 bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,
-                 unsigned flags, struct compiled *compiled) {
+                 const struct recipe *recipe, struct compiled *compiled) {
     const uint8_t *digest = set->header.parts[SET_PATTERNS].digest;
     compiled->is_base64 = set->header.is_base64;
-    return obtain(scope, &(struct order){cache, NULL, set, digest, flags}, compiled);
+    return follow_recipe(scope, (struct order){cache, NULL, set, digest, NULL}, recipe, compiled);
 }

@@ -18,7 +18,8 @@ static bool compile_into_cache(struct store *store, struct scope *scope, const k
                                unsigned flags) {
     struct compiled compiled = {0};
     uint64_t charged = scope->memory.used;
-    bool done = compile_list(scope, store->matchers, patterns, flags, &compiled);
+    bool done =
+        compile_list(scope, store->matchers, patterns, &(struct recipe){.flags = flags}, &compiled);
     kmp_matcher_release(compiled.matcher);
     scope_refund(scope, minus_or_zero(scope->memory.used, charged));
     return done;

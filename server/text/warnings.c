@@ -14,8 +14,8 @@ const char *warning_text(unsigned warnings) {
         "encoding=utf-16be.",
         "The text starts with a UTF-16 or UTF-32 byte-order mark but was read as bytes. Pass "
         "encoding=auto.",
-        "A pattern is not ASCII, and the text is not valid UTF-8. Name its encoding, as in "
-        "encoding=windows-1252.",
+        "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. Name its "
+        "encoding, as in encoding=windows-1252.",
         "The text starts with a UTF-8 byte-order mark, which is a part of its first line, and "
         "which offsets count as 3 bytes or 1 character.",
         "The application/json body was read as plain text, because the query names the patterns. "

@@ -182,7 +182,7 @@ def test_replace_says_what_it_did_to_the_text(kmpd):
 
 @pytest.mark.parametrize("options, word", [
     ({}, "replacement"), ({"mask": "ab"}, "one character"), ({"mask": ""}, "one character"),
-    ({"mask": "*", "replacement": ""}, "exclude"), ({"mask": "*", "mode": "overlapping"}, "mode"),
+    ({"mask": "*", "replacement": ""}, "exclude"),
     ({"replacements": ["x"]}, "1 entries for 2"), ({"mask": "*", "limit": 1}, "limit")])
 def test_bad_replacements(kmpd, options, word):
     kmpd.post("/replace", {"patterns": ["a", "b"], "text": "", **options}).problem(
