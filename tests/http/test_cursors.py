@@ -98,7 +98,8 @@ def test_damaged_and_foreign_cursors(kmpd):
     cursor = kmpd.post("/match?pattern=ab&more", "a").ok()["cursor"]
     changed = [cursor[:at] + ("B" if cursor[at] != "B" else "C") + cursor[at + 1:]
                for at in range(len(cursor))]
-    for bad in ["", "!", cursor[:-1], cursor + "A", cursor + "=", *changed]:
+    kmpd.post("/match", "b", pattern="ab", cursor="").problem(400, "invalid_request", "empty")
+    for bad in ["!", cursor[:-1], cursor + "A", cursor + "=", *changed]:
         kmpd.post("/match", "b", pattern="ab", cursor=bad).problem(400, "invalid_request", "damaged")
     for other in [{"pattern": "ac"}, {"unit": "char"}, {"lines": True}, {"context": 0},
                   {"mode": LEFTMOST[0]}, {"ignore_case": True}, {"whole_word": True}]:

@@ -132,7 +132,7 @@ def test_wrong_doors(kmpd):
     reply = kmpd.request("PUT", "/match?pattern=a", "a")
     reply.problem(405, "method_not_allowed", "-X POST")
     assert reply.headers["allow"] == "POST"
-    assert kmpd.post("/sets/x", "").headers["allow"] == "PUT, GET, HEAD, DELETE"
+    assert kmpd.post("/sets/x", "").headers["allow"] == "PUT, GET, HEAD, PATCH, DELETE"
 
 
 def test_one_connection_serves_on_after_errors_and_in_a_pipeline(kmpd):

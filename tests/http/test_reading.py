@@ -51,8 +51,9 @@ def random_search(chance):
     letters = chance.sample(LETTERS, 6)
     words = ["".join(chance.choices(letters, k=chance.randint(1, 3))) for _ in range(4)]
     options = {name: chance.random() < 0.3 for name in ("ignore_case", "ignore_accents", "collapse_spaces")}
+    classes = ["newlines", "spaces", "punctuation", "invisible"]
     options.update(normalize=chance.choice([None, "nfc", "nfkc"]),
-                   skip=chance.sample(["newlines", "spaces", "punctuation", "invisible"], chance.randrange(3)),
+                   skip=chance.sample(classes, chance.randrange(3)),
                    allow=[words[0] + words[3], words[3] + words[1]][:chance.randrange(3)])
     return words[:3], "".join(chance.choices(letters + words, k=16)), options
 
@@ -92,7 +93,8 @@ def test_many_texts_lines_and_records_are_read_loosely(kmpd):
     lines = "a pirate\nr a t\nra\nt\nrát"
     assert kmpd.post("/grep", lines, pattern="rat", allow="pirate", skip="spaces",
                      ignore_accents=True).body.decode() == "r a t\nrát\n"
-    assert kmpd.post("/match", ">s\nAC-\nG\n", pattern="ACG", format="fasta", skip_chars="-").ok()["count"] == 1
+    answer = kmpd.post("/match", ">s\nAC-\nG\n", pattern="ACG", format="fasta", skip_chars="-").ok()
+    assert answer["count"] == 1
 
 
 def test_allowed_phrases_come_from_the_query_and_a_set_together(kmpd):
@@ -146,7 +148,8 @@ def test_a_run_longer_than_the_memory_limit(start):
 
 
 @pytest.mark.parametrize("options, steps", [
-    ({"pattern": "cafe", "ignore_accents": True}, [("un cafe", "un "), ("\u0301 ", "***** "), ("x\n", "x\n")]),
+    ({"pattern": "cafe", "ignore_accents": True},
+     [("un cafe", "un "), ("\u0301 ", "***** "), ("x\n", "x\n")]),
     ({"pattern": "4747", "mode": "overlapping"}, [("a4747", "a****"), ("47", "**"), ("4.", "4.")]),
     ({"pattern": "rat", "allow": "pirate"}, [("pirat", "pi"), ("e", "rate"), (" rat", " ***")]),
     ({"pattern": "ab", "skip": "spaces"}, [("xa ", "x"), (" " * 64, "a" + " " * 65)])])
