@@ -68,7 +68,8 @@ def listed_in(reply):
 
 
 @pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"), ("post", "/grep"),
-                                          ("post", "/analyze"), ("put", "/sets/{name}"), ("patch", "/sets/{name}")])
+                                          ("post", "/analyze"), ("put", "/sets/{name}"),
+                                          ("patch", "/sets/{name}")])
 def test_it_has_every_option(kmpd, spec, method, path):
     def ask(name):
         return kmpd.request(method.upper(), f"{path.format(name='s')}?{name}", "")
