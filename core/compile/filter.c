@@ -2,6 +2,11 @@
 
 #include "compile/tiers.h"
 
+#define MARKING_CYCLES 10.0 /* for a byte's word edges */
+
+/* Following words is slower too, so a skipped byte earns no more than this. */
+enum { MOST_WORTH = 3 };
+
 static kmp_status build_tiers(struct filter *filter, const struct list_plan *plan, bool caseless) {
     struct list_filter *list = &filter->list;
     list->tiers = array_new(plan->count, sizeof *list->tiers);
@@ -20,6 +25,8 @@ static kmp_status build_tiers(struct filter *filter, const struct list_plan *pla
         (uint32_t)min_u64(last->keys[last->count - 1].size, MAX_PREFIX) + sizeof(uint64_t);
     list->byte_cost = (uint32_t)(COST_SCALE * cycles / plan->sweep_cycles);
     list->look_cost = (uint32_t)(COST_SCALE * plan->look_cycles / plan->sweep_cycles);
+    double marking = list->whole_words ? MARKING_CYCLES / plan->sweep_cycles : 0;
+    list->worth = (uint32_t)min_u64(1 + (uint32_t)marking, MOST_WORTH);
     filter->kind = FILTER_LIST;
     return status;
 }
@@ -30,6 +37,7 @@ kmp_status filter_build(struct filter *filter, const struct blueprint *plan) {
     struct key *sorted = array_new(plan->count, sizeof *sorted);
     if (!sorted)
         return KMP_ERR_MEMORY;
+    filter->list.whole_words = plan->flags & KMP_WHOLE_WORD;
     struct list_plan tiers;
     plan_tiers(plan->keys, plan->count, sorted, &tiers);
     kmp_status status =

@@ -34,9 +34,10 @@ struct list_filter {
     struct tier *tiers;
     size_t count;
     uint32_t reach; /* bytes that are read past a position */
-    bool needs_shuffle;
+    bool needs_shuffle, whole_words;
     /* What the sieves spend on a byte, and a second look, where sweeping a byte is COST_SCALE. */
     uint32_t byte_cost, look_cost;
+    uint32_t worth; /* of a skipped byte: more than 1 where sweeping must first mark word edges */
 };
 
 enum filter_kind { FILTER_NONE, FILTER_PROBES, FILTER_LIST };

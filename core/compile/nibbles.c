@@ -4,43 +4,52 @@
 
 #include "text/unicode.h"
 
-enum { MOST_KEYS_TO_MOVE = 128, MOVING_ROUNDS = 3 };
+enum { MOST_KEYS_TO_MOVE = 128, MOVING_ROUNDS = 3, MAX_PLACES = 8 };
 
+/* A place is a half of a byte that the sieve looks at. */
 struct bucket {
-    uint8_t holders[MAX_LOW_NIBBLE_WIDTH][16]; /* keys that have this low half at this offset */
-    uint8_t ended[MAX_LOW_NIBBLE_WIDTH];       /* keys that are too short for this offset */
-    float share[MAX_LOW_NIBBLE_WIDTH];         /* of the text, for the halves that are held */
+    uint8_t holders[MAX_PLACES][16]; /* keys that have this value in this place */
+    uint8_t ended[MAX_PLACES];       /* keys that are too short for this place */
+    float share[MAX_PLACES];         /* of the text, for the values that are held */
 };
 
 struct dealer {
-    unsigned width;
-    float shares[16]; /* of each low half in the text, guessed from the keys */
+    size_t places, halves; /* `halves` of each byte, the low one first */
+    float shares[2][16];   /* of each low and each high half in the text, guessed from the keys */
     struct bucket buckets[FILTER_BUCKETS];
     uint8_t bucket_of[MOST_KEYS_TO_MOVE];
 };
 
-static void guess_shares(struct dealer *dealer, const struct tier_plan *plan) {
-    enum { PRIOR = 4 };
+static unsigned half_of(uint8_t byte, size_t half) {
+    return byte >> 4 * half & 15;
+}
+
+static void guess_shares(struct dealer *dealer, const struct tier_plan *plan, size_t half) {
+    enum { PRIOR = 4, BYTES_PER_SPACE = 5 };
     unsigned counts[16] = {0}, total = 16 * PRIOR;
     for (const struct key *key = plan->keys; key < plan->keys + plan->count; key++)
         for (size_t i = 0; i < min_u64(key->size, MAX_PREFIX); i++, total++)
-            counts[key->bytes[i] & 15]++;
-    for (size_t half = 0; half < 16; half++)
-        dealer->shares[half] = (float)(counts[half] + PRIOR) / (float)total;
+            counts[half_of(key->bytes[i], half)]++;
+    /* Keys seldom hold the spaces that lie between them in a text. */
+    counts[half_of(' ', half)] += total / BYTES_PER_SPACE;
+    total += total / BYTES_PER_SPACE;
+    for (size_t value = 0; value < 16; value++)
+        dealer->shares[half][value] = (float)(counts[value] + PRIOR) / (float)total;
 }
 
 /* `change` is 1 to put the key in, and -1 to take it out. */
 static void count_key(struct dealer *dealer, size_t index, const struct key *key, int change) {
     struct bucket *bucket = &dealer->buckets[index];
-    for (size_t offset = 0; offset < dealer->width; offset++) {
+    for (size_t place = 0; place < dealer->places; place++) {
+        size_t offset = place / dealer->halves, half = place % dealer->halves;
         if (offset >= key->size) {
-            bucket->ended[offset] = (uint8_t)(bucket->ended[offset] + change);
+            bucket->ended[place] = (uint8_t)(bucket->ended[place] + change);
             continue;
         }
-        unsigned half = key->bytes[offset] & 15;
-        uint8_t *holders = &bucket->holders[offset][half];
+        unsigned value = half_of(key->bytes[offset], half);
+        uint8_t *holders = &bucket->holders[place][value];
         if (*holders == (change < 0))
-            bucket->share[offset] += (float)change * dealer->shares[half];
+            bucket->share[place] += (float)change * dealer->shares[half][value];
         *holders = (uint8_t)(*holders + change);
     }
 }
@@ -49,12 +58,13 @@ static void count_key(struct dealer *dealer, size_t index, const struct key *key
 static float added_share(const struct dealer *dealer, size_t index, const struct key *key) {
     const struct bucket *bucket = &dealer->buckets[index];
     float before = 1, after = 1;
-    for (size_t offset = 0; offset < dealer->width && !bucket->ended[offset]; offset++) {
-        before *= bucket->share[offset];
+    for (size_t place = 0; place < dealer->places && !bucket->ended[place]; place++) {
+        size_t offset = place / dealer->halves, half = place % dealer->halves;
+        before *= bucket->share[place];
         if (offset < key->size) {
-            unsigned half = key->bytes[offset] & 15;
-            after *=
-                bucket->share[offset] + (bucket->holders[offset][half] ? 0 : dealer->shares[half]);
+            unsigned value = half_of(key->bytes[offset], half);
+            after *= bucket->share[place] +
+                     (bucket->holders[place][value] ? 0 : dealer->shares[half][value]);
         }
     }
     return after - before;
@@ -73,7 +83,10 @@ static void move_key(struct dealer *dealer, const struct key *key, uint8_t *home
 
 /* Keys of like length start out together, since a short key blinds its bucket past its end. */
 static void deal(struct dealer *dealer, const struct tier_plan *plan) {
-    guess_shares(dealer, plan);
+    dealer->halves = plan->kind == SIEVE_NIBBLES ? 2 : 1;
+    dealer->places = dealer->halves * plan->width;
+    for (size_t half = 0; half < dealer->halves; half++)
+        guess_shares(dealer, plan, half);
     for (size_t i = 0; i < plan->count; i++) {
         dealer->bucket_of[i] = (uint8_t)(i * FILTER_BUCKETS / plan->count);
         count_key(dealer, dealer->bucket_of[i], &plan->keys[i], 1);
@@ -100,7 +113,7 @@ static void allow_key(struct nibble_filter *filter, unsigned bucket, const struc
 
 void nibble_filter_build(struct nibble_filter *filter, const struct tier_plan *plan,
                          bool caseless) {
-    struct dealer dealer = {.width = plan->width};
+    struct dealer dealer = {0};
     bool is_dealt = plan->count <= MOST_KEYS_TO_MOVE;
     if (is_dealt)
         deal(&dealer, plan);

@@ -77,17 +77,24 @@ uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest) {
                    max_u64((uint64_t)keys * shortest * 8 / 3, SMALL_BLOOM_BITS));
 }
 
-static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan) {
+static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan, bool caseless) {
     struct stride_filter *filter = &tier->strides;
     filter->ends = tier->ends[plan->width];
     filter->stride = plan->stride;
+    filter->shortest = padded(plan->keys).size;
+    bool is_used[256] = {false};
     kmp_status status = bloom_init(tier, &filter->grams,
                                    stride_bits_for(plan->count, plan->stride, plan->keys[0].size));
     for (size_t i = 0; status == KMP_OK && i < plan->count; i++) {
         struct padded_key key = padded(&plan->keys[i]);
+        for (size_t at = 0; at < filter->shortest; at++)
+            is_used[key.bytes[at]] = true;
         for (size_t offset = 0; offset < plan->stride; offset++)
             bloom_add(filter->grams, ends_hash(filter->ends, key.bytes + offset));
     }
+    for (unsigned byte = 0; byte < 256; byte++)
+        if (is_used[byte] || (caseless && is_used[byte | CASE_BIT]))
+            nibble_filter_allow(&filter->alphabet, byte / 16 % FILTER_BUCKETS, 0, (uint8_t)byte);
     return status;
 }
 
@@ -129,7 +136,7 @@ kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool case
     if (plan->kind == SIEVE_GRAMS)
         return build_grams(tier, plan);
     if (plan->kind == SIEVE_STRIDES)
-        return build_strides(tier, plan);
+        return build_strides(tier, plan, caseless);
     nibble_filter_build(&tier->nibbles, plan, caseless);
     return KMP_OK;
 }

@@ -80,10 +80,12 @@ static inline uint64_t ends_hash(struct ends ends, const uint8_t *text) {
 }
 
 /* For long keys, in any number: holds the grams at a key's first `stride` offsets, so a look at
- * every stride-th position of the text meets one of them. */
+ * every stride-th position of the text meets one of them. A look may miss the cache, so it is taken
+ * only where the text has a run of the keys' own bytes that is as long as the shortest. */
 struct stride_filter {
+    struct nibble_filter alphabet;
+    size_t shortest, stride;
     struct ends ends;
-    size_t stride;
     struct bloom grams;
 };
 
@@ -113,17 +115,17 @@ struct tier {
 };
 
 struct tier_plan {
-    struct key *keys; /* shortest first */
+    const struct key *keys; /* shortest first */
     size_t count;
     enum sieve_kind kind;
     unsigned width;  /* the offsets of nibbles, or the size of a gram */
-    unsigned stride; /* positions that one look-up answers for */
+    unsigned stride; /* of SIEVE_STRIDES */
     double cycles;   /* that the sieve is expected to spend on a byte */
 };
 
 size_t gram_entries_for(size_t keys);
 uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest);
-/* May reorder plan->keys. A tier that failed must still be freed. */
+/* A tier that failed must still be freed. */
 kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless);
 void tier_free(struct tier *tier);
 void nibble_filter_build(struct nibble_filter *filter, const struct tier_plan *plan, bool caseless);

@@ -3,16 +3,21 @@
 #include "compile/tiers.h"
 
 /* Prices are in cycles, as measured with AVX2. */
-#define VECTOR_STEP_CYCLES (1.0 / 128) /* four operations a cycle, on 32 bytes */
-#define TIER_CYCLES 0.04
+#define SHUFFLE_CYCLES (1.0 / 32)
+#define TIER_CYCLES 0.03
 #define GRAM_CYCLES 0.55
-#define STRIDE_CYCLES 4.0
-#define LOOK_CYCLES 12.0
-#define SWEEP_CYCLES 1.5
+#define STRIDE_CYCLES 5.5
+#define LOOK_CYCLES 16.0
 
 /* Text repeats itself, so once a string is this rare, a further byte only halves its chance. */
 #define RARE 1e-5
-/* A long list that is expected at this share of all positions is a dictionary of the text. */
+/* Keys are dealt so that those of a bucket share halves, and letters have few high ones. */
+#define SHARED_NIBBLES 1.7
+#define HIGH_NIBBLE_GAIN 1.5
+/* What only ever starts a key is still taken to be this common in the text. */
+#define WORD_STARTS 0.04
+/* A long list that is expected at this share of all positions, and not for a few short keys alone,
+ * is a dictionary of its text. A filter would only take memory. */
 #define DICTIONARY_SHARE 0.25
 
 enum {
@@ -28,9 +33,9 @@ struct model {
     struct key *keys;
     size_t count;
     size_t first_of[MAX_PREFIX + 2]; /* the index where keys of each size begin */
-    double letters, low_letters;     /* the size of an even alphabet in which as many pairs agree */
-    double chance[MAX_PREFIX + 1];   /* that so many bytes of a key stand at a given position */
-    double starts; /* the share of pairs of bytes that some key could start with */
+    double letters;
+    double chance[MAX_PREFIX + 1]; /* that so many bytes of a key stand at a given position */
+    double starts;                 /* the share of pairs of bytes that some key could start with */
     double look_cycles;
 };
 
@@ -54,12 +59,14 @@ static void sort_by_size(struct model *model, const struct key *keys) {
         model->keys[next[seen_size(&keys[i])]++] = keys[i];
 }
 
-static double letters_of(const struct model *model, uint8_t mask) {
-    uint32_t counts[256] = {0};
+/* The size of an even alphabet in which as many pairs agree as do among the keys' low halves. Those
+ * carry nearly all that a letter says, also where UTF-8 spends a byte on naming the script. */
+static double letters_of(const struct model *model) {
+    uint32_t counts[16] = {0};
     double total = 0, agreeing = 0;
     for (size_t i = 0; i < model->count; i += model->count / SAMPLED_KEYS + 1)
         for (size_t at = 0; at < seen_size(&model->keys[i]); at++, total++)
-            agreeing += counts[model->keys[i].bytes[at] & mask]++;
+            agreeing += counts[model->keys[i].bytes[at] & 15]++;
     double letters = (total * total / 2 + MOST_LETTERS) / (agreeing + 1);
     return letters < MOST_LETTERS ? letters : MOST_LETTERS;
 }
@@ -75,13 +82,12 @@ static double share_of_starts(const struct model *model) {
         for (size_t at = 1; at < seen_size(key); at++, total++)
             starts += is_first[key->bytes[at - 1]] && is_second[key->bytes[at]];
     }
-    return starts / total;
+    return starts / total + WORD_STARTS;
 }
 
 static void guess_text(struct model *model) {
     model->starts = share_of_starts(model);
-    model->letters = letters_of(model, 0xFF);
-    model->low_letters = letters_of(model, 15);
+    model->letters = letters_of(model);
     model->chance[0] = 1;
     for (size_t size = 1; size <= MAX_PREFIX; size++) {
         double shorter = model->chance[size - 1];
@@ -89,9 +95,9 @@ static void guess_text(struct model *model) {
     }
 }
 
-/* A slower table is one that has outgrown a cache. */
+/* How much a look-up slows as its table outgrows each cache. */
 static double slowness(size_t items) {
-    return items <= CACHED_ITEMS / 16 ? 1 : items <= CACHED_ITEMS ? 1.3 : 2.5;
+    return items <= CACHED_ITEMS / 16 ? 1 : items <= CACHED_ITEMS ? 1.2 : 2.5;
 }
 
 static void consider(const struct model *model, struct choice *best, struct tier_plan plan,
@@ -105,38 +111,50 @@ static void consider(const struct model *model, struct choice *best, struct tier
 }
 
 /* A bucket sees as many offsets as its shortest key has. */
-static double passed_by_nibbles(const struct tier_plan *plan, unsigned width, double letters) {
-    size_t buckets = min_u64(plan->count, FILTER_BUCKETS);
-    double each = (double)plan->count / (double)buckets, passed = 0;
-    double share = each / (letters + (each - 1) * 0.9);
+static double passed_by_nibbles(const struct tier_plan *slice, unsigned width, double letters) {
+    size_t buckets = min_u64(slice->count, FILTER_BUCKETS);
+    double each = (double)slice->count / (double)buckets, passed = 0;
+    double share = each / (letters + (each - 1) * SHARED_NIBBLES);
     for (size_t i = 0; i < buckets; i++) {
         double product = 1;
-        for (size_t left = min_u64(plan->keys[i * plan->count / buckets].size, width); left; left--)
+        for (size_t seen = min_u64(slice->keys[i * slice->count / buckets].size, width); seen;
+             seen--)
             product *= share;
         passed += product;
     }
     return passed;
 }
 
-static void consider_nibbles(const struct model *model, struct choice *best) {
-    for (unsigned width = 2; width <= MAX_NIBBLE_WIDTH; width++)
-        consider(
-            model, best,
-            (struct tier_plan){.kind = SIEVE_NIBBLES, width, 1, 7 * width * VECTOR_STEP_CYCLES},
-            passed_by_nibbles(&best->plan, width, model->low_letters * 1.5));
-    for (unsigned width = 4; width <= MAX_LOW_NIBBLE_WIDTH; width++)
-        consider(
-            model, best,
-            (struct tier_plan){.kind = SIEVE_LOW_NIBBLES, width, 1, 3 * width * VECTOR_STEP_CYCLES},
-            passed_by_nibbles(&best->plan, width, model->low_letters));
+static struct tier_plan nibble_sieve(enum sieve_kind kind, unsigned width) {
+    unsigned shuffles = kind == SIEVE_NIBBLES ? 2 * width : width;
+    return (struct tier_plan){.kind = kind, .width = width, .cycles = shuffles * SHUFFLE_CYCLES};
 }
 
+static void consider_nibbles(const struct model *model, struct choice *best) {
+    static const unsigned low_widths[] = {4, 5, 6, MAX_LOW_NIBBLE_WIDTH}; /* that have a kernel */
+    for (unsigned width = 2; width <= MAX_NIBBLE_WIDTH; width++)
+        consider(model, best, nibble_sieve(SIEVE_NIBBLES, width),
+                 passed_by_nibbles(&best->plan, width, model->letters * HIGH_NIBBLE_GAIN));
+    for (size_t i = 0; i < COUNT_OF(low_widths); i++)
+        consider(model, best, nibble_sieve(SIEVE_LOW_NIBBLES, low_widths[i]),
+                 passed_by_nibbles(&best->plan, low_widths[i], model->letters));
+}
+
+/* A position passes by a key's gram, with a neighbour that is right or has a like mark, or by a
+ * foreign gram's entry. */
 static void consider_grams(const struct model *model, struct choice *best, size_t shortest) {
     unsigned size = (unsigned)min_u64(shortest - 1, MAX_GRAM);
     double count = (double)best->plan.count;
     double load = count / (double)gram_entries_for(best->plan.count);
-    consider(model, best, (struct tier_plan){.kind = SIEVE_GRAMS, size, 2, GRAM_CYCLES},
+    consider(model, best,
+             (struct tier_plan){.kind = SIEVE_GRAMS, .width = size, .cycles = GRAM_CYCLES},
              1.5 * count * model->chance[size + 1] + load * (1 + load) / 10);
+}
+
+/* The share of strangers that find their three bits set, if an item has room of so many. */
+static double bloom_error(double bits) {
+    double set = 3 / bits;
+    return set * set * set;
 }
 
 static void consider_strides(const struct model *model, struct choice *best, size_t shortest) {
@@ -146,8 +164,10 @@ static void consider_strides(const struct model *model, struct choice *best, siz
         double bits = (double)stride_bits_for(count, stride, best->plan.keys[0].size) /
                       (double)(count * stride);
         double cycles = STRIDE_CYCLES * slowness(count * stride) / stride;
-        consider(model, best, (struct tier_plan){.kind = SIEVE_STRIDES, size, stride, cycles},
-                 (double)(count * stride) * model->chance[size] + 27 / (bits * bits * bits));
+        consider(model, best,
+                 (struct tier_plan){
+                     .kind = SIEVE_STRIDES, .width = size, .stride = stride, .cycles = cycles},
+                 (double)(count * stride) * model->chance[size] + bloom_error(bits));
     }
 }
 
@@ -161,9 +181,7 @@ static struct choice best_sieve(const struct model *model, size_t first, size_t 
     if (shortest <= 2 || best.plan.count <= MOST_NIBBLE_KEYS)
         consider_nibbles(model, &best);
     else
-        consider(model, &best,
-                 (struct tier_plan){.kind = SIEVE_NIBBLES, 2, 1, 14 * VECTOR_STEP_CYCLES},
-                 model->starts);
+        consider(model, &best, nibble_sieve(SIEVE_NIBBLES, 2), model->starts);
     return best;
 }
 
@@ -206,6 +224,18 @@ static bool is_dictionary(const struct model *model) {
            model->keys[FEW_SHORT_KEYS].size <= MAX_GRAM;
 }
 
+/* The automaton outgrows each cache far sooner than a filter does. */
+static double sweep_cycles(size_t keys) {
+    static const struct {
+        size_t keys;
+        double cycles;
+    } up_to[] = {{500, 1.5}, {3000, 2.5}, {30000, 4.5}, {SIZE_MAX, 16}};
+    size_t i = 0;
+    while (keys > up_to[i].keys)
+        i++;
+    return up_to[i].cycles;
+}
+
 void plan_tiers(const struct key *keys, size_t count, struct key *sorted, struct list_plan *plan) {
     struct model model = {
         .keys = sorted, .count = count, .look_cycles = LOOK_CYCLES * slowness(count)};
@@ -213,12 +243,7 @@ void plan_tiers(const struct key *keys, size_t count, struct key *sorted, struct
     guess_text(&model);
     plan->count = 0;
     plan->look_cycles = model.look_cycles;
-    /* A sweep slows with the table, which outgrows each cache far sooner than a filter does. */
-    plan->sweep_cycles = SWEEP_CYCLES *
-                         (count < 500    ? 1
-                          : count < 3000 ? 1.5
-                                         : 2.5) *
-                         slowness(count);
+    plan->sweep_cycles = sweep_cycles(count);
     if (!is_dictionary(&model))
         choose_tiers(&model, plan);
 }

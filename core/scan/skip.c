@@ -1,14 +1,14 @@
 /* Skip, then step: the filter names candidates, and the automaton follows each until it is decided.
- * The automaton only moves forward, so no byte costs more than one step. */
+ * The automaton only moves forward, so no byte costs more than one step, and one of a trial. */
 #include "scan/trials.h"
 
 /* Costs are in bytes of sweeping: the filter pays while it skips more than it spends. */
 enum {
     CANDIDATE_COST = 24, /* mostly one mispredicted branch */
     STEP_COST = 5,       /* a step that waits for the one before it */
+    LISTING_COST = 4,
     TRIAL_COST = 10,
-    TRIAL_STEP_COST = 2,
-    SECOND_LOOK_COST = 4,
+    TRIAL_STEP_COST = 2, /* one of many at once */
     MAX_CREDIT = 32 * 1024,
     TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
     OVERDRAFT = 4096     /* one cluster of matches is no reason to give up */
@@ -19,8 +19,15 @@ struct follower {
     const struct automaton *automaton;
     size_t at;
     uint32_t state;
+    /* The account of one round. */
     int64_t cost;
+    int64_t worth;     /* of a byte that need not be swept */
+    int64_t allowance; /* what may be spent, before adding the worth of the piece so far */
 };
+
+ALWAYS_INLINE bool is_overdrawn(const struct follower *follower, size_t position) {
+    return follower->cost > follower->allowance + follower->worth * (int64_t)position;
+}
 
 /* Negative if it lies in an earlier piece. */
 ALWAYS_INLINE ptrdiff_t live_start(const struct follower *follower, unsigned style) {
@@ -70,7 +77,7 @@ ALWAYS_INLINE void run_along_spine(struct follower *follower, const struct probe
 
 /* False if the credit ran out before the last candidate. */
 ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
-                                     const struct search *search, int64_t credit) {
+                                     const struct search *search) {
     const struct probe_filter *probes = &follower->pass->scanner->filter->probes;
     for (size_t i = 0; i < search->count; i++) {
         size_t start = search->found[i];
@@ -81,8 +88,8 @@ ALWAYS_INLINE bool follow_candidates(struct follower *follower, unsigned style,
                 run_along_spine(follower, probes);
         }
         follow(follower, style, (ptrdiff_t)start);
-        follower->cost += SECOND_LOOK_COST;
-        if (follower->cost > credit + (int64_t)start)
+        follower->cost += LISTING_COST;
+        if (is_overdrawn(follower, start))
             return false;
     }
     return true;
@@ -102,9 +109,9 @@ ALWAYS_INLINE void adopt(struct follower *follower, unsigned style, const struct
     follower->state = trial->state;
 }
 
-/* As follow_candidates, for a list. */
+/* As follow_candidates, for a list. A trial is of no use if the automaton has passed its start. */
 ALWAYS_INLINE bool follow_trials(struct follower *follower, unsigned style,
-                                 const struct search *search, int64_t credit) {
+                                 const struct search *search) {
     struct trial trials[MAX_TRIALS];
     for (size_t first = 0, count; first < search->count; first += count) {
         count = min_u64(search->count - first, MAX_TRIALS);
@@ -117,7 +124,7 @@ ALWAYS_INLINE bool follow_trials(struct follower *follower, unsigned style,
                 jump(follower, style, trial->start);
             follow(follower, style, trial->start);
         }
-        if (follower->cost > credit + trials[count - 1].start)
+        if (is_overdrawn(follower, trials[count - 1].start))
             return false;
     }
     return true;
@@ -155,15 +162,16 @@ ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct 
     struct scanner *scanner = follower->pass->scanner;
     size_t first = search->next;
     int64_t finding = find_candidates(scanner, search);
-    size_t covered = search->next - first;
+    bool is_list = scanner->filter->kind == FILTER_LIST;
     follower->cost = 0;
-    int64_t allowance = scanner->credit + OVERDRAFT - (int64_t)first;
-    bool pays = scanner->filter->kind == FILTER_LIST
-                    ? follow_trials(follower, style, search, allowance)
-                    : follow_candidates(follower, style, search, allowance);
+    follower->worth = is_list ? scanner->filter->list.worth : 1;
+    follower->allowance = scanner->credit + OVERDRAFT - follower->worth * (int64_t)first;
+    bool pays = is_list ? follow_trials(follower, style, search)
+                        : follow_candidates(follower, style, search);
     if (pays && search->next > follower->at)
         jump(follower, style, search->next);
-    int64_t credit = scanner->credit + (int64_t)covered - finding - follower->cost;
+    int64_t saved = follower->worth * (int64_t)(search->next - first);
+    int64_t credit = scanner->credit + saved - finding - follower->cost;
     pays = pays && credit >= -OVERDRAFT;
     scanner->credit = !pays ? 0 : credit < MAX_CREDIT ? credit : MAX_CREDIT;
     return pays;
@@ -171,7 +179,8 @@ ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct 
 
 ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
     struct scanner *scanner = pass->scanner;
-    struct follower follower = {pass, scanner->automaton, pass->at, pass->state, 0};
+    struct follower follower = {
+        .pass = pass, .automaton = scanner->automaton, .at = pass->at, .state = pass->state};
     struct search search;
     search.text = pass->text;
     search.end = pass->size - scanner->tuning.reach;

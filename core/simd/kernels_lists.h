@@ -37,64 +37,102 @@ ALWAYS_INLINE uint64_t sieve(const struct tier *tier, const uint8_t *text, size_
     case SIEVE_GRAMS:
         return sieve_grams(&tier->grams, text, chunks, masks);
     default:
-        return sieve_strides(tier->strides, text, chunks, masks);
+        return sieve_strides(&tier->strides, text, chunks, masks);
     }
 }
 
-/* Where most chunks have a position, many have several. */
-static NEVER_INLINE void list_passed(struct search *passed, const uint64_t *masks,
-                                     uint64_t marked) {
-    size_t count = passed->count = 0;
-    if (count_bits(marked) < BLOCK_CHUNKS / 2) {
-        list_block(passed, masks, marked, 0);
-        return;
-    }
-    while (marked) {
-        size_t chunk = take_lowest(&marked);
-        count += list_positions(masks[chunk], chunk * CHUNK, MANY_POSITIONS, passed->found + count);
-    }
-    passed->count = count;
+/* The positions of a span that have passed some test. */
+struct marks {
+    uint64_t masks[BLOCK_CHUNKS];
+    uint64_t marked; /* a bit for each mask that may not be empty */
+};
+
+ALWAYS_INLINE void mark(struct marks *marks, size_t position) {
+    marks->masks[position / CHUNK] |= (uint64_t)1 << position % CHUNK;
+    marks->marked |= (uint64_t)1 << position / CHUNK;
 }
 
-/* Adds to `kept` the positions that stand a second look. */
-static NEVER_INLINE uint64_t look_again(const struct tier *tier, const uint8_t *text,
-                                        const uint16_t *found, size_t count, uint64_t *kept) {
+/* No whole word starts between two ASCII letters. */
+static void drop_inside_words(const uint8_t *text, struct marks *passed) {
+    typedef uint8_t bytes __attribute__((vector_size(sizeof(vec))));
+    for (uint64_t left = passed->marked; left;) {
+        size_t chunk = take_lowest(&left);
+        uint64_t letters = 0;
+        UNROLLED
+        for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
+            bytes ranks = ((bytes)vec_load(text + chunk * CHUNK + at) | CASE_BIT) - 'a';
+            letters |= truth_bits(vec_at_least(vec_splat('z' - 'a'), (vec)ranks)) << at;
+        }
+        passed->masks[chunk] &= ~(letters & letters << 1);
+    }
+}
+
+/* For so few positions, the loops of a batch would cost more than they save. */
+enum { FEW_LOOKS = 32 };
+
+ALWAYS_INLINE void look_at_each(const struct tier *tier, const uint8_t *text, const uint16_t *found,
+                                size_t count, struct marks *kept) {
+    const struct prefix_filter filter = tier->prefixes;
+    for (size_t i = 0; i < count; i++) {
+        size_t size = filter.sizes[prefix_slot(&filter, text + found[i])];
+        uint64_t hash = ends_hash(tier->ends[size], text + found[i]);
+        if (bloom_word_has(*bloom_word(filter.known, hash), hash))
+            mark(kept, found[i]);
+    }
+}
+
+static NEVER_INLINE void look_at_batch(const struct tier *tier, const uint8_t *text,
+                                       const uint16_t *found, size_t count, struct marks *kept) {
     const struct prefix_filter filter = tier->prefixes;
     struct probe_batch batch;
     uint8_t sizes[PROBE_BATCH];
-    uint64_t passed[PROBE_BATCH / CHUNK], marked = 0;
+    uint64_t passed[PROBE_BATCH / CHUNK];
     for (size_t i = 0; i < count; i++)
         sizes[i] = filter.sizes[prefix_slot(&filter, text + found[i])];
     for (size_t i = 0; i < count; i++)
         ask_bloom(&batch, i, filter.known, ends_hash(tier->ends[sizes[i]], text + found[i]));
     answer_batch(&batch, count, passed);
-    for (size_t first = 0; first < count; first += CHUNK) {
-        for (uint64_t left = passed[first / CHUNK]; left;) {
-            size_t position = found[first + take_lowest(&left)];
-            kept[position / CHUNK] |= (uint64_t)1 << position % CHUNK;
-            marked |= (uint64_t)1 << position / CHUNK;
-        }
+    for (size_t first = 0; first < count; first += CHUNK)
+        for (uint64_t left = passed[first / CHUNK]; left;)
+            mark(kept, found[first + take_lowest(&left)]);
+}
+
+/* Adds to `kept` the positions that stand a second look, and returns how many had one. */
+static NEVER_INLINE size_t look_again(const struct tier *tier, const uint8_t *text,
+                                      const struct marks *passed, struct marks *kept) {
+    uint16_t found[BLOCK + MANY_POSITIONS];
+    size_t count = 0;
+    bool are_many = count_bits(passed->marked) >= BLOCK_CHUNKS / 2;
+    for (uint64_t left = passed->marked; left;) {
+        size_t chunk = take_lowest(&left);
+        uint64_t mask = passed->masks[chunk];
+        count += are_many ? list_positions(mask, chunk * CHUNK, MANY_POSITIONS, found + count)
+                          : list_positions(mask, chunk * CHUNK, FEW_POSITIONS, found + count);
     }
-    return marked;
+    if (count <= FEW_LOOKS)
+        look_at_each(tier, text, found, count, kept);
+    else
+        for (size_t i = 0; i < count; i += PROBE_BATCH)
+            look_at_batch(tier, text, found + i, min_u64(count - i, PROBE_BATCH), kept);
+    return count;
 }
 
 static size_t find_in_tiers(const struct list_filter *filter, struct search *search) {
-    struct search passed;
+    struct marks passed, kept = {0};
     size_t looks = 0;
     search->count = 0;
     while (search->next < search->end && search->count < ENOUGH_FOUND && looks < ENOUGH_LOOKS) {
         struct span span = next_span(search);
         const uint8_t *text = search->text + span.first;
-        uint64_t masks[BLOCK_CHUNKS], kept[BLOCK_CHUNKS] = {0}, marked = 0;
-        for (const struct tier *tier = filter->tiers; tier < filter->tiers + filter->count;
-             tier++) {
-            list_passed(&passed, masks, sieve(tier, text, span.chunks, masks));
-            for (size_t i = 0; i < passed.count; i += PROBE_BATCH)
-                marked |= look_again(tier, text, passed.found + i,
-                                     min_u64(passed.count - i, PROBE_BATCH), kept);
-            looks += passed.count;
+        for (size_t i = 0; i < filter->count; i++) {
+            passed.marked = sieve(&filter->tiers[i], text, span.chunks, passed.masks);
+            if (filter->whole_words)
+                drop_inside_words(text, &passed);
+            looks += look_again(&filter->tiers[i], text, &passed, &kept);
         }
-        list_span(search, span, kept, marked);
+        list_span(search, span, kept.masks, kept.marked);
+        while (kept.marked)
+            kept.masks[take_lowest(&kept.marked)] = 0;
     }
     return looks;
 }

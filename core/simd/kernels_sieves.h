@@ -62,8 +62,6 @@ static uint64_t sieve_low_nibbles(const struct nibble_filter *filter, const uint
         return mark_nibbles(filter, 5, false, text, chunks, masks);
     case 6:
         return mark_nibbles(filter, 6, false, text, chunks, masks);
-    case 7:
-        return mark_nibbles(filter, 7, false, text, chunks, masks);
     default:
         return mark_nibbles(filter, MAX_LOW_NIBBLE_WIDTH, false, text, chunks, masks);
     }
@@ -74,7 +72,6 @@ typedef uint16_t byte_pairs __attribute__((vector_size(sizeof(vec))));
 ALWAYS_INLINE void hash_grams(struct gram_filter filter, unsigned pairs, const uint8_t *text,
                               size_t chunks, uint8_t *hashes) {
     for (size_t first = 0; first < chunks * CHUNK; first += CHUNK) {
-        prefetch_ahead(text + first);
         UNROLLED
         for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
             byte_pairs hash = {0};
@@ -89,8 +86,10 @@ ALWAYS_INLINE void hash_grams(struct gram_filter filter, unsigned pairs, const u
 }
 
 /* Puts each hash's entry in its place. Two at a time is faster than any vector gather. */
-ALWAYS_INLINE void look_up_grams(const uint16_t *table, uint8_t *hashes, size_t chunks) {
+ALWAYS_INLINE void look_up_grams(const uint16_t *table, const uint8_t *text, size_t chunks,
+                                 uint8_t *hashes) {
     for (uint8_t *chunk = hashes; chunk < hashes + chunks * CHUNK; chunk += CHUNK) {
+        prefetch_ahead(text + (chunk - hashes));
         UNROLLED
         for (size_t at = 0; at < CHUNK; at += sizeof(uint32_t)) {
             uint32_t both;
@@ -123,7 +122,7 @@ static uint64_t sieve_grams(const struct gram_filter *filter, const uint8_t *tex
         hash_grams(*filter, MAX_GRAM / 4, text, chunks, entries);
     else
         hash_grams(*filter, MAX_GRAM / 2, text, chunks, entries);
-    look_up_grams(filter->entries, entries, chunks);
+    look_up_grams(filter->entries, text, chunks, entries);
     uint64_t marked = 0;
     for (size_t chunk = 0; chunk < chunks; chunk++) {
         masks[chunk] = test_neighbours(entries + chunk * CHUNK, text + chunk * CHUNK, filter->size);
@@ -139,7 +138,6 @@ enum { PROBE_BATCH = 256 };
 struct probe_batch {
     uint64_t hashes[PROBE_BATCH];
     const uint64_t *places[PROBE_BATCH];
-    uint8_t known[PROBE_BATCH + CHUNK];
 };
 
 ALWAYS_INLINE void ask_bloom(struct probe_batch *batch, size_t i, struct bloom bloom,
@@ -149,41 +147,62 @@ ALWAYS_INLINE void ask_bloom(struct probe_batch *batch, size_t i, struct bloom b
     __builtin_prefetch(batch->places[i]);
 }
 
-/* Sets a bit for each probe that passes. The middle loop is one that vectors can do. */
-ALWAYS_INLINE void answer_batch(struct probe_batch *batch, size_t count, uint64_t *passed) {
-    uint64_t words[PROBE_BATCH];
-    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
-        uint64_t word = *batch->places[i];
-        __asm__("" : "+r"(word)); /* keeps the compiler from making a gather of it */
-        words[i] = word;
+/* Sets a bit for each probe that passes. */
+ALWAYS_INLINE void answer_batch(const struct probe_batch *batch, size_t count, uint64_t *passed) {
+    for (size_t first = 0; first < count; first += CHUNK) {
+        uint64_t bits = 0;
+        for (size_t i = min_u64(first + CHUNK, count); i-- > first;)
+            bits = 2 * bits + bloom_word_has(*batch->places[i], batch->hashes[i]);
+        passed[first / CHUNK] = bits;
     }
-    for (size_t i = 0; i < count; i++)
-        batch->known[i] = (uint8_t)bloom_word_has(words[i], batch->hashes[i]);
-    memset(batch->known + count, 0, CHUNK);
-    for (size_t first = 0; first < count; first += CHUNK)
-        passed[first / CHUNK] = bits_equal(batch->known + first, 1);
 }
 
-static NEVER_INLINE uint64_t sieve_strides(struct stride_filter filter, const uint8_t *text,
+/* Marks the starts of runs that are long enough. What lies past the last chunk may go on a run. */
+ALWAYS_INLINE void mark_runs(const struct stride_filter *filter, const uint8_t *text, size_t chunks,
+                             uint64_t runs[BLOCK_CHUNKS + 1]) {
+    mark_nibbles(&filter->alphabet, 1, true, text, chunks, runs);
+    runs[chunks] = UINT64_MAX;
+    for (size_t known = 1, more; known < filter->shortest; known += more) {
+        more = min_u64(known, filter->shortest - known);
+        for (size_t chunk = 0; chunk < chunks; chunk++)
+            runs[chunk] &= runs[chunk] >> more | runs[chunk + 1] << (CHUNK - more);
+    }
+}
+
+/* Lists the last position of each stride in which a run starts. */
+ALWAYS_INLINE size_t list_probes(const uint64_t *runs, size_t chunks, size_t stride,
+                                 uint16_t *out) {
+    uint64_t lasts = UINT64_MAX / (((uint64_t)1 << stride) - 1) << (stride - 1);
+    size_t count = 0;
+    for (size_t chunk = 0; chunk < chunks; chunk++) {
+        uint64_t carried = ((runs[chunk] & ~lasts) + ~lasts) | runs[chunk];
+        count += list_positions(carried & lasts, chunk * CHUNK, FEW_POSITIONS * 2, out + count);
+    }
+    return count;
+}
+
+static NEVER_INLINE uint64_t sieve_strides(const struct stride_filter *filter, const uint8_t *text,
                                            size_t chunks, uint64_t *masks) {
     struct probe_batch batch;
-    size_t stride = filter.stride, total = chunks * CHUNK / stride;
-    uint64_t passed[BLOCK_CHUNKS], marked = 0, starts = ((uint64_t)1 << stride) - 1;
+    const struct ends ends = filter->ends;
+    const struct bloom grams = filter->grams;
+    uint16_t probes[BLOCK + MANY_POSITIONS];
+    uint64_t runs[BLOCK_CHUNKS + 1], passed[PROBE_BATCH / CHUNK], marked = 0;
+    mark_runs(filter, text, chunks, runs);
+    size_t stride = filter->stride, total = list_probes(runs, chunks, stride, probes);
+    memset(masks, 0, chunks * sizeof *masks);
     for (size_t first = 0, count; first < total; first += count) {
         count = min_u64(total - first, PROBE_BATCH);
-        const uint8_t *gram = text + (first + 1) * stride - 1;
-        for (size_t at = 0; at < count * stride; at += CHUNK)
-            prefetch_ahead(gram + at);
-        _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++, gram += stride)
-            ask_bloom(&batch, i, filter.grams, ends_hash(filter.ends, gram));
-        answer_batch(&batch, count, passed + first / CHUNK);
-    }
-    memset(masks, 0, chunks * sizeof *masks);
-    for (size_t first = 0; first < total; first += CHUNK) {
-        for (uint64_t left = passed[first / CHUNK]; left;) {
-            size_t position = (first + take_lowest(&left)) * stride;
-            masks[position / CHUNK] |= starts << position % CHUNK;
-            marked |= (uint64_t)1 << position / CHUNK;
+        for (size_t i = 0; i < count; i++)
+            ask_bloom(&batch, i, grams, ends_hash(ends, text + probes[first + i]));
+        answer_batch(&batch, count, passed);
+        for (size_t i = 0; i < count; i += CHUNK) {
+            for (uint64_t left = passed[i / CHUNK]; left;) {
+                size_t start = probes[first + i + take_lowest(&left)] + 1U - stride,
+                       chunk = start / CHUNK;
+                masks[chunk] |= runs[chunk] & (((uint64_t)1 << stride) - 1) << start % CHUNK;
+                marked |= (uint64_t)1 << chunk;
+            }
         }
     }
     return marked;

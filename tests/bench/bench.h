@@ -92,7 +92,7 @@ double row(const char *name, kmp_list *patterns, struct job job, const struct ru
 /* Races libkmp with an option against itself without. A target of 0 is none. */
 void option_row(const char *name, struct job plain, struct job with, double target);
 
-void bench_single(void), bench_dna(void), bench_lists(void), bench_options(void);
+void bench_single(void), bench_dna(void), bench_lists(void), bench_kinds(void), bench_options(void);
 void bench_periodic(void), bench_hostile(void), bench_extremes(void), bench_leftmost(void);
 void bench_compiling(void), bench_millions(void), bench_scaling(void), bench_loose(void);
 

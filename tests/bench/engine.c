@@ -9,10 +9,11 @@ static const struct {
     const char *name;
     void (*run)(void);
 } sections[] = {
-    {"single", bench_single},     {"dna", bench_dna},           {"lists", bench_lists},
-    {"millions", bench_millions}, {"scaling", bench_scaling},   {"options", bench_options},
-    {"loose", bench_loose},       {"periodic", bench_periodic}, {"hostile", bench_hostile},
-    {"extremes", bench_extremes}, {"leftmost", bench_leftmost}, {"compiling", bench_compiling}};
+    {"single", bench_single},      {"dna", bench_dna},           {"lists", bench_lists},
+    {"kinds", bench_kinds},        {"millions", bench_millions}, {"scaling", bench_scaling},
+    {"options", bench_options},    {"loose", bench_loose},       {"periodic", bench_periodic},
+    {"hostile", bench_hostile},    {"extremes", bench_extremes}, {"leftmost", bench_leftmost},
+    {"compiling", bench_compiling}};
 
 static regex_t wanted_rows;
 static unsigned targets, misses;

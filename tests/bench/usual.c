@@ -64,9 +64,9 @@ static void list_rows(const char *text, const char *words, size_t shortest, cons
 
 /* The filters' constants were chosen on `english`, so the other texts are the fair test. */
 void bench_lists(void) {
-    static const size_t every_size[] = {2,    8,    12,   16,   24,    32,    40,
-                                        48,   64,   100,  140,  200,   500,   1000,
-                                        1500, 2000, 3000, 5000, 10000, 50000, 0};
+    static const size_t every_size[] = {2,    8,    12,   16,    24,    32,  40,   48,
+                                        64,   80,   100,  140,   200,   500, 1000, 1500,
+                                        2000, 3000, 5000, 10000, 50000, 0};
     static const size_t some_sizes[] = {8, 64, 200, 1000, 5000, 0};
     heading("Word lists", "Text, list | Matches | libkmp | Vectorscan | Ratio | Target");
     list_rows("sayings", "words", 5, every_size);
@@ -75,6 +75,52 @@ void bench_lists(void) {
     list_rows("english", "words", 1, some_sizes);
     list_rows("russian", "russian-words", 5, some_sizes);
     list_rows("chinese", "chinese-words", 5, some_sizes);
+}
+
+static kmp_list *words_of(const char *lines) {
+    return patterns_from_lines((struct text){(uint8_t *)lines, strlen(lines)}, SIZE_MAX, 1);
+}
+
+static kmp_list *numbered(const char *start, size_t count) {
+    kmp_list *numbers = patterns_random("0123456789", count, 5), *list = kmp_list_new();
+    for (size_t i = 0, size; i < count; i++) {
+        char item[64];
+        int length = snprintf(item, sizeof item, "%s%.5s", start,
+                              (const char *)kmp_list_get(numbers, i, &size));
+        CHECK(kmp_list_add(list, item, (size_t)length) == KMP_OK);
+    }
+    kmp_list_free(numbers);
+    return list;
+}
+
+void bench_kinds(void) {
+    struct job logs = {.text = text_of_logs(16 * MIB)}, dna = {.text = text_named("dna")};
+    struct job sayings = {.text = text_named("sayings")};
+    const struct {
+        const char *name;
+        kmp_list *patterns;
+        struct job job;
+    } rows[] = {
+        {"logs, 3 levels", words_of("ERROR\nFATAL\npanic\n"), logs},
+        {"logs, 20 identifiers of 8 digits", patterns_random("0123456789abcdef", 20, 8), logs},
+        {"logs, 5,000 identifiers of 8 digits", patterns_random("0123456789abcdef", 5000, 8), logs},
+        {"logs, 30 paths that start alike", numbered("/api/v1/users/", 30), logs},
+        {"logs, 1,000 paths that start alike", numbered("/api/v1/users/", 1000), logs},
+        {"sayings, 3 single bytes", words_of("<\n>\n&\n"), sayings},
+        {"sayings, 60 codes of 2 capitals", patterns_random("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 60, 2),
+         sayings},
+        {"sayings, 30 codes of 4 capitals", patterns_random("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 30, 4),
+         sayings},
+        {"sayings, 500 codes of 3 capitals", patterns_random("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 500, 3),
+         sayings},
+        {"sayings, 30 Russian words", patterns_from_lines(text_named("russian-words"), 30, 5),
+         sayings},
+        {"DNA, 10 primers of 20 bases", patterns_random("ACGT", 10, 20), dna},
+        {"DNA, 10,000 of 31 bases", patterns_random("ACGT", 10000, 31), dna}};
+    heading("Other kinds of list", "Text, list | Matches | libkmp | Vectorscan | Ratio | Target");
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        row(rows[i].name, rows[i].patterns, rows[i].job, &run_vectorscan, NULL, 1);
+    free(logs.text.bytes);
 }
 
 void option_row(const char *name, struct job plain, struct job with, double target) {
@@ -95,7 +141,8 @@ void option_row(const char *name, struct job plain, struct job with, double targ
 void bench_options(void) {
     kmp_list *lists[] = {patterns_literal("Sherlock Holmes"), patterns_literal("Шерлок Холмс"),
                          patterns_from_lines(text_named("words"), 5000, 5),
-                         patterns_from_lines(text_named("russian-words"), 1000, 5)};
+                         patterns_from_lines(text_named("russian-words"), 1000, 5),
+                         patterns_from_lines(text_named("words"), 5000, 1)};
     struct job en = {.patterns = lists[0], .text = text_named("english")};
     struct job ru = {.patterns = lists[1], .text = text_named("russian")};
     struct job en_list = {.patterns = lists[2], .text = text_named("sayings")};
@@ -113,6 +160,8 @@ void bench_options(void) {
                (struct job){.flags = KMP_LEFTMOST_LONGEST}, 0);
     option_row("5,000 English words, `ignore_case`", en_list, caseless, 0);
     option_row("5,000 English words, `whole_word`", en_list, words, 0.7);
+    option_row("5,000 English words of any length, `whole_word`",
+               (struct job){.patterns = lists[4], .text = en_list.text}, words, 0.7);
     option_row("1,000 Russian words, `ignore_case`", ru_list, caseless, 0.6);
     option_row("1,000 Russian words, `whole_word`", ru_list, words, 0);
     for (size_t i = 0; i < COUNT_OF(lists); i++)

@@ -1,8 +1,11 @@
 /* The property tests with no library but libc, for other CPUs in qemu.
  * The argument names the kernel that the CPU is expected to get. */
 #include "check.h"
+#include "core/mixed_lists.h"
 #include "core/property.h"
 #include "simd/kernels.h"
+
+enum { MIXED_LISTS = 60 };
 
 /* Stands in for libsodium, which the cross compiler lacks. Cursors only need some checksum. */
 void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]) {
@@ -22,6 +25,10 @@ int main(int argc, char **argv) {
     CHECK(argc == 2 && strcmp(argv[1], names[chosen]) == 0);
     for (enum shape shape = 0; shape < SHAPES; shape++)
         CHECK(check_seeds(shape, seeds[shape]) > 0);
-    printf("%s: %d passed, 0 failed\n", argv[1], SHAPES);
+    for (uint64_t seed = 1; seed <= MIXED_LISTS; seed++) {
+        struct random random = {.state = seed};
+        check_scenario(mixed_list(&random), &random);
+    }
+    printf("%s: %d passed, 0 failed\n", argv[1], SHAPES + 1);
     return 0;
 }
