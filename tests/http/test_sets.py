@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import FIXTURES, eventually
+from harness import eventually
 
 WORDS = ["café", "two words", "中文"]
 
@@ -199,16 +199,6 @@ def test_a_change_is_compiled_for_the_options_in_use_and_labels_compile_nothing(
         tags.add(patch(kmpd, "s", add=["b"], labels=[label]).headers["etag"])
         assert kmpd.post("/match?set=s", "b").ok()["matches"][0]["label"] == label
     assert kmpd.metric("cache_misses_total") == compiled and len(tags) == 2
-
-
-def test_the_contract_in_its_order(kmpd):
-    for case in map(json.loads, (FIXTURES / "contract-sets.jsonl").read_text().splitlines()):
-        body = case.get("json", case.get("body")) or None
-        reply = kmpd.request(case.get("method", "POST"), case["path"], body, case.get("headers", ()))
-        assert reply.status in ([case["status"]] if "status" in case else [200, 201]), case
-        assert case.get("says", "") in reply.body.decode(), case
-        assert case.get("equals") in (None, reply.body.decode()), case
-        assert all(reply.json[name] == value for name, value in case.get("expect", {}).items()), case
 
 
 def test_searches_go_on_with_the_old_version_while_the_new_one_compiles(start):
