@@ -1,7 +1,7 @@
 /* The files of server/web, compiled into the binary. */
 #include "routes/routes.h"
 
-#define SCRIPT "text/javascript; charset=utf-8"
+#define SCRIPT(X, name) X(name, "/web/" #name ".js", #name ".js", "text/javascript; charset=utf-8")
 
 /* Symbol, path, file and type. */
 #define ASSETS(X)                                                                                  \
@@ -9,12 +9,25 @@
     X(openapi, "/openapi.json", "openapi.json", "application/json")                                \
     X(style, "/web/style.css", "style.css", "text/css; charset=utf-8")                             \
     X(icon, "/web/icon.svg", "icon.svg", "image/svg+xml")                                          \
-    X(app, "/web/app.js", "app.js", SCRIPT)                                                        \
-    X(api, "/web/api.js", "api.js", SCRIPT)                                                        \
-    X(dom, "/web/dom.js", "dom.js", SCRIPT)                                                        \
-    X(matches, "/web/matches.js", "matches.js", SCRIPT)                                            \
-    X(structure, "/web/structure.js", "structure.js", SCRIPT)                                      \
-    X(automaton, "/web/automaton.js", "automaton.js", SCRIPT)
+    SCRIPT(X, api)                                                                                 \
+    SCRIPT(X, app)                                                                                 \
+    SCRIPT(X, automaton)                                                                           \
+    SCRIPT(X, browse)                                                                              \
+    SCRIPT(X, curl)                                                                                \
+    SCRIPT(X, dom)                                                                                 \
+    SCRIPT(X, examples)                                                                            \
+    SCRIPT(X, files)                                                                               \
+    SCRIPT(X, highlight)                                                                           \
+    SCRIPT(X, import)                                                                              \
+    SCRIPT(X, inside)                                                                              \
+    SCRIPT(X, matches)                                                                             \
+    SCRIPT(X, output)                                                                              \
+    SCRIPT(X, search)                                                                              \
+    SCRIPT(X, sets)                                                                                \
+    SCRIPT(X, state)                                                                               \
+    SCRIPT(X, structure)                                                                           \
+    SCRIPT(X, table)                                                                               \
+    SCRIPT(X, tally)
 
 #define EMBED(symbol, path, file, type)                                                            \
     __asm__(".pushsection .rodata\nasset_" #symbol ":\n.incbin \"server/web/" file                 \

@@ -1,18 +1,21 @@
-// Requests to kmpd, and the curl commands that do the same.
+// Requests to kmpd, and the shapes of its answers.
+import { byId, control } from "./dom.js";
 
 /**
- * @typedef {{path: string, body: string | File, headers: Record<string, string>}} Call
- * @typedef {{mode: string, ignore_case: boolean, whole_word: boolean}} Options
- * @typedef {{start: number, end: number, pattern: number, line: number, column: number,
- *            before: string, text: string, after: string}} Match
- * @typedef {{count: number, matches: Match[], truncated: boolean, bytes: number, counts: number[],
- *            encoding?: string, warnings?: string[]}} MatchAnswer
+ * @typedef {Record<string, string | number | boolean | string[]>} Options
+ * @typedef {{path: string, method?: string, query?: Options, body?: Options | File,
+ *            headers?: Record<string, string>}} Call
+ * @typedef {{signal?: AbortSignal, onProgress?: (share: number) => void}} Watcher
+ * @typedef {{start: number, end: number, pattern: number, label?: string, line: number, column: number,
+ *            before?: string, text?: string, after?: string}} Match
+ * @typedef {{pattern: number, entry?: string, entry_base64?: string, label?: string, count: number}} Total
+ * @typedef {{count: number, encoding?: string, warnings?: string[]}} Answer
+ * @typedef {Answer & {matches: Match[], bytes: number, tally: Total[]}} MatchAnswer
  * @typedef {{alphabet: number[], next: number[][]}} Automaton
  * @typedef {{borders: number[], period: number, automaton?: Automaton}} Analysis
+ * @typedef {{name: string, size: number, patterns?: string[], patterns_base64?: string[], labels?: string[],
+ *            added?: number, removed?: number, warnings?: string[]}} StoredSet
  */
-
-const MATCHES_IN_TEXT = 2000;
-const MATCHES_IN_FILE = 200;
 
 export class Refusal extends Error {
   /**
@@ -25,93 +28,86 @@ export class Refusal extends Error {
   }
 }
 
-/** @param {Options} options */
-function withoutDefaults(options) {
-  return Object.entries(options).filter(([, value]) => value && value !== "overlapping");
+export function token() {
+  return control("token", HTMLInputElement).value.trim();
 }
 
-/**
- * @param {string[]} patterns
- * @param {string} text
- * @param {Options} options
- * @returns {Call}
- */
-export function searchText(patterns, text, options) {
-  const body = { patterns, text, ...Object.fromEntries(withoutDefaults(options)),
-    unit: "utf16", counts: true, limit: MATCHES_IN_TEXT };
-  return { path: "match", body: JSON.stringify(body), headers: {} };
+/** @param {Call} call */
+export function urlOf({ path, query = {} }) {
+  const parts = Object.entries(query).flatMap(([name, value]) => value === true ? name
+    : [value].flat().map((item) => String(new URLSearchParams({ [name]: String(item) }))));
+  return new URL(parts.length ? `${path}?${parts.join("&")}` : path, document.baseURI).href;
 }
 
-/**
- * @param {string[]} patterns
- * @param {File} file
- * @param {Options} options
- * @returns {Call}
- */
-export function searchFile(patterns, file, options) {
-  const query = new URLSearchParams(patterns.map((pattern) => ["pattern", pattern]));
-  for (const [name, value] of withoutDefaults(options)) query.append(name, String(value));
-  /** @type {Record<string, string>} */
-  const headers = { "Content-Type": "text/plain" };
-  if (file.name.endsWith(".gz")) headers["Content-Encoding"] = "gzip";
-  if (file.name.endsWith(".zst")) headers["Content-Encoding"] = "zstd";
-  const path = `match?${query}&unit=char&lines&context=30&counts&limit=${MATCHES_IN_FILE}`;
-  return { path, body: file, headers };
-}
-
-/**
- * @param {string} pattern
- * @param {string[]} fields
- * @returns {Call}
- */
-export function analyze(pattern, fields) {
-  const body = JSON.stringify({ text: pattern, unit: "char", fields });
-  return { path: "analyze", body, headers: { "Content-Type": "application/json" } };
+/** @param {XMLHttpRequest} request */
+async function refusalOf(request) {
+  if (request.status === 401 && byId("token-row").hidden) {
+    byId("token-row").hidden = false;
+    byId("token").focus();
+  }
+  const isProblem = request.getResponseHeader("Content-Type") === "application/problem+json";
+  return new Refusal(request.status,
+    isProblem ? JSON.parse(await request.response.text()).detail : `The answer was HTTP ${request.status}.`);
 }
 
 /**
  * XMLHttpRequest streams a file from disk and, unlike fetch, reports how far it has come.
  * @param {Call} call
- * @param {string} token
- * @param {AbortSignal} signal
- * @param {(share: number) => void} [onProgress]
- * @returns {Promise<unknown>}
+ * @param {Watcher} watcher
+ * @returns {Promise<XMLHttpRequest>} whose response is a Blob
  */
-export function send(call, token, signal, onProgress) {
+export function send(call, { signal, onProgress } = {}) {
+  const { method = "POST", body, headers } = call;
+  const isFile = body instanceof File;
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
-    request.open("POST", call.path);
-    request.responseType = "json";
-    for (const [name, value] of Object.entries(call.headers)) request.setRequestHeader(name, value);
-    if (token) request.setRequestHeader("Authorization", `Bearer ${token}`);
+    request.open(method, urlOf(call));
+    request.responseType = "blob";
+    if (body) request.setRequestHeader("Content-Type", isFile ? "text/plain" : "application/json");
+    if (token()) request.setRequestHeader("Authorization", `Bearer ${token()}`);
+    for (const [name, value] of Object.entries(headers || {})) request.setRequestHeader(name, value);
     if (onProgress) request.upload.onprogress = (event) => onProgress(event.loaded / event.total || 0);
-    request.onload = () => {
-      const { status, response } = request;
-      if (status === 200 && response) resolve(response);
-      else reject(new Refusal(status, response ? response.detail : `The answer was HTTP ${status}.`));
-    };
-    request.onerror = () => reject(new Error("The request failed. Is kmpd still running?"));
+    request.onload = () => request.status < 300 ? resolve(request) : refusalOf(request).then(reject, reject);
+    request.onerror = () => reject(new Error("The request failed. Is kmpd still running"
+      + (isFile ? ", and is this a file that has not changed since you chose it?" : "?")));
     request.onabort = () => reject(new Error("The request was replaced by a newer one."));
-    signal.addEventListener("abort", () => request.abort());
-    request.send(call.body);
+    if (signal) signal.addEventListener("abort", () => request.abort());
+    request.send(isFile ? body : JSON.stringify(body));
   });
 }
 
-/** @param {string} word */
-function quoted(word) {
-  return `'${word.split("'").join("'\\''")}'`;
+/**
+ * Waits for a promise, and fails if newer work has begun meanwhile.
+ * @template T
+ * @param {Promise<T>} promise
+ * @param {AbortSignal} [signal]
+ */
+export async function unlessStale(promise, signal) {
+  const value = await promise;
+  if (signal) signal.throwIfAborted();
+  return value;
 }
 
 /**
- * For a POSIX shell. The token itself is left out.
  * @param {Call} call
- * @param {boolean} hasToken
+ * @param {Watcher} watcher
+ * @returns {Promise<any>} the JSON answer
  */
-export function curlCommand(call, hasToken) {
-  const words = ["curl", quoted(new URL(call.path, document.baseURI).href)];
-  if (hasToken) words.push('-H "Authorization: Bearer $TOKEN"');
-  for (const header of Object.entries(call.headers)) words.push("-H", quoted(header.join(": ")));
-  if (typeof call.body === "string") words.push("-d", quoted(call.body));
-  else words.push("-g -X POST -T", quoted(`./${call.body.name}`));
-  return words.join(" ");
+export async function ask(call, watcher = {}) {
+  const { response } = await send(call, watcher);
+  return JSON.parse(await unlessStale(response.text(), watcher.signal));
+}
+
+/**
+ * Makes `work` cancel its own earlier run, whose failure is then not reported.
+ * @param {(signal: AbortSignal) => Promise<void>} work
+ * @param {(error: Error) => void} report
+ */
+export function latestOnly(work, report) {
+  let running = new AbortController();
+  return () => {
+    running.abort();
+    const { signal } = running = new AbortController();
+    return work(signal).catch((error) => signal.aborted || report(error));
+  };
 }

@@ -1,112 +1,81 @@
-// Reads the form, asks the server, and hands the answers to the views.
-import { Refusal, analyze, curlCommand, searchFile, searchText, send } from "./api.js";
-import { LONGEST_DRAWN, showAutomaton } from "./automaton.js";
-import { byId, control, html, visible } from "./dom.js";
-import { showMatches, showNoAnswer } from "./matches.js";
-import { showStructure } from "./structure.js";
+// Ties the parts together: whenever the state changes, the page asks the server and shows the answer.
+import { Refusal, latestOnly } from "./api.js";
+import { showCommand } from "./curl.js";
+import { button, byId, clipped, control, copyOnClick, note } from "./dom.js";
+import { EXAMPLES } from "./examples.js";
+import { addFiles, chosenFiles, forgetFiles, offerEncodings } from "./files.js";
+import { importList } from "./import.js";
+import { inspect } from "./inside.js";
+import { showMatches } from "./matches.js";
+import { showOutput } from "./output.js";
+import { firstLikeARegularExpression, readSearch } from "./search.js";
+import { refreshSets, tell } from "./sets.js";
+import { change, followLink, form, readState, restore, showWhatApplies, updateLink } from "./state.js";
 
-const TYPING_PAUSE_MS = 150;
-const INSPECTABLE_PATTERNS = 50;
+/** Files are sent again for each search, so that waits for a longer pause. */
+const TYPING_PAUSE_MS = { text: 150, files: 600 };
 
-const fileInput = control("file", HTMLInputElement);
-const inspected = control("inspected", HTMLSelectElement);
-const progress = control("progress", HTMLProgressElement);
-
-/** @type {File | null} */
-let file = null;
-/** The request under way for each view, which a newer one cancels. */
-const pending = { search: new AbortController(), inspect: new AbortController() };
 let timer = 0;
+let shownView = "";
 
-function readForm() {
-  return {
-    patterns: control("patterns", HTMLTextAreaElement).value.split("\n").filter(Boolean),
-    text: file ? null : control("text", HTMLTextAreaElement).value,
-    token: control("token", HTMLInputElement).value.trim(),
-    options: {
-      mode: control("mode", HTMLSelectElement).value,
-      ignore_case: control("ignore-case", HTMLInputElement).checked,
-      whole_word: control("whole-word", HTMLInputElement).checked,
-    },
-  };
+/** @param {{summary: string, notes: HTMLElement[]}} outcome */
+function conclude({ summary, notes }) {
+  byId("summary").textContent = summary;
+  byId("messages").replaceChildren(...notes);
+  byId("results").setAttribute("aria-busy", "false");
 }
 
-/** @param {keyof typeof pending} view */
-function restart(view) {
-  pending[view].abort();
-  pending[view] = new AbortController();
-  return pending[view].signal;
+/**
+ * @param {string} summary
+ * @param {HTMLElement[]} notes
+ */
+function showNoAnswer(summary, ...notes) {
+  byId("match-answer").hidden = byId("output-answer").hidden = true;
+  conclude({ summary, notes });
 }
 
-/** @param {unknown} error */
-function report(error) {
-  const needsToken = error instanceof Refusal && error.status === 401;
-  if (needsToken && byId("token-row").hidden) {
-    byId("token-row").hidden = false;
-    byId("token").focus();
-  }
-  showNoAnswer(needsToken ? "Enter the token" : "No answer",
-    error instanceof Error ? error.message : String(error));
+/** @param {string[]} patterns */
+function showHint(patterns) {
+  const suspect = firstLikeARegularExpression(patterns);
+  byId("hint").textContent = suspect === undefined ? ""
+    : `“${clipped(suspect, 40)}” looks like a regular expression, but here each character stands for itself. `
+      + "Give each alternative a line of its own, or see More options.";
 }
 
-async function search() {
-  const { patterns, text, token, options } = readForm();
-  const signal = restart("search");
-  const call = file ? searchFile(patterns, file, options) : searchText(patterns, text || "", options);
-  byId("curl").textContent = patterns.length ? curlCommand(call, token !== "") : "";
-  byId("copy").textContent = "Copy";
-  progress.hidden = !file || !patterns.length;
-  progress.value = 0;
-  if (file || !patterns.length) showNoAnswer(patterns.length ? "Searching…" : "Type a pattern");
-  if (!patterns.length) return;
-  try {
-    const answer = await send(call, token, signal, (share) => { progress.value = share; });
-    progress.value = 1;
-    showMatches(/** @type {import("./api.js").MatchAnswer} */ (answer), patterns, text);
-  } catch (error) {
-    if (!signal.aborted) report(error);
-  }
+const runSearch = latestOnly(async (signal) => {
+  if (readState().get("page") !== "search") return;
+  const search = readSearch();
+  showHint(search.patterns);
+  showCommand(search, chosenFiles());
+  if (!search.set && !search.patterns.length) return showNoAnswer("Type a pattern");
+  if (search.view !== shownView) showNoAnswer("Searching…");
+  if (chosenFiles().length) byId("summary").textContent = "Searching…";
+  shownView = search.view;
+  byId("results").setAttribute("aria-busy", "true");
+  conclude(await (search.view === "match" ? showMatches : showOutput)(search, signal));
+}, (error) => showNoAnswer(error instanceof Refusal && error.status === 401 ? "Enter the token" : "No answer",
+  note("error", error.message)));
+
+/** @param {number} delay */
+function refresh(delay) {
+  showWhatApplies();
+  window.clearTimeout(timer);
+  timer = window.setTimeout(() => {
+    byId("link-note").textContent = "";
+    runSearch();
+    inspect();
+    updateLink();
+  }, delay);
 }
 
-async function inspect() {
-  const { patterns, text, token } = readForm();
-  const signal = restart("inspect");
-  const chosen = Math.max(Math.min(inspected.selectedIndex, patterns.length - 1), 0);
-  inspected.replaceChildren(...patterns.slice(0, INSPECTABLE_PATTERNS).map((pattern) =>
-    html("option", {}, visible([...pattern].slice(0, 30).join("")))));
-  inspected.selectedIndex = chosen;
-  const pattern = patterns[chosen];
-  if (!pattern) {
-    byId("inside").hidden = true;
-    return;
-  }
-  const fields = ["borders", "period", ...([...pattern].length <= LONGEST_DRAWN ? ["automaton"] : [])];
-  try {
-    const answer = await send(analyze(pattern, fields), token, signal);
-    const analysis = /** @type {import("./api.js").Analysis} */ (answer);
-    byId("inside").hidden = false;
-    showStructure(pattern, analysis);
-    showAutomaton(analysis.automaton, text);
-  } catch (error) {
-    if (signal.aborted) return;
-    byId("inside").hidden = true;
-    report(error);
-  }
-}
-
-function refresh() {
-  search();
-  inspect();
-}
-
-/** @param {FileList | null} files */
-function useFile(files) {
-  file = files && files.length ? files[0] : null;
-  fileInput.value = "";
-  byId("typed").hidden = file !== null;
-  byId("forget").hidden = file === null;
-  byId("file-name").textContent = file ? file.name : "or drop one here, of any size";
-  refresh();
+/** @param {Event} event */
+function onInput({ target }) {
+  const field = /** @type {HTMLInputElement} */ (target);
+  if (field.id !== "token" && !(field.form === form && field.name)) return;
+  if (field.id === "token") tell();
+  if (field.id === "token" || field.name === "page") refreshSets();
+  const isTyped = ["text", "textarea", "password"].includes(field.type);
+  refresh(isTyped ? TYPING_PAUSE_MS[chosenFiles().length ? "files" : "text"] : 0);
 }
 
 /** @param {DragEvent} event */
@@ -114,37 +83,58 @@ function onDrag(event) {
   if (!event.dataTransfer || !event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
   document.body.classList.toggle("dropping", event.type === "dragover");
-  if (event.type === "drop") useFile(event.dataTransfer.files);
+  const files = event.type === "drop" ? [...event.dataTransfer.files] : [];
+  if (!files.length) return;
+  const isOnPatterns = event.target instanceof Node && byId("pattern-field").contains(event.target);
+  if (!isOnPatterns && readState().get("page") === "search") return addFiles(files);
+  change({ page: "sets" });
+  importList(files);
 }
 
-/** Without HTTPS a page may not write to the clipboard, so the command is selected in any case. */
-async function copyCommand() {
-  const selection = window.getSelection();
-  if (selection) selection.selectAllChildren(byId("curl"));
-  try {
-    await navigator.clipboard.writeText(byId("curl").textContent || "");
-    byId("copy").textContent = "Copied";
-  } catch (error) {
-    byId("copy").textContent = "Selected";
-  }
+/**
+ * @param {string} buttonId
+ * @param {string} inputId
+ * @param {(files: File[]) => void} use
+ */
+function chooseFilesWith(buttonId, inputId, use) {
+  const input = control(inputId, HTMLInputElement);
+  byId(buttonId).addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    if (input.files && input.files.length) use([...input.files]);
+    input.value = "";
+  });
+}
+
+function link() {
+  const missing = [...updateLink(), ...(chosenFiles().length ? ["files"] : [])];
+  byId("link-note").textContent = missing.length
+    ? `The link leaves out what is too large for it: the ${missing.join(" and the ")}.` : "";
+  return location.href;
 }
 
 // Phones would otherwise change the case of what is typed.
-byId("search").setAttribute("autocapitalize", "off");
-byId("search").addEventListener("input", (event) => {
-  window.clearTimeout(timer);
-  if (event.target !== fileInput) timer = window.setTimeout(refresh, TYPING_PAUSE_MS);
-});
-byId("search").addEventListener("submit", (event) => event.preventDefault());
-byId("choose").addEventListener("click", () => fileInput.click());
+for (const field of document.querySelectorAll("textarea, input")) field.setAttribute("autocapitalize", "off");
+for (const [title, state] of Object.entries(EXAMPLES)) {
+  byId("examples").append(button({ class: "small" }, title, () => {
+    forgetFiles();
+    restore(new URLSearchParams(state));
+  }));
+}
+offerEncodings("encoding");
+offerEncodings("import-encoding");
+chooseFilesWith("choose", "file", addFiles);
+chooseFilesWith("choose-list", "list-file", importList);
+copyOnClick("link", link);
 byId("forget").addEventListener("click", () => {
-  useFile(null);
+  forgetFiles();
   byId("text").focus();
 });
-byId("copy").addEventListener("click", copyCommand);
-fileInput.addEventListener("change", () => useFile(fileInput.files));
-inspected.addEventListener("change", inspect);
+form.addEventListener("restate", () => refresh(0));
+document.addEventListener("input", onInput);
+document.addEventListener("submit", (event) => event.preventDefault());
 document.addEventListener("dragover", onDrag);
 document.addEventListener("dragleave", onDrag);
 document.addEventListener("drop", onDrag);
-refresh();
+window.addEventListener("hashchange", followLink);
+followLink();
+refreshSets();

@@ -1,5 +1,5 @@
 // Draws the automaton that /analyze gives, and steps it through the text.
-import { byId, control, html, svg, visible } from "./dom.js";
+import { byId, clipped, control, html, svg, visible } from "./dom.js";
 
 /** @typedef {import("./api.js").Automaton} Automaton */
 
@@ -93,7 +93,7 @@ export function showAutomaton(automaton, text) {
     ? "A state is how many characters match so far, in exact case. Any other character leads to 0."
     : `It is drawn for patterns of up to ${LONGEST_DRAWN} characters.`;
   if (!automaton) return;
-  const characters = [...(text || "")].slice(0, STEPPED_CHARACTERS);
+  const characters = [...clipped(text || "", STEPPED_CHARACTERS)];
   run = { characters, states: [0], accepting: automaton.next.length - 1 };
   for (const character of characters) {
     const column = automaton.alphabet.indexOf(character.codePointAt(0) || 0);

@@ -63,3 +63,80 @@ export function visible(text) {
 export function counted(count, one, many) {
   return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 }
+
+/** @param {number} bytes */
+export function sizeOf(bytes) {
+  const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), 4);
+  return power < 2 && bytes < 10000 ? counted(bytes, "byte", "bytes")
+    : `${Number((bytes / 1000 ** power).toPrecision(3))} ${" kMGT"[power]}B`;
+}
+
+/**
+ * The nearest offset that does not split a surrogate pair.
+ * @param {string} text
+ * @param {number} offset
+ */
+export function boundary(text, offset) {
+  const inside = Math.min(Math.max(offset, 0), text.length);
+  return /[\udc00-\udfff]/.test(text.charAt(inside)) ? inside - 1 : inside;
+}
+
+/**
+ * @param {string} text
+ * @param {number} length
+ */
+export function clipped(text, length) {
+  return text.length > length ? `${text.slice(0, boundary(text, length))}…` : text;
+}
+
+/**
+ * @param {"error" | "warning" | "success"} kind
+ * @param {string} text
+ */
+export function note(kind, text) {
+  return html("p", { class: `${kind} note` }, text);
+}
+
+/** @param {{warnings?: string[]}} answer */
+export function warningsOf({ warnings = [] }, prefix = "") {
+  return warnings.map((warning) => note("warning", prefix + warning));
+}
+
+/**
+ * @param {Record<string, string>} attributes
+ * @param {string} text
+ * @param {() => void} action
+ */
+export function button(attributes, text, action) {
+  const made = html("button", { type: "button", ...attributes }, text);
+  made.addEventListener("click", action);
+  return made;
+}
+
+/**
+ * Keeps the choice, if it is still there.
+ * @param {HTMLSelectElement} select
+ * @param {string[][]} choices the value and the text of each
+ */
+export function offer(select, choices) {
+  const chosen = select.value;
+  select.replaceChildren(...choices.map(([value, text]) => html("option", { value }, text)));
+  select.selectedIndex = Math.max(choices.findIndex(([value]) => value === chosen), 0);
+}
+
+/**
+ * Without HTTPS a page has no clipboard, so there the text is offered to be copied by hand.
+ * @param {string} id of a button
+ * @param {() => string} text
+ */
+export function copyOnClick(id, text) {
+  const source = byId(id);
+  const caption = source.textContent;
+  source.addEventListener("click", () => {
+    const copied = text();
+    (navigator.clipboard ? navigator.clipboard.writeText(copied) : Promise.reject()).then(() => {
+      source.textContent = "Copied";
+      window.setTimeout(() => { source.textContent = caption; }, 1500);
+    }, () => window.prompt("Copy this:", copied));
+  });
+}

@@ -1,77 +1,62 @@
-// Shows an answer of /match.
-import { byId, counted, html, visible } from "./dom.js";
+// The view of /match.
+import { ask } from "./api.js";
+import { CONTEXT, browse } from "./browse.js";
+import { byId, counted, sizeOf } from "./dom.js";
+import { chosenFiles, forEachInput } from "./files.js";
+import { inOrder, paletteOf } from "./highlight.js";
+import { callOf } from "./search.js";
+import { showTally, summed } from "./tally.js";
+
+/** @typedef {import("./search.js").Search} Search */
+
+const MOST_LISTED = 100000;
 
 /**
- * @typedef {import("./api.js").Match} Match
- * @typedef {import("./api.js").MatchAnswer} MatchAnswer
+ * @param {Search} search
+ * @param {string | File} input
+ * @param {number} limit
+ * @param {import("./api.js").Watcher} watcher
  */
-
-const HUES = 6;
-const LEGEND_ENTRIES = 24;
-
-/** @param {number} pattern */
-function hue(pattern) {
-  return `hue-${pattern % HUES}`;
+export async function findMatches(search, input, limit, watcher) {
+  const { labels } = search;
+  const isFile = input instanceof File;
+  /** @type {import("./api.js").MatchAnswer} */
+  const answer = await ask(callOf(search, "match", input, { limit, lines: true, tally: true, borders: false,
+    ...(isFile ? { unit: "char", context: CONTEXT, unpack: true } : { unit: "utf16" }) }), watcher);
+  // A query cannot carry labels.
+  if (isFile && labels) {
+    for (const item of [...answer.matches, ...answer.tally]) item.label = labels[item.pattern];
+  }
+  inOrder(answer.matches);
+  return answer;
 }
 
-/**
- * Cuts the text wherever a match starts or ends. A piece takes the colour of its shortest match.
- * @param {string} text
- * @param {Match[]} matches
- */
-function highlighted(text, matches) {
-  const ends = matches.flatMap((match) => [match.start, match.end]);
-  const cuts = [...new Set([0, ...ends, text.length])].sort((a, b) => a - b);
-  const shortestFirst = [...matches].sort((a, b) => a.end - a.start - (b.end - b.start));
-  return cuts.slice(1).map((end, index) => {
-    const start = cuts[index];
-    const covering = shortestFirst.filter((match) => match.start <= start && match.end >= end);
-    if (covering.length === 0) return text.slice(start, end);
-    return html("mark", {
-      class: hue(covering[0].pattern) + (covering.length > 1 ? " overlap" : ""),
-      title: covering.slice(0, 8).map((match) => `${match.start}–${match.end}`).join(", "),
-    }, text.slice(start, end));
-  });
-}
-
-/** @param {Match} match */
-function excerpt(match) {
-  const before = match.before.split(/[\r\n]/).slice(-1)[0];
-  const after = match.after.split(/[\r\n]/)[0];
-  return html("div", {}, html("span", { class: "place" }, `${match.line}:${match.column}`),
-    before, html("mark", { class: hue(match.pattern) }, match.text), after);
-}
-
-/** @param {MatchAnswer} answer */
-function summary(answer) {
-  const found = counted(answer.count, "match", "matches");
-  const decoded = answer.encoding ? `, decoded from ${answer.encoding}` : "";
-  const shown = answer.truncated ? ` (the first ${answer.matches.length} shown)` : "";
-  return `${found} in ${counted(answer.bytes, "byte", "bytes")}${decoded}${shown}`;
+/** @param {number} count */
+function describe(count) {
+  return counted(count, "match", "matches");
 }
 
 /**
- * @param {MatchAnswer} answer
- * @param {string[]} patterns
- * @param {string | null} text null for a file
+ * @param {Search} search
+ * @param {AbortSignal} signal
  */
-export function showMatches(answer, patterns, text) {
-  byId("summary").textContent = summary(answer);
-  byId("legend").replaceChildren(...patterns.slice(0, LEGEND_ENTRIES).map((pattern, index) =>
-    html("li", {}, html("mark", { class: hue(index) }, visible(pattern)), ` × ${answer.counts[index]}`)));
-  byId("messages").replaceChildren(...(answer.warnings || []).map((warning) =>
-    html("p", { class: "warning" }, warning)));
-  byId("matches").replaceChildren(
-    ...(text === null ? answer.matches.map(excerpt) : highlighted(text, answer.matches)));
-}
-
-/**
- * @param {string} heading
- * @param {string} [error]
- */
-export function showNoAnswer(heading, error) {
-  byId("summary").textContent = heading;
-  byId("messages").replaceChildren(...(error ? [html("p", { class: "error" }, error)] : []));
-  byId("legend").replaceChildren();
-  byId("matches").replaceChildren();
+export async function showMatches(search, signal) {
+  const files = chosenFiles();
+  const limit = Math.ceil(MOST_LISTED / (files.length || 1));
+  const { answers, notes } = await forEachInput(search.text, signal, async (input, watcher) => {
+    const answer = await findMatches(search, input, limit, watcher);
+    const file = input instanceof File && files.length > 1 ? input.name : undefined;
+    return file ? { ...answer, matches: answer.matches.map((match) => ({ ...match, file })) } : answer;
+  }, describe);
+  const count = answers.reduce((sum, answer) => sum + answer.count, 0);
+  const bytes = answers.reduce((sum, answer) => sum + answer.bytes, 0);
+  const matches = answers.flatMap((answer) => answer.matches);
+  const tally = summed(answers.flatMap((answer) => answer.tally), (total) => total.pattern);
+  const palette = paletteOf(tally);
+  byId("listed").textContent = count === matches.length ? ""
+    : `the first ${limit.toLocaleString("en")}${files.length > 1 ? " of each file" : ""}`;
+  byId("match-answer").hidden = false;
+  browse({ text: files.length ? null : search.text, matches, palette });
+  showTally(tally, palette);
+  return { summary: `${describe(count)} in ${sizeOf(bytes)}`, notes };
 }

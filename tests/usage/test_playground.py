@@ -8,20 +8,23 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.expected_conditions import alert_is_present
+from selenium.webdriver.support.wait import WebDriverWait
 
-from harness import ENVIRONMENT, eventually, run
+from harness import ENVIRONMENT, PATIENCE, eventually, run
 
 
 class Page:
     def __init__(self, browser):
         self.browser, self.js = browser, browser.execute_script
 
-    def open(self, kmpd, width=1200, dark=False):
+    def open(self, url, width=1200, dark=False):
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": 1000, "deviceScaleFactor": 1, "mobile": False})
         self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [
             {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}]})
-        self.browser.get(kmpd.url)
+        self.browser.get("about:blank")
+        self.browser.get(url)
 
     def element(self, name):
         return self.browser.find_element("id", name)
@@ -33,6 +36,38 @@ class Page:
     def shows(self, selector, expected):
         eventually(lambda: self.texts(selector) == expected, lambda: self.texts(selector))
 
+    def says(self, selector, words):
+        eventually(lambda: words in "".join(self.texts(selector)), lambda: self.texts(selector))
+
+    def click(self, *names):
+        for name in names:
+            self.element(name).click()
+
+    def press(self, text):
+        self.browser.find_element("xpath", f"//button[.='{text}' or @aria-label='{text}']").click()
+
+    def choose(self, name, *paths):
+        self.element(name).send_keys("\n".join(map(str, paths)))
+
+    def drop(self, target, name, content):
+        self.js("const dataTransfer = new DataTransfer();"
+                "dataTransfer.items.add(new File([new Uint8Array(arguments[2])], arguments[1]));"
+                "arguments[0].dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true}))",
+                self.element(target), name, list(content))
+
+    def copied(self, name):
+        eventually(lambda: self.element(name).text != "Copied")
+        self.click(name)
+        self.shows(f"#{name}", ["Copied"])
+        return self.browser.execute_async_script("navigator.clipboard.readText().then(arguments[0])")
+
+    def answer_dialog(self):
+        return WebDriverWait(self.browser, PATIENCE).until(alert_is_present())
+
+    def colours(self, selector):
+        return self.js("return [...document.querySelectorAll(arguments[0])]"
+                       ".map(node => getComputedStyle(node).getPropertyValue('--hue'))", selector)
+
     def fill(self, **fields):
         """The driver cannot type emoji."""
         for name, value in fields.items():
@@ -40,8 +75,11 @@ class Page:
                     "arguments[0].dispatchEvent(new Event('input', {bubbles: true}))",
                     self.element(name), value)
 
+    def curl_output(self, **options):
+        return run("sh", "-c", self.copied("copy"), **options)
+
     def curl_answer(self, **options):
-        return json.loads(run("sh", "-c", self.texts("#curl")[0], **options))
+        return json.loads(self.curl_output(**options))
 
     def picture(self, name):
         if "TEST_SCREENSHOTS" in os.environ:
@@ -62,22 +100,26 @@ def browser():
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as chrome:
+        chrome.execute_cdp_cmd("Browser.grantPermissions", {"permissions": [
+            "clipboardReadWrite", "clipboardSanitizedWrite"]})
         yield chrome
 
 
 @pytest.fixture
 def page(browser, kmpd):
     page = Page(browser)
-    page.open(kmpd)
+    page.open(kmpd.url)
     page.shows("#summary", ["6 matches in 85 bytes"])
-    page.shows("#borders td", list("00010101234"))
     yield page
     assert [entry for entry in browser.get_log("browser") if entry["source"] != "network"] == []
 
 
 def test_the_first_view(page, kmpd):
     assert page.texts("#matches .overlap") == ["cad", "abra", "cad"]
-    assert page.texts("#period mark") == ["abracad", "abra"]
+    assert page.texts("#table td.place") == ["1:5", "1:9", "1:12", "1:16", "2:3", "2:23"]
+    assert page.texts("#tally li") == ["cad4", "abracadabra2"]
+    assert page.js("return document.body.scrollHeight") < 1000
+    page.picture("first")
     assert "default-src 'none'" in kmpd.get("/").headers["content-security-policy"]
     loaded = page.js("return performance.getEntriesByType('resource').map(entry => entry.name)")
     assert loaded and all(url.startswith(kmpd.url) for url in loaded)
@@ -86,69 +128,285 @@ def test_the_first_view(page, kmpd):
 def test_emoji_chinese_and_markup_are_text(page):
     patterns = ["<script>", "😀😀", "算法", "it's $(false) `x` \\"]
     text = f"😀😀😀 KMP 的算法 <script>alert(1)</script><img src=x onerror=alert(2)> {patterns[3]}"
-    page.fill(patterns="\n".join(patterns), text=text)
+    page.click("inside-summary", "more-summary", "labelled")
+    page.fill(patterns="\n".join(f"{pattern} => <img src=x>" for pattern in patterns), text=text)
     page.shows("#matches mark", ["😀", "😀", "😀", "算法", "<script>", patterns[3]])
     page.shows("#borders th", list("<script>"))
-    assert page.texts("#matches") == [text] and page.texts("main script, main img") == []
-    assert page.curl_answer()["counts"] == [1, 2, 1, 1]
+    assert page.texts("#matches") == [text] and page.texts("#legend li") == ["<img src=x> × 5"]
+    assert [match["pattern"] for match in page.curl_answer()["matches"]] == [1, 1, 2, 0, 3]
     page.element("inspected").send_keys(Keys.DOWN)
     page.shows("#borders th", ["😀", "😀"])
     page.picture("unicode")
+    page.click("view-replace")
+    page.fill(how="template", template="{label}")
+    page.says("#output", " KMP 的<img src=x> <img src=x>alert(1)</script>")
+    assert page.texts("main script, main img") == []
 
 
 def test_by_keyboard(page):
     def tab_to(name):
-        for _ in range(30):
+        for _ in range(60):
             if page.browser.switch_to.active_element.get_attribute("id") == name:
                 return page.browser.switch_to.active_element
             webdriver.ActionChains(page.browser).send_keys(Keys.TAB).perform()
         pytest.fail(f"Tab never reaches #{name}")
 
+    tab_to("previous").send_keys(Keys.ENTER)
+    assert page.texts("#table [aria-current=true] .place") == ["2:23"]
+    tab_to("next").send_keys(Keys.ENTER)
+    assert "".join(page.texts("#matches .current")) == "abracadabra"
+    tab_to("table").send_keys(Keys.DOWN)
+    assert page.texts("#matches .current") == ["cad"]
+    page.says("#said", "Match 2, line 1")
+    tab_to("inside-summary").send_keys(Keys.ENTER)
+    page.shows("#borders td", list("00010101234"))
+    assert page.texts("#period mark") == ["abracad", "abra"]
     tab_to("step").send_keys(Keys.ENTER * 15)
     assert page.texts("#step-note") == ["Read a: state 10 → 11. A match ends here."]
     tab_to("position").send_keys(Keys.RIGHT)
     assert page.texts("#automaton .current text") == ["c", "5"]
+    page.picture("inside")
+    tab_to("whole-word").send_keys(Keys.SPACE)
+    page.shows("#summary", ["0 matches in 85 bytes"])
+    tab_to("view-match").send_keys(Keys.RIGHT)
+    page.shows("#summary", ["0 replacements"])
+
+
+def test_labels_have_colours_and_the_tally_bars(page):
+    page.press("Tag names")
+    page.shows("#legend li", ["person × 3", "place × 3", "project × 2"])
+    person, place, project = page.colours("#legend mark")
+    assert page.colours("#matches mark") == [person, place, place, project, person, project, place, person]
+    assert len({person, place, project}) == 3
+    widths = [bar.size["width"] for bar in page.browser.find_elements("css selector", ".bar")]
+    assert [round(2 * width / widths[0]) for width in widths] == [2, 2, 2, 1, 1]
     page.picture("light")
-    page.element("whole-word").send_keys(Keys.SPACE)
+
+
+def test_replacing(page):
+    page.press("Redact")
+    page.says("#output", "<person> flew from <place> to <place> for <project>.")
+    assert page.texts("#original mark")[:3] == ["Zoe Martin", "Zurich", "SÃO PAULO"]
+    assert page.curl_answer()["text"] == page.texts("#output")[0]
+    page.picture("replace")
+    page.fill(how="mask", patterns="ab\nbc", text="abc abcd")
+    page.click("whole-word")
+    page.shows("#output", ["*** ***d"])
+    page.fill(how="replacement", replacement="", mode="leftmost-longest")
+    page.shows("#output", ["c cd"])
+
+
+def test_grep(page):
+    page.press("Filter a log")
+    page.shows("#output mark", ["ERROR", "timeout", "ERROR", "timeout"])
+    assert page.texts(".numbered > :first-child") == ["2\n4\n6"] and page.curl_answer()["count"] == 3
+    page.picture("grep")
+    page.click("invert")
+    page.shows(".numbered > :first-child", ["1\n3\n5"])
+
+
+def test_loose_reading(page):
+    page.press("See through disguises")
+    page.shows("#matches mark", ["F.R.E.E  m-o-n-e-y", "ｃａｓｉｎｏ", "b\u200be\u200bt", "Cásíñó"])
+    assert page.curl_answer()["count"] == 4
+    page.click("more-summary")
+    page.picture("loose")
+    page.click("skip-punctuation")
+    page.shows("#tally li", ["casino2", "bet1"])
+    page.fill(**{"skip-chars": ".-", "allow": ""})
+    page.shows("#tally li", ["casino2", "bet2", "free money1"])
+
+
+def test_the_hint_at_regular_expressions(page):
+    for expression, literal in [(r"\d+", "C++"), ("a.*b", "$5.00"), ("cat|dog", "why?"),
+                                ("^start", "[ERROR]"), ("[a-z]", r"C:\Windows\system32"),
+                                ("*.exe", "a || b")]:
+        page.fill(patterns=f"plain\n{expression}")
+        page.says("#hint", f"“{expression}” looks like a regular expression")
+        page.fill(patterns=literal)
+        page.shows("#hint", [""])
+
+
+def test_a_hundred_thousand_matches_draw_little(page, tmp_path):
+    text = "".join(f"{line} ab\n" for line in range(100_000))
+    page.fill(patterns="ab", text=text)
+    page.shows("#summary", ["100,000 matches in 889 kB"])
+    page.click("previous")
+    assert page.texts("#table [aria-current=true] td") == ["100000", "100000:7", "99999 ab"]
+    page.element("current").send_keys(Keys.CONTROL, "a", Keys.NULL, "54321")
+    assert page.js("return document.querySelector('#matches .current').previousSibling.data") == "\n54320 "
+    assert len(page.texts("main *")) < 2000
+    page.picture("many")
+    (tmp_path / "text.txt").write_text(text)
+    assert page.curl_answer(cwd=tmp_path)["count"] == 100_000
+    assert len(page.copied("link")) < 100
+    page.says("#link-note", "the text")
+
+
+def test_chosen_files_are_streamed(page, tmp_path):
+    files = {"it's [a] {big}, \"odd\".log.gz": gzip.compress(b"fine\n" * 3_000_000 + b"an ERROR & <b>\n"),
+             "wide.txt": "ERROR & é\n".encode("utf-16"), "cut.gz": gzip.compress(b"ERROR &")[:-4]}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    page.fill(patterns="ERROR &")
+    page.choose("file", *(tmp_path / name for name in files))
+    page.shows("#table td.excerpt", ["an ERROR & <b>", "ERROR & é"])
+    assert page.texts("#table td.place") == ["3000001:4", "1:1"] and page.texts("#tally li") == ["ERROR &2"]
+    assert page.js("return [...document.querySelectorAll('#files progress')].map(bar => bar.value)") == [
+        1, 1, 0]
+    page.says("#messages .error", "cut.gz: ")
+    page.picture("files")
+    page.press("Remove cut.gz")
+    page.shows("#messages .error", [])
+    assert page.curl_answer(cwd=tmp_path)["count"] == 2
+    page.click("view-grep")
+    page.shows("#summary", ["2 lines"])
+    assert page.curl_output(cwd=tmp_path) == "3000001:an ERROR & <b>\n1:ERROR & é\n"
+    page.click("view-replace")
+    page.says("#output-note", "of 15 MB")
+    page.element("shown").send_keys(Keys.DOWN)
+    page.shows("#output", ["******* é\n"])
+    assert page.texts("#original mark") == ["ERROR &"]
+    page.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {
+        "behavior": "allow", "downloadPath": str(tmp_path)})
+    page.click("download")
+    saved = tmp_path / "replaced-wide.txt"
+    eventually(lambda: saved.exists() and saved.read_text() == "******* é\n")
+
+
+def test_a_dropped_file_its_warning_and_its_encoding(page, kmpd):
+    page.fill(patterns="привет")
+    page.drop("text", "old.txt", "и привет всем".encode("cp1251"))
+    page.says("#messages .warning", "old.txt: ")
+    page.fill(encoding="windows-1251")
+    page.shows("#table td.excerpt", ["и привет всем"])
+    for encoding in page.js("return [...arguments[0].options].map(o => o.value)", page.element("encoding")):
+        kmpd.post("/match", "ab", pattern="a", encoding=encoding).ok()
+    page.click("forget")
     page.shows("#summary", ["0 matches in 85 bytes"])
 
 
-def test_a_chosen_file_is_streamed(page, tmp_path):
-    path = tmp_path / "it's [a] {big}.log.gz"
-    path.write_bytes(gzip.compress(b"fine\n" * 3_000_000 + b"an ERROR & <b>more</b>\n"))
-    page.fill(patterns="ERROR &")
-    page.element("file").send_keys(str(path))
-    page.shows("#matches div", ["3000001:4an ERROR & <b>more</b>"])
-    assert page.element("progress").is_displayed()
-    assert page.element("progress").get_property("value") == 1
-    assert page.curl_answer(cwd=tmp_path)["count"] == 1
-    page.picture("file")
+def test_the_link_restores_the_state(page, kmpd):
+    page.press("See through disguises")
+    page.click("view-replace")
+    page.fill(how="replacement", replacement="#&+ %41=")
+    page.says("#output", "#&+ %41= at our")
+    before, link = page.texts("#output, #curl"), page.copied("link")
+    assert link.startswith(f"{kmpd.url}/#")
+    page.open(link)
+    page.shows("#output, #curl", before)
+    page.js("location.hash = 'view=nonsense&mode=%ff&unknown&text=cad'")
+    page.shows("#summary", ["1 match in 3 bytes"])
 
 
-def test_a_dropped_file_and_its_warning(page):
-    page.js("const data = new DataTransfer();"
-            "data.items.add(new File([new Uint8Array([31, 139, 8])], 'packed'));"
-            "document.dispatchEvent(new DragEvent('drop', {dataTransfer: data}))")
-    eventually(lambda: "gzip" in "".join(page.texts(".warning")))
-    page.element("forget").click()
-    page.shows("#summary", ["6 matches in 85 bytes"])
+def test_a_set_is_made_edited_used_and_deleted(page, start):
+    kmpd = start()
+    page.open(kmpd.url)
+    page.click("page-sets")
+    page.element("new-name").send_keys("a/b", Keys.ENTER)
+    page.says("#set-messages .error", "A set's name")
+    page.fill(**{"new-name": "spells"})
+    page.press("New set")
+    page.shows("#sets li", ["spells0 patterns"])
+    page.fill(entries="abra\ncad\n<b>", label="<i>old")
+    page.click("add")
+    page.shows("#entry-list li", ["abra<i>old×", "cad<i>old×", "<b><i>old×"])
+    page.press("cad")
+    page.fill(label="new")
+    page.click("add")
+    page.shows("#entry-list mark", ["<i>old", "new", "<i>old"])
+    page.press("<b>")
+    page.fill(entries="<u>")
+    page.press("Save")
+    page.shows("#changed", ["1 added, 1 removed"])
+    page.shows("#entry-list .grow", ["abra", "cad", "<u>"])
+    page.press("Remove <u>")
+    page.shows("#sets li", ["spells2 patterns"])
+    assert kmpd.get("/sets/spells").ok()["labels"] == ["<i>old", "new"]
+    page.picture("sets")
+    page.fill(filter="NEW")
+    page.shows("#entry-list li", ["cadnew×"])
+    page.click("use-set")
+    page.shows("#legend li", ["<i>old × 5", "new × 4"])
+    page.open(page.copied("link"))
+    page.shows("#legend li", ["<i>old × 5", "new × 4"])
+    page.click("page-sets")
+    page.shows("#sets button", ["spells"])
+    page.press("spells")
+    page.shows("#entry-list mark", ["<i>old", "new"])
+    page.click("delete-set")
+    page.answer_dialog().accept()
+    page.shows("#sets li", [])
+    assert kmpd.get("/sets").ok()["sets"] == []
+
+
+TABLE = 'id;term;category\r\n1;"Müller; ""Sen.""";person\r\n\r\n2; Köln ;place\r\n'
+
+
+@pytest.mark.parametrize("content", [
+    TABLE.encode(), TABLE.encode("utf-8-sig"), TABLE.encode("utf-16"), f"sep=;\r\n{TABLE}".encode(),
+    f"# exported\n{TABLE}".encode(), f"All terms\n{TABLE}".encode(), TABLE.replace("\r\n", "\r").encode()],
+    ids=["plain", "marked", "utf-16", "sep", "comment", "title", "cr"])
+def test_a_dropped_table_is_stored_as_previewed(page, kmpd, content):
+    kmpd.request("DELETE", "/sets/my-terms")
+    page.drop("patterns", "my terms.csv", content)
+    page.shows("#preview td.hue-0", ['Müller; "Sen."', "Köln"])
+    assert page.texts("#preview .hue-1") == ["category", "person", "place"]
+    page.click("store")
+    page.says("#set-messages", "Stored 2 patterns.")
+    stored = kmpd.get("/sets/my-terms").ok()
+    assert (stored["patterns"], stored["labels"]) == (['Müller; "Sen."', "Köln"], ["person", "place"])
+
+
+def test_an_import_is_adjusted_warned_of_and_confirmed(page, start, tmp_path):
+    kmpd = start()
+    kmpd.put_set("terms", "old").ok(201)
+    (tmp_path / "terms.csv").write_bytes(TABLE.encode("cp1252"))
+    page.open(f"{kmpd.url}/#page=sets")
+    page.choose("list-file", tmp_path / "terms.csv")
+    page.says("#preview-note", "encoding")
+    page.fill(**{"import-encoding": "windows-1252"})
+    page.says("#preview", "Köln")
+    page.fill(column="3", **{"label-column": "1"})
+    page.shows("#preview td.hue-0", ["person", "place"])
+    page.picture("import")
+    page.click("store")
+    page.answer_dialog().accept()
+    page.shows("#entry-list li", ["person1×", "place2×"])
+    page.drop("sets", "lines.csv", TABLE.encode())
+    page.says("#import-title", "lines.csv")
+    page.shows("#preview td.hue-1", ["person", "place"])
+    page.fill(separator="")
+    page.click("trim", "store")
+    page.says("#set-messages .warning", "column")
 
 
 def test_the_token_and_errors(page, start):
-    page.open(start("--max-pattern", "11", env={"KMPD_AUTH_TOKEN": "sesame"}))
+    page.open(start("--max-pattern", "11", env={"KMPD_AUTH_TOKEN": "sesame"}).url)
     page.shows("#summary", ["Enter the token"])
     page.browser.switch_to.active_element.send_keys("sesame")
     page.shows("#summary", ["6 matches in 85 bytes"])
-    assert "sesame" not in page.texts("#curl")[0]
+    assert "sesame" not in page.copied("copy") + page.copied("link")
     assert page.curl_answer(env={**ENVIRONMENT, "TOKEN": "sesame"})["count"] == 6
     page.fill(patterns="a pattern that is too long")
-    eventually(lambda: "max-pattern" in "".join(page.texts(".error")))
+    page.says("#messages .error", "max-pattern")
 
 
 def test_a_phone_in_the_dark(page, kmpd):
-    page.open(kmpd, width=360, dark=True)
-    page.shows("#borders td", list("00010101234"))
-    page.fill(position="12")
-    assert page.js("return document.documentElement.scrollWidth") <= 360
+    def fits(name):
+        assert page.js("return document.documentElement.scrollWidth") <= 360
+        page.picture(name)
+
+    page.open(kmpd.url, width=360, dark=True)
     assert page.js("return getComputedStyle(document.body).backgroundColor") == "rgb(17, 21, 28)"
-    page.picture("phone")
+    page.press("Tag names")
+    page.click("inside-summary", "more-summary")
+    page.says("#borders", "Zoë")
+    page.says("#legend", "person")
+    fits("phone")
+    page.press("Redact")
+    page.says("#output", "<person>")
+    fits("phone-replace")
+    page.drop("patterns", f"{'long' * 30}.csv", TABLE.encode())
+    page.says("#preview", "Köln")
+    fits("phone-import")

@@ -1,0 +1,138 @@
+// Stores a list file as a set, after a preview in which its columns are chosen.
+import { Refusal, ask, latestOnly, unlessStale } from "./api.js";
+import { byId, clipped, control, counted, html, note, offer, warningsOf } from "./dom.js";
+import { headOf } from "./files.js";
+import { openSet, pathOf, report, tell } from "./sets.js";
+import { guessHeader, guessSeparator, rowsOf } from "./table.js";
+
+const HEAD_BYTES = 32768;
+const SHOWN_ROWS = 8;
+const MOST_COLUMNS = 200;
+
+const [encoding, separator, header, column, labelColumn] =
+  ["import-encoding", "separator", "header", "column", "label-column"]
+    .map((id) => control(id, HTMLSelectElement));
+const [name, comment, trim] = ["import-name", "comment", "trim"].map((id) => control(id, HTMLInputElement));
+const progress = control("import-progress", HTMLProgressElement);
+
+let file = new File([], "");
+/** @type {string | null} */
+let head = null;
+
+function readRows() {
+  return rowsOf(head || "", separator.value, comment.value);
+}
+
+/** Offers the rows as headers, and the columns by their names. */
+function offerColumns() {
+  const rows = readRows();
+  offer(header, [["0", "none"], ...rows.slice(0, SHOWN_ROWS).map((row, index) =>
+    [String(index + 1), `row ${index + 1}: ${clipped(row.join(", "), 30)}`])]);
+  const headings = separator.value && rows[Number(header.value) - 1] || [];
+  const width = Math.min(Math.max(1, ...rows.map((row) => row.length)), MOST_COLUMNS);
+  const columns = Array.from({ length: width }, (_, index) =>
+    [String(index + 1), clipped(headings[index] || `column ${index + 1}`, 30)]);
+  offer(column, columns);
+  offer(labelColumn, [["", "no labels"], ...columns]);
+  return { columns, body: rows.slice(separator.value ? Number(header.value) : 0) };
+}
+
+function showPreview() {
+  const { columns, body } = offerColumns();
+  const isTable = separator.value !== "";
+  const colours = { [isTable ? labelColumn.value : ""]: "hue-1", [column.value]: "hue-0" };
+  const row = (/** @type {string} */ tag, /** @type {string[]} */ cells) => html("tr", {},
+    ...columns.map(([number], index) => html(tag, { class: colours[number] || "" },
+      clipped(cells[index] || "", 100).replace(/\r\n?|\n/g, "↵"))));
+  byId("preview").replaceChildren(html("table", {}, isTable ? row("th", columns.map(([, text]) => text)) : "",
+    ...body.slice(0, SHOWN_ROWS).map((cells) => row("td", cells))));
+  for (const label of byId("import").querySelectorAll(".tabular")) label.toggleAttribute("hidden", !isTable);
+  byId("trim-row").hidden = isTable;
+  byId("preview-note").textContent = head === null
+    ? "There is no preview: this file is compressed, is not text, or needs its encoding chosen."
+    : head.includes("\ufffd") ? "Some characters could not be read. Choose the file's encoding." : "";
+}
+
+function guessColumns() {
+  offerColumns();
+  header.value = String(Math.min(guessHeader(readRows()), SHOWN_ROWS));
+  const { columns, body } = offerColumns();
+  const hasWords = (/** @type {number} */ index) => body.some((row) => /[^\d\s.]/.test(row[index] || ""));
+  const [patterns = ["1"], labels = [""]] = columns.filter((_, index) => hasWords(index));
+  [column.value, labelColumn.value] = [patterns[0], labels[0]];
+}
+
+const readFile = latestOnly(async (signal) => {
+  head = await unlessStale(headOf(file, encoding.value, HEAD_BYTES), signal);
+  comment.value = /^# /m.test(head || "") ? "#" : "";
+  const found = guessSeparator(head || "", comment.value);
+  if (![...separator.options].some(({ value }) => value === found)) separator.add(new Option(found, found));
+  separator.value = found;
+  guessColumns();
+  showPreview();
+  byId("import").hidden = false;
+}, report);
+
+/** @param {File[]} files */
+export async function importList(files) {
+  [file] = files;
+  await openSet("");
+  if (files.length > 1) tell(note("warning", "A set is made of one file. This is the first of yours."));
+  byId("import-title").textContent = `Import ${clipped(file.name, 60)}`;
+  name.value = file.name.replace(/(\.\w{1,4})+$/, "").replace(/[^\w.-]+|^\./g, "-").slice(0, 64);
+  encoding.value = "auto";
+  await readFile();
+  byId("import-title").focus();
+}
+
+/** The server passes over the rows above a header only if the columns are given by name. */
+function columnOptions() {
+  const row = Number(header.value);
+  const names = row > 1 ? readRows()[row - 1] : [];
+  const named = (/** @type {string} */ number) => names[Number(number) - 1] || number;
+  return { separator: separator.value, column: named(column.value), header: row === 1,
+    label_column: labelColumn.value && named(labelColumn.value) };
+}
+
+/**
+ * @param {Record<string, string>} headers
+ * @returns {Promise<import("./api.js").StoredSet>}
+ */
+function put(headers) {
+  const options = { ...(separator.value ? columnOptions() : { trim: trim.checked }), comment: comment.value,
+    encoding: encoding.value, unpack: true };
+  const query = Object.fromEntries(Object.entries(options).filter(([, value]) => value));
+  return ask({ method: "PUT", path: pathOf(name.value.trim()), query, body: file, headers },
+    { onProgress: (share) => { progress.value = share; } });
+}
+
+async function store() {
+  const answer = await put({ "If-None-Match": "*" }).catch((error) => {
+    if (!(error instanceof Refusal && error.status === 412)) throw error;
+    return window.confirm(`There is a set called ${name.value} already. Replace it?`) ? put({}) : null;
+  });
+  if (!answer) return;
+  await openSet(answer.name, note("success", `Stored ${counted(answer.size, "pattern", "patterns")}.`),
+    ...warningsOf(answer));
+}
+
+/** @param {boolean} isBusy */
+function setBusy(isBusy) {
+  control("store", HTMLButtonElement).disabled = isBusy;
+  [progress.hidden, progress.value] = [!isBusy, 0];
+}
+
+byId("import").addEventListener("input", ({ target }) => {
+  if (target === separator) guessColumns();
+  if (target === encoding) readFile();
+  else showPreview();
+});
+byId("import").addEventListener("submit", () => {
+  tell();
+  setBusy(true);
+  store().catch(report).finally(() => setBusy(false));
+});
+byId("cancel-import").addEventListener("click", () => {
+  openSet("");
+  byId("choose-list").focus();
+});
