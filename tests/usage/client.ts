@@ -18,29 +18,53 @@ function plain(body: string) {
 }
 
 // Every field of a JSON answer must be readable, whatever else its route may answer.
-type Json<P extends "/match" | "/replace"> = paths[P]["post"]["responses"][200]["content"]["application/json"];
-type Hidden<P extends "/match" | "/replace"> =
-  Exclude<keyof Json<P>, keyof MethodResponse<typeof client, "post", P>>;
-true satisfies [Hidden<"/match"> | Hidden<"/replace">] extends [never] ? true : false;
+type Search = "/match" | "/replace" | "/grep";
+type Json<P extends Search> = paths[P]["post"]["responses"][200]["content"]["application/json"];
+type Hidden = { [P in Search]: Exclude<keyof Json<P>, keyof MethodResponse<typeof client, "post", P>> };
+true satisfies [Hidden[Search]] extends [never] ? true : false;
 
 same((await client.POST("/match", { body: { pattern: "a", text: "aa" } })).data?.count, 2);
 const streamed = await client.POST("/match", {
-  params: { query: { pattern: ["b&b", "É"], ignore_case: true, unit: "char", context: 0 } }, ...plain("é b&b") });
+  params: { query: { pattern: ["b&b", "É"], ignore_case: true, unit: "char", context: 0 } },
+  ...plain("é b&b") });
 same(streamed.data?.matches?.map((match) => [match.start, match.text]), [[0, "é"], [2, "b&b"]]);
 const live = await client.POST("/match", {
   params: { query: { pattern: ["a"], live: true } }, ...plain("aa"), parseAs: "text" });
 same(live.data?.trim().split("\n").length, 3);
 
+const loose = await client.POST("/match", { ...plain("t.e a, team"), params: { query: {
+  pattern: ["tea"], skip: ["spaces", "punctuation"], allow: ["team", "a,b"], normalize: "nfkc" } } });
+same(loose.data?.count, 1);
+const many = await client.POST("/match", {
+  body: { patterns: ["a"], labels: ["vowel"], texts: ["b", "aa"], tally: true, matching_only: true } });
+same(many.data?.results?.map(({ index, tally }) => [index, tally?.[0].label]), [[1, "vowel"]]);
+const upload = new FormData();
+upload.append("file", new Blob(["aa"]), "a.txt");
+const parts = await client.POST("/match", {
+  params: { query: { pattern: ["a"] } }, body: { file: ["aa"] }, bodySerializer: () => upload });
+same(parts.data?.results?.[0].name, "a.txt");
+
+same((await client.POST("/grep", { body: { pattern: "a", text: "a\nb", invert: true } })).data?.text, "b\n");
+same((await client.POST("/grep", {
+  params: { query: { pattern: ["a"], lines: true } }, ...plain("a"), parseAs: "text" })).data, "1:a\n");
+
+same((await client.POST("/replace", { body: { pattern: "a", texts: ["cat"], template: "<{text}>" } }))
+  .data?.results?.[0].text, "c<a>t");
 same((await client.POST("/replace", { body: { pattern: "a", text: "cat", mask: "*" } })).data?.text, "c*t");
 same((await client.POST("/replace", {
   params: { query: { pattern: ["a"], replacement: "u" } }, ...plain("cat"), parseAs: "text" })).data, "cut");
 
-const analysis = await client.POST("/analyze", { params: { query: { fields: ["period", "z"] } }, ...plain("abab") });
+const analysis = await client.POST("/analyze", {
+  params: { query: { fields: ["period", "z"] } }, ...plain("abab") });
 same([analysis.data?.period, analysis.data?.z], [2, [4, 0, 2, 0]]);
 
 const path = { name: "pets" };
 same((await client.PUT("/sets/{name}", { params: { path }, body: { patterns: ["cat"] } })).data?.size, 1);
-same((await client.GET("/sets/{name}", { params: { path } })).data?.patterns, ["cat"]);
+const table = await client.PUT("/sets/{name}", {
+  params: { path, query: { column: "1", label_column: "2" } }, ...plain("cat;purrs") });
+same(table.data?.separator, ";");
+same((await client.PATCH("/sets/{name}", { params: { path }, body: { add: ["dog"] } })).data?.added, 1);
+same((await client.GET("/sets/{name}", { params: { path } })).data?.labels, ["purrs", ""]);
 same((await client.GET("/sets")).data?.sets.map((set) => set.name), ["pets"]);
 same((await client.DELETE("/sets/{name}", { params: { path } })).response.status, 204);
 same((await client.GET("/sets/{name}", { params: { path } })).error?.code, "not_found");
