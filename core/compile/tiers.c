@@ -63,11 +63,11 @@ static void sort_by_size(struct model *model, const struct key *keys) {
  * carry nearly all that a letter says, also where UTF-8 spends a byte on naming the script. */
 static double letters_of(const struct model *model) {
     uint32_t counts[16] = {0};
-    double total = 0, agreeing = 0;
+    size_t total = 0, agreeing = 0;
     for (size_t i = 0; i < model->count; i += model->count / SAMPLED_KEYS + 1)
         for (size_t at = 0; at < seen_size(&model->keys[i]); at++, total++)
             agreeing += counts[model->keys[i].bytes[at] & 15]++;
-    double letters = (total * total / 2 + MOST_LETTERS) / (agreeing + 1);
+    double letters = ((double)(total * total) / 2 + MOST_LETTERS) / (double)(agreeing + 1);
     return letters < MOST_LETTERS ? letters : MOST_LETTERS;
 }
 
@@ -76,13 +76,13 @@ static double share_of_starts(const struct model *model) {
     bool is_first[256] = {false}, is_second[256] = {false};
     for (const struct key *key = model->keys; key < model->keys + model->count; key++)
         is_first[key->bytes[0]] = is_second[key->bytes[key->size > 1]] = true;
-    double total = 1, starts = 1;
+    size_t total = 1, starts = 1;
     for (size_t i = 0; i < model->count; i += model->count / SAMPLED_KEYS + 1) {
         const struct key *key = &model->keys[i];
         for (size_t at = 1; at < seen_size(key); at++, total++)
             starts += is_first[key->bytes[at - 1]] && is_second[key->bytes[at]];
     }
-    return starts / total + WORD_STARTS;
+    return (double)starts / (double)total + WORD_STARTS;
 }
 
 static void guess_text(struct model *model) {

@@ -103,26 +103,25 @@ struct long_list {
     item_fn *write;
     size_t count;
     const char *text; /* NULL for the log */
-    unsigned most_mib;
+    unsigned flags, most_mib;
     double least_ratio; /* 0 where Vectorscan is not run, since it compiles for minutes */
-    unsigned flags;
-    const char *also; /* short patterns, with a space after each */
+    const char *also;   /* short patterns, with a space after each */
 };
 
 static const struct long_list long_lists[] = {
-    {"104,000 English words", "words", NULL, SIZE_MAX, "english", 8, 2, 0, ""},
-    {"349,000 Chinese words", "chinese-words", NULL, SIZE_MAX, "chinese", 24, 2, 0, ""},
-    {"663,000 English words", "more-words", NULL, SIZE_MAX, "english", 45, 2, 0, ""},
-    {"a million Ukrainian words", "ukrainian-words", NULL, MILLION, "russian", 55, 0, 0, ""},
-    {"a million full names", NULL, write_name, MILLION, "english", 75, 0, 0, ""},
-    {"a million random Han words", NULL, write_han_word, MILLION, "chinese", 110, 0, 0, ""},
-    {"a million domains", NULL, write_domain, MILLION, NULL, 140, 0, 0, ""},
-    {"a million domains, `ignore_case` and `whole_word`", NULL, write_domain, MILLION, NULL, 140, 0,
-     KMP_IGNORE_CASE | KMP_WHOLE_WORD, ""},
-    {"120,000 digests", NULL, write_digest, 120000, NULL, 80, 6, 0, ""},
-    {"120,000 digests and four short patterns", NULL, write_digest, 120000, NULL, 80, 0, 0,
+    {"104,000 English words", "words", NULL, SIZE_MAX, "english", 0, 8, 2, ""},
+    {"349,000 Chinese words", "chinese-words", NULL, SIZE_MAX, "chinese", 0, 24, 2, ""},
+    {"663,000 English words", "more-words", NULL, SIZE_MAX, "english", 0, 45, 2, ""},
+    {"a million Ukrainian words", "ukrainian-words", NULL, MILLION, "russian", 0, 55, 0, ""},
+    {"a million full names", NULL, write_name, MILLION, "english", 0, 75, 0, ""},
+    {"a million random Han words", NULL, write_han_word, MILLION, "chinese", 0, 110, 0, ""},
+    {"a million domains", NULL, write_domain, MILLION, NULL, 0, 140, 0, ""},
+    {"a million domains, `ignore_case` and `whole_word`", NULL, write_domain, MILLION, NULL,
+     KMP_IGNORE_CASE | KMP_WHOLE_WORD, 140, 0, ""},
+    {"120,000 digests", NULL, write_digest, 120000, NULL, 0, 80, 6, ""},
+    {"120,000 digests and four short patterns", NULL, write_digest, 120000, NULL, 0, 80, 0,
      "<? ../ .exe passwd "},
-    {"a million digests", NULL, write_digest, MILLION, NULL, 480, 0, 0, ""}};
+    {"a million digests", NULL, write_digest, MILLION, NULL, 0, 480, 0, ""}};
 
 static void print_results(const struct long_list *list, const struct entrant field[2]) {
     double mib = (double)field[0].bytes / MIB;

@@ -25,6 +25,13 @@ static void add_random(kmp_list *list, struct random *random, const char *alphab
     }
 }
 
+static size_t put(uint8_t *out, const char *bytes) {
+    size_t size = 0;
+    for (; bytes[size]; size++)
+        out[size] = (uint8_t)bytes[size];
+    return size;
+}
+
 /* Noise with whole and cut-off patterns in it, some in capitals and some beside other scripts. */
 static void plant(struct scenario *scenario, struct random *random, const char *alphabet) {
     static const char *const neighbours[] = {"", "", " ", " ", "\u044F", "\u2014", "\xFF"};
@@ -36,10 +43,10 @@ static void plant(struct scenario *scenario, struct random *random, const char *
             kmp_list_get(scenario->patterns, random_below(random, count), &size);
         const char *neighbour = neighbours[random_below(random, COUNT_OF(neighbours))];
         bool capitals = one_in(random, 4);
-        at = (size_t)((uint8_t *)mempcpy(text + at, neighbour, strlen(neighbour)) - text);
+        at += put(text + at, neighbour);
         for (size_t i = one_in(random, 4); i < size; i++, pattern++)
             text[at++] = capitals && *pattern >= 'a' ? *pattern ^ CASE_BIT : *pattern;
-        memcpy(text + at, neighbour, strlen(neighbour));
+        put(text + at, neighbour);
         at += random_below(random, gap);
     }
 }
