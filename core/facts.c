@@ -31,6 +31,8 @@ uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure)
         return matcher->all_ascii;
     case KMP_MATCHER_HAS_NUL:
         return matcher->holds[0];
+    case KMP_MATCHER_TAKEN_OUT:
+        return matcher->taken_out;
     case KMP_MATCHER_BLANKS:
         return matcher->loose ? matcher->loose->blanks->count : 0;
     }

@@ -94,8 +94,8 @@ enum {
 
     /* Pattern i becomes 2i, and 2i + 1 is its reverse complement, by IUPAC's codes. */
     KMP_BOTH_STRANDS = 8192,
-    /* No match holds a line end: the text's CR and LF are never dropped or collapsed, and patterns
-     * that hold one, as read, are taken out of the list. */
+    /* No match holds a line end: the text's CR and LF are never dropped, collapsed or part of a
+     * word, and patterns that hold one, as read, are taken out of the list. */
     KMP_BY_LINE = 16384,
     /* With that: each pattern is searched between two LFs, and of equal ones only one. */
     KMP_FRAME_LINES = 32768
@@ -133,7 +133,8 @@ typedef enum {
     KMP_MATCHER_MOST_AT_ONCE, /* a bound on the matches that end at one place */
     KMP_MATCHER_IS_ASCII,     /* 1 if every pattern is */
     KMP_MATCHER_HAS_NUL,      /* 1 if some pattern holds a zero byte */
-    KMP_MATCHER_BLANKS /* patterns that match nothing, since all their characters are dropped */
+    KMP_MATCHER_BLANKS,   /* patterns that match nothing, since all their characters are dropped */
+    KMP_MATCHER_TAKEN_OUT /* patterns that KMP_BY_LINE took out */
 } kmp_matcher_figure;
 
 uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure);

@@ -108,7 +108,11 @@ kmp_status loose_build(const kmp_list *patterns, const kmp_options *options, kmp
         !code_set_add(&built->word_chars, options->word_chars, options->word_size))
         return KMP_ERR_MEMORY;
     kmp_status status = spell_all(built, patterns, keys);
-    built->reading.keeps_line_ends = options->name.flags & KMP_BY_LINE; /* in the text alone */
+    if (options->name.flags & KMP_BY_LINE) { /* only now, since this is for the text alone */
+        built->reading.keeps_line_ends = true;
+        code_set_remove(&built->word_chars, '\n');
+        code_set_remove(&built->word_chars, '\r');
+    }
     tabulate_ascii(built);
     choose_triggers(built);
     return status;

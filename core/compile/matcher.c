@@ -72,6 +72,7 @@ static kmp_status keep_lines(struct compilation *compilation, kmp_list *next) {
     kmp_matcher *matcher = compilation->matcher;
     kmp_status status =
         add_lines(compilation->spelled, matcher->options.flags & KMP_FRAME_LINES, next);
+    matcher->taken_out = matcher->pattern_count - next->count;
     matcher->pattern_count = next->count;
     return status;
 }

@@ -20,7 +20,7 @@ struct kmp_matcher {
 
     /* About the patterns as they were given. */
     uint8_t digest[KMP_DIGEST_SIZE];
-    size_t pattern_count;
+    size_t pattern_count, taken_out;
     size_t longest_pattern;
     bool all_ascii;
     bool holds[UINT8_MAX + 1]; /* by byte */

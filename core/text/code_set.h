@@ -29,4 +29,9 @@ static inline bool code_set_add(struct code_set *set, const uint8_t *text, size_
     return true;
 }
 
+static inline void code_set_remove(struct code_set *set, uint32_t code) {
+    if (code_set_has(set, code))
+        set->bits[code / 8] ^= (uint8_t)(1U << code % 8);
+}
+
 #endif

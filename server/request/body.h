@@ -41,6 +41,11 @@ static inline struct bytes body_type(const struct body *body) {
     return body_is_multipart(body) ? body->part_type : body->headers->media_type;
 }
 
+/* curl -d says so of any text. */
+static inline bool body_says_form(const struct body *body) {
+    return bytes_equal_any_case(body_type(body), "application/x-www-form-urlencoded");
+}
+
 /* The size that the text is announced with, or 0. */
 static inline uint64_t body_length(const struct body *body) {
     return body_is_multipart(body) ? 0 : body->headers->length;

@@ -19,6 +19,7 @@ static bool prepare(struct search_job *search) {
     struct request *request = search->request;
     const struct option *of = request->options.of;
     request->reply.answer.advice = "Set `limit` to get fewer lines (the count stays exact)";
+    search->warnings |= search_fact(search, KMP_MATCHER_TAKEN_OUT) ? WARN_LINE_END : 0U;
     text_answer_begin(&job->answer, search);
     job->filter =
         (struct line_filter){.scope = &request->scope,

@@ -13,6 +13,7 @@ struct put_job {
     uint64_t received;
     size_t blanks_seen; /* at the start of the body */
     struct list_reader reader;
+    struct form_look form;
 };
 
 static struct bytes collected(const struct request *request) {
@@ -171,6 +172,8 @@ static bool take_piece(void *self, const void *bytes, size_t size) {
     struct put_job *job = request->state;
     if (!fits_max_list(&request->scope, job->received += size))
         return false;
+    if (body_says_form(&request->body))
+        form_look_push(&job->form, (struct bytes){bytes, size});
     if (job->intake == STREAMING)
         return list_reader_push(&job->reader, bytes, size);
     return buffer_append(&request->scope, &request->body.collected, bytes, size,
@@ -198,8 +201,11 @@ static void write_answer(struct request *request) {
         json_string(answer, reader->separator);
     }
     request->reply.remark = reader->advice[0] ? reader->advice : NULL;
+    bool is_form = looks_like_form(&job->form) && job->form.is_encoded &&
+                   !decoding_is_declared_binary(&request->body.decoding);
     reply_end_object(&request->reply, request->body.decoder.name,
-                     reader->warnings | quirks_of_text(&request->body.decoder.quirks));
+                     reader->warnings | (is_form ? WARN_FORM_FIELDS : 0U) |
+                         quirks_of_text(&request->body.decoder.quirks));
 }
 
 static bool put_finish(struct request *request) {

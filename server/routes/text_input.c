@@ -5,8 +5,7 @@ unsigned warnings_wanted(const struct body *body, const struct decoding *decodin
         return 0;
     if (is_base64)
         return WARN_PACKAGED;
-    bool says_form = !body->options->json.root &&
-                     bytes_equal_any_case(body_type(body), "application/x-www-form-urlencoded");
+    bool says_form = !body->options->json.root && body_says_form(body);
     return WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE |
            WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
 }

@@ -6,6 +6,7 @@
 
 /* Fewer could well be a word in a quoted mail. */
 enum { FEWEST_BASES = 4, FEWEST_RESIDUES = 20 };
+enum { LONGEST_FIELD_NAME = 255 };
 
 static bool is_one_of(uint8_t byte, const char *set) {
     return byte && strchr(set, byte);
@@ -14,15 +15,16 @@ static bool is_one_of(uint8_t byte, const char *set) {
 void form_look_push(struct form_look *look, struct bytes text) {
     for (size_t i = 0; i < text.size && !look->is_ruled_out; i++) {
         uint8_t byte = text.data[i];
-        look->is_encoded |= is_one_of(byte, "%+&");
+        look->is_encoded |= byte == '%' || byte == '+' || byte == '&';
         if (byte == '=' || byte == '&') {
-            look->is_ruled_out = !look->has_name || look->in_value != (byte == '&');
-            look->has_name = look->in_value = byte == '=';
+            look->is_ruled_out = !look->name_size || look->in_value != (byte == '&');
+            look->in_value = byte == '=';
+            look->name_size = look->in_value;
         } else {
             look->is_ruled_out =
                 !isalnum(byte) &&
                 !is_one_of(byte, look->in_value ? "%+-._~*!'()@:/,;$?[]" : "%+-._~*[]");
-            look->has_name = true;
+            look->is_ruled_out |= !look->in_value && look->name_size++ == LONGEST_FIELD_NAME;
             look->has_value |= look->in_value;
         }
     }
@@ -33,8 +35,12 @@ static bool has_sequence(const struct record_look *look) {
            look->letters >= (look->is_protein ? FEWEST_RESIDUES : FEWEST_BASES);
 }
 
+static bool is_decided(const struct record_look *look) {
+    return look->is_ruled_out || look->line == 3 || look->letters == FEWEST_RESIDUES;
+}
+
 void record_look_push(struct record_look *look, struct bytes text) {
-    for (size_t i = 0; i < text.size && !look->is_ruled_out && look->line < 3; i++) {
+    for (size_t i = 0; i < text.size && !is_decided(look); i++) {
         uint8_t byte = text.data[i];
         if (is_line_end(byte)) {
             bool ends_a_line = look->last && !is_line_end(look->last);
@@ -46,7 +52,7 @@ void record_look_push(struct record_look *look, struct bytes text) {
             bool is_base = is_one_of(byte, "ACGTUNacgtun");
             look->is_protein |= !is_base;
             look->is_ruled_out = !is_base && !isupper(byte) && !is_one_of(byte, "*-");
-            look->letters = (uint8_t)min_u64(look->letters + 1U, FEWEST_RESIDUES);
+            look->letters++;
         } else if (look->line == 2) {
             look->has_separator = byte == '+';
             look->line++;

@@ -6,7 +6,8 @@
 
 /* name=value&name=value, as HTML forms and `requests.post(data={...})` send them. */
 struct form_look {
-    bool is_ruled_out, has_name, in_value, has_value;
+    uint8_t name_size;
+    bool is_ruled_out, in_value, has_value;
     bool is_encoded; /* it has more than a single plain value */
 };
 

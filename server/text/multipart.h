@@ -1,5 +1,5 @@
 /* Splits multipart/form-data into its parts, as they arrive. libmicrohttpd's post processor would
- * not do: it shows neither where a part ends nor all of its headers, and sees only the raw body. */
+ * not do: its callback is told neither where a part ends nor all of its headers. */
 #ifndef KMPD_TEXT_MULTIPART_H
 #define KMPD_TEXT_MULTIPART_H
 

@@ -156,6 +156,10 @@ static bool read_other_than_base(struct records *records, struct bytes *in) {
 
 static bool read_sequence(struct records *records, struct bytes *in) {
     struct cursor *at = &records->at;
+    if (!at->is_in_line && !records->is_fastq && in->data[0] == ';') { /* a comment */
+        at->place = DESCRIPTION;
+        return true;
+    }
     size_t size = copy_bases(records->sequence + at->gathered, in->data,
                              min_u64(in->size, SLICE_SIZE - at->gathered));
     if (size == 0)

@@ -1,147 +1,66 @@
 #include "text/warnings.h"
 
-#include "text/decode.h"
-
-enum { SNIFFED_SIZE = 64 * 1024, TAR_MARK_AT = 257 };
+static const struct {
+    enum warning warning;
+    const char *sentence;
+} table[] = {
+    {WARN_GZIP, "The body looks like gzip but was read as it is. Add the header Content-Encoding: "
+                "gzip, or pass unpack=true."},
+    {WARN_ZSTD, "The body looks like zstd but was read as it is. Add the header Content-Encoding: "
+                "zstd, or pass unpack=true."},
+    {WARN_UNMARKED_UTF16, "The text looks like UTF-16 with no byte-order mark. Pass "
+                          "encoding=utf-16le or encoding=utf-16be."},
+    {WARN_UNDECODED_MARK, "The text starts with a UTF-16 or UTF-32 byte-order mark but was read as "
+                          "bytes. Pass encoding=auto."},
+    {WARN_NOT_UTF8, "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. "
+                    "Name its encoding, as in encoding=windows-1252."},
+    {WARN_UTF8_MARK, "The text starts with a UTF-8 byte-order mark, which is a part of its first "
+                     "line, and which offsets count as 3 bytes or 1 character."},
+    {WARN_JSON_AS_TEXT, "The application/json body was read as plain text, because the query names "
+                        "the patterns. To use the JSON form, name them in the body."},
+    {WARN_FINAL_NEWLINE, "The text ends in a newline, which counts as a symbol. Use printf rather "
+                         "than echo to leave it out."},
+    {WARN_EDGE_SPACES,
+     "Some lines begin or end with spaces, which were kept as part of their patterns."},
+    {WARN_JSON_AS_LINES,
+     "The list looks like a JSON array but was read as lines. Send it as {\"patterns\":[...]}."},
+    {WARN_XZ, "The body looks like xz but was read as it is. Pass unpack=true."},
+    {WARN_BZIP2, "The body looks like bzip2 but was read as it is. Pass unpack=true."},
+    {WARN_ZIP, "The body looks like a zip archive, such as docx or xlsx, whose text was not "
+               "searched. Extract it, and send its files as multipart parts."},
+    {WARN_7Z, "The body looks like a 7z archive, whose text was not searched. Extract it, and send "
+              "its files as multipart parts."},
+    {WARN_TAR,
+     "The body looks like a tar archive. It was read as one text, headers and all, and compressed "
+     "files in it were not searched. Extract it, and send its files as multipart parts."},
+    {WARN_PDF, "The body looks like a PDF, whose text was not searched. Convert it first, as with "
+               "pdftotext."},
+    {WARN_FASTA, "The text looks like FASTA, where a match across a line end is missed. Send it to "
+                 "/match as the body, with format=fasta."},
+    {WARN_FASTQ, "The text looks like FASTQ, whose names and qualities were searched too. Send it "
+                 "to /match as the body, with format=fastq."},
+    {WARN_FORM_FIELDS, "The body looks like form fields, and was read in its encoded form, with + "
+                       "and %XX. Send the text itself as the body, or JSON."},
+    {WARN_JSON_ANALYZED, "The body looks like a JSON request but was analysed as plain text. Send "
+                         "it with Content-Type: application/json."},
+    {WARN_SHIFT_JIS,
+     "Shift_JIS reads the backslash and the tilde as a yen sign and an overline, and a few signs "
+     "unlike Windows. If the text is from Windows, pass encoding=CP932."},
+    {WARN_EUC_JP, "EUC-JP reads the wave dash and a few other signs unlike Windows. If the text is "
+                  "from Windows, pass encoding=EUC-JP-MS."},
+    {WARN_GB2312, "GB2312 reads the middle dot and the long dash unlike Windows. If the text is "
+                  "from Windows, pass encoding=GBK."},
+    {WARN_JOHAB,
+     "JOHAB reads the backslash as a won sign. Search for that, or convert the text first."},
+    {WARN_ISO_8859, "This encoding reads the bytes 80 to 9F as control codes, where Windows has "
+                    "quotes, dashes and the euro sign. If the text is from Windows, name its code "
+                    "page, as in encoding=windows-1252."},
+    {WARN_LINE_END, "A pattern holds a line end, so no line matches it. Remove that, or give its "
+                    "lines as patterns of their own."}};
 
 const char *warning_text(unsigned warnings) {
-    static const char *const sentences[] = {
-        "The body looks like gzip but was read as it is. Add the header Content-Encoding: gzip, "
-        "or pass unpack=true.",
-        "The body looks like zstd but was read as it is. Add the header Content-Encoding: zstd, "
-        "or pass unpack=true.",
-        "The text looks like UTF-16 with no byte-order mark. Pass encoding=utf-16le or "
-        "encoding=utf-16be.",
-        "The text starts with a UTF-16 or UTF-32 byte-order mark but was read as bytes. Pass "
-        "encoding=auto.",
-        "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. Name its "
-        "encoding, as in encoding=windows-1252.",
-        "The text starts with a UTF-8 byte-order mark, which is a part of its first line, and "
-        "which offsets count as 3 bytes or 1 character.",
-        "The application/json body was read as plain text, because the query names the patterns. "
-        "To use the JSON form, name them in the body.",
-        "The text ends in a newline, which counts as a symbol. Use printf rather than echo to "
-        "leave it out.",
-        "Some lines begin or end with spaces, which were kept as part of their patterns.",
-        "The list looks like a JSON array but was read as lines. Send it as {\"patterns\":[...]}.",
-        "The body looks like xz but was read as it is. Pass unpack=true.",
-        "The body looks like bzip2 but was read as it is. Pass unpack=true.",
-        "The body looks like a zip archive, such as docx or xlsx, whose text was not searched. "
-        "Extract it, and send its files as multipart parts.",
-        "The body looks like a 7z archive, whose text was not searched. Extract it, and send its "
-        "files as multipart parts.",
-        "The body looks like a tar archive. It was read as one text, headers and all, and "
-        "compressed files in it were not searched. Extract it, and send its files as multipart "
-        "parts.",
-        "The body looks like a PDF, whose text was not searched. Convert it first, as with "
-        "pdftotext.",
-        "The text looks like FASTA, where a match across a line end is missed. Send it to /match "
-        "as the body, with format=fasta.",
-        "The text looks like FASTQ, whose names and qualities were searched too. Send it to /match "
-        "as the body, with format=fastq.",
-        "The body looks like form fields, and was read in its encoded form, with + and %XX. Send "
-        "the text itself as the body, or JSON.",
-        "The body looks like a JSON request but was analysed as plain text. Send it with "
-        "Content-Type: application/json.",
-        "Shift_JIS reads the backslash and the tilde as a yen sign and an overline, and a few "
-        "signs unlike Windows. If the text is from Windows, pass encoding=CP932.",
-        "EUC-JP reads the wave dash and a few other signs unlike Windows. If the text is from "
-        "Windows, pass encoding=EUC-JP-MS.",
-        "GB2312 reads the middle dot and the long dash unlike Windows. If the text is from "
-        "Windows, pass encoding=GBK.",
-        "JOHAB reads the backslash as a won sign. Search for that, or convert the text first.",
-        "This encoding reads the bytes 80 to 9F as control codes, where Windows has quotes, dashes "
-        "and the euro sign. If the text is from Windows, name its code page, as in "
-        "encoding=windows-1252."};
-    return sentences[__builtin_ctz(warnings)];
-}
-
-static bool is_valid(void *user, const void *text, size_t size) {
-    (void)user;
-    return utf8_is_valid(text, size);
-}
-
-/* In UTF-16, Latin characters have a high byte of 0; Greek, Cyrillic, Hebrew and Arabic have 3
- * to 6. Other text hardly holds those bytes, so most of it is passed eight at a time. */
-static void count_high_halves(struct sniffer *sniffer, const uint8_t *text, size_t size) {
-    for (size_t at = 0; at < size; at += 8) {
-        uint64_t bytes = size - at >= 8 ? load_u64(text + at) : 0;
-        if (!((bytes - 0x0707070707070707U) & ~bytes & HIGH_BITS))
-            continue;
-        for (size_t i = at; i < at + 8 && i < size; i++)
-            sniffer->high_halves[(sniffer->seen + i) % 2] +=
-                text[i] == 0 || (text[i] >= 3 && text[i] <= 6);
-    }
-}
-
-/* Copies what `text` has of the `room` bytes from the offset `from` on. */
-static void keep(const struct sniffer *sniffer, struct bytes text, size_t from, uint8_t *out,
-                 size_t room) {
-    size_t first = max_u64(from, sniffer->seen),
-           end = min_u64(from + room, sniffer->seen + text.size);
-    if (first < end)
-        memcpy(out + (first - from), text.data + (first - sniffer->seen), end - first);
-}
-
-void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size) {
-    size = min_u64(size, SNIFFED_SIZE - sniffer->seen);
-    if (size == 0 || !sniffer->wanted)
-        return;
-    struct bytes piece = {text, size};
-    keep(sniffer, piece, 0, sniffer->first, sizeof sniffer->first);
-    keep(sniffer, piece, TAR_MARK_AT, sniffer->tar_mark, sizeof sniffer->tar_mark);
-    if (sniffer->wanted & WARN_FORM_FIELDS)
-        form_look_push(&sniffer->form, piece);
-    if (sniffer->wanted & WARN_RECORDS)
-        record_look_push(&sniffer->records, piece);
-    if (sniffer->wanted & WARN_UNMARKED_UTF16)
-        count_high_halves(sniffer, text, size);
-    if ((sniffer->wanted & WARN_NOT_UTF8) && !sniffer->not_utf8)
-        sniffer->not_utf8 = !utf8_join(&sniffer->joiner, text, size, is_valid, NULL);
-    sniffer->seen += size;
-}
-
-/* In UTF-16 they are all at the same side of their pairs. */
-static bool looks_like_utf16(const struct sniffer *sniffer) {
-    size_t most = max_u64(sniffer->high_halves[0], sniffer->high_halves[1]),
-           least = min_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
-    return most >= 3 && most >= sniffer->seen / 20 && least <= most / 8;
-}
-
-/* As POSIX and GNU write it, each with its version. */
-static bool looks_like_tar(const struct sniffer *sniffer) {
-    return memcmp(sniffer->tar_mark, "ustar\00000", sizeof sniffer->tar_mark) == 0 ||
-           memcmp(sniffer->tar_mark, "ustar  ", sizeof sniffer->tar_mark) == 0;
-}
-
-/* The one explanation that fits best. */
-static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
-    struct bytes first = {sniffer->first, min_u64(sniffer->seen, sizeof sniffer->first)};
-    bool cut_short = ended && sniffer->seen < SNIFFED_SIZE && sniffer->joiner.size;
-    unsigned mark = utf8_mark_size(first.data, first.size) ? WARN_UTF8_MARK : 0;
-    const struct signature *signature = signature_of(first);
-    if (signature)
-        return signature->warning;
-    if (looks_like_tar(sniffer))
-        return WARN_TAR;
-    if (!mark && marked_encoding(first))
-        return WARN_UNDECODED_MARK;
-    if (looks_like_utf16(sniffer))
-        return WARN_UNMARKED_UTF16;
-    if (looks_like_form(&sniffer->form) &&
-        (sniffer->form.is_encoded || memcmp(first.data, "text=", 5) == 0))
-        return WARN_FORM_FIELDS;
-    if (looks_like_fasta(&sniffer->records) || looks_like_fastq(&sniffer->records))
-        return sniffer->records.first == '>' ? WARN_FASTA : WARN_FASTQ;
-    return mark | (sniffer->not_utf8 || cut_short ? WARN_NOT_UTF8 : 0U);
-}
-
-unsigned sniff_form(struct bytes body) {
-    struct sniffer sniffer = {.wanted = WARN_COMPRESSED | WARN_UNMARKED_UTF16};
-    sniffer_push(&sniffer, body.data, body.size);
-    return sniffer_warnings(&sniffer, true);
-}
-
-unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended) {
-    return diagnose(sniffer, ended) & sniffer->wanted;
+    size_t row = 0;
+    while (row + 1 < COUNT_OF(table) && !(table[row].warning & warnings))
+        row++;
+    return table[row].sentence;
 }

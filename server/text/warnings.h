@@ -7,7 +7,7 @@
 #include "text/signatures.h"
 #include "text/utf8.h"
 
-/* Bits, in the order of their sentences. */
+/* Bits. An answer lists the lowest first. */
 enum warning {
     WARN_GZIP = 1 << 0,
     WARN_ZSTD = 1 << 1,
@@ -34,6 +34,7 @@ enum warning {
     WARN_GB2312 = 1 << 22,
     WARN_JOHAB = 1 << 23,
     WARN_ISO_8859 = 1 << 24,
+    WARN_LINE_END = 1 << 25,
 
     WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD | WARN_XZ | WARN_BZIP2,
     WARN_PACKAGED = WARN_COMPRESSED | WARN_ZIP | WARN_7Z | WARN_TAR | WARN_PDF,

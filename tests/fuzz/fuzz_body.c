@@ -53,7 +53,7 @@ static uint64_t read_body(struct bytes bytes, unsigned style, size_t piece) {
     struct options options = {.scope = &scope, .route = FOR_MATCH};
     struct headers headers = {
         .content_type = bytes_of(style % 4 ? "multipart/form-data; boundary=B" : "text/plain")};
-    options.of[OPT_FORMAT] = (struct option){style % 4 < 2, style / 4 % 2};
+    options.of[OPT_FORMAT] = (struct option){.given = style % 4 < 2, .number = style / 4 % 2};
     struct trace trace = {.hash = 1, .has_records = options.of[OPT_FORMAT].given};
     struct body body = {&scope, &headers, &options, .first = {0}};
     CHECK(headers_end(&headers, &scope));

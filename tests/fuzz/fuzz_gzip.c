@@ -63,7 +63,7 @@ static bool is_about_tables(const char *fault) {
 static void compare(struct bytes packed, size_t piece) {
     struct outcome theirs = by_zlib(packed);
     for (size_t round = 0; round < 2; round++) {
-        struct outcome ours = by_stage(packed, round ? piece : packed.size);
+        struct outcome ours = by_stage(packed, round ? piece + packed.size / 200 : packed.size);
         CHECK(ours.is_whole == theirs.is_whole || is_about_tables(theirs.fault));
         CHECK(!theirs.is_whole || (ours.size == theirs.size && ours.crc == theirs.crc));
     }
@@ -80,7 +80,7 @@ static size_t pack_member(struct bytes text, uint8_t style, uint8_t *out, size_t
     CHECK(deflateInit2(&stream, style % 10, Z_DEFLATED, GZIP_WINDOW, 1 + style % 7, style % 5) ==
               Z_OK &&
           deflateSetHeader(&stream, &header) == Z_OK);
-    for (size_t repeats = style >= 250 ? 1000 : 1 + style / 64U; repeats--;) {
+    for (size_t repeats = style == 161 ? 600 : 1 + style / 128U; repeats--;) {
         stream.next_in = text.data;
         stream.avail_in = (uInt)text.size;
         deflate(&stream, repeats == 0 ? Z_FINISH : style & 16 ? Z_SYNC_FLUSH : Z_NO_FLUSH);
@@ -89,14 +89,26 @@ static size_t pack_member(struct bytes text, uint8_t style, uint8_t *out, size_t
     return room - stream.avail_out;
 }
 
+/* The fuzzer cannot see into ISA-L, so its inputs stay too short for Huffman tables of their own.
+ */
+static struct bytes lengthen(struct bytes text, uint8_t *out, size_t size) {
+    uint64_t state = crc32_z(0, text.data, text.size);
+    for (size_t i = 0; i < size; i++) {
+        state = state * 6364136223846793005U + 1;
+        out[i] = (uint8_t)(text.data[(state >> 40) % text.size] + __builtin_clzll(state | 1));
+    }
+    return (struct bytes){out, size};
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     enum { CONTROLS = 6 };
     if (size <= CONTROLS)
         return 0;
     struct bytes text = {data + CONTROLS, size - CONTROLS};
     size_t piece = 1 + data[0] % 17U;
-    uint8_t packed[2 * MAX_PACKED];
+    uint8_t packed[2 * MAX_PACKED], longer[512];
     compare(text, piece);
+    text = data[0] & 1 ? lengthen(text, longer, sizeof longer) : text;
     size_t first = pack_member(text, data[1], packed, MAX_PACKED);
     size_t both = first + pack_member(text, data[2], packed + first, MAX_PACKED);
     compare((struct bytes){packed, both}, piece);

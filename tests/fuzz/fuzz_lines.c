@@ -26,7 +26,7 @@ static bool push(void *filter, const void *bytes, size_t size) {
 
 static kmp_stream *open_stream(struct trial *trial, unsigned flags, kmp_match_fn *on_matches) {
     kmp_matcher *matcher;
-    kmp_stream *stream;
+    kmp_stream *stream = NULL;
     CHECK(kmp_compile(trial->patterns, trial->flags | flags, NULL, NULL, &matcher) == KMP_OK &&
           kmp_stream_open(matcher, on_matches, trial, &stream) == KMP_OK);
     kmp_matcher_release(matcher);

@@ -26,6 +26,11 @@ def test_form_fields_that_are_read_as_text_get_a_warning(kmpd, path):
         assert not warnings(kmpd.post(path, body, FORM)), body
 
 
+def test_form_fields_that_are_stored_as_a_list_get_a_warning(kmpd):
+    assert "form fields" in warnings(kmpd.put_set("form", "patterns=red&patterns=blue", FORM))
+    assert not warnings(kmpd.put_set("form", "a=b&c=d\ne=f", FORM))
+
+
 def test_json_that_is_analysed_as_text_gets_a_warning(kmpd):
     reply = kmpd.post("/analyze", {"text": "abab"}, FETCHED)
     assert "application/json" in warnings(reply) and reply.json["length"] == 16

@@ -2,33 +2,15 @@
 import base64
 import itertools
 import random
-import re
 import subprocess
 
 import pytest
 
 import oracle
 from duplex import Duplex
+from grepping import answer_of, grepped, random_choice
 from harness import MIB, SANITIZER
 from uploads import every_cut
-
-
-def grepped(text, is_match, invert=False, lines=False, limit=None):
-    """The answer and its count."""
-    found = re.findall(rb"([^\r\n]*)(\r\n|\r|\n|$)", text)
-    chosen = [(b"%d:" % number if lines else b"") + line + (end or b"\n")
-              for number, (line, end) in enumerate(found, 1) if line + end and is_match(line) != invert]
-    return b"".join(chosen[:limit]), len(chosen)
-
-
-def random_choice(chance):
-    return {"invert": chance.random() < 0.4, "lines": chance.random() < 0.5,
-            "limit": chance.choice([None, None, 0, 1, 3])}
-
-
-def answer_of(reply):
-    assert reply.status == 200, reply.body
-    return reply.body, int(reply.headers["kmpd-count"])
 
 
 def test_any_options_and_cuts_agree_with_the_oracle(kmpd):

@@ -69,7 +69,7 @@ def test_any_layout_and_cuts_agree_with_the_oracle(kmpd, format):
 
 
 @pytest.mark.parametrize("format, body", [
-    ("fasta", b"\r\n>a x\r\nGAA \r\n\r\nTTC\r\n\xef\xbb\xbf>b\r\n>c\rGAATTCGAATTCGAATTCG"),
+    ("fasta", b"\r\n>a x\r\n;GAATTC\nGAA \r\n\r\nTTC\r\n\xef\xbb\xbf>b\r\n>c\rGAATTCGAATTCGAATTCG"),
     ("fastq",
      b"@a x\r\nGAA\r\nTTC\r\n+a\r\n@+\r\n+III\r\n\r\n@b\n\n+\n\n@c\nGAATTCGAATTCGAATTCG\n+\n" + b"@" * 19)],
     ids=["fasta", "fastq"])
