@@ -3,11 +3,13 @@ import { Refusal, ask, latestOnly, unlessStale } from "./api.js";
 import { byId, clipped, control, counted, html, note, offer, warningsOf } from "./dom.js";
 import { headOf } from "./files.js";
 import { openSet, pathOf, report, tell } from "./sets.js";
-import { guessHeader, guessSeparator, rowsOf } from "./table.js";
+import { guessColumns, guessHeader, guessSeparator, rowsOf } from "./table.js";
 
 const HEAD_BYTES = 32768;
 const SHOWN_ROWS = 8;
 const MOST_COLUMNS = 200;
+/** Stands for a table that cannot be previewed, so that its columns can still be chosen. */
+const UNSEEN_ROWS = [Array(10).fill("")];
 
 const [encoding, separator, header, column, labelColumn] =
   ["import-encoding", "separator", "header", "column", "label-column"]
@@ -20,14 +22,14 @@ let file = new File([], "");
 let head = null;
 
 function readRows() {
-  return rowsOf(head || "", separator.value, comment.value);
+  return head === null ? UNSEEN_ROWS : rowsOf(head, separator.value, comment.value);
 }
 
 /** Offers the rows as headers, and the columns by their names. */
 function offerColumns() {
   const rows = readRows();
   offer(header, [["0", "none"], ...rows.slice(0, SHOWN_ROWS).map((row, index) =>
-    [String(index + 1), `row ${index + 1}: ${clipped(row.join(", "), 30)}`])]);
+    [String(index + 1), clipped([`row ${index + 1}`, ...row.filter(Boolean)].join(" · "), 40)])]);
   const headings = separator.value && rows[Number(header.value) - 1] || [];
   const width = Math.min(Math.max(1, ...rows.map((row) => row.length)), MOST_COLUMNS);
   const columns = Array.from({ length: width }, (_, index) =>
@@ -48,18 +50,19 @@ function showPreview() {
     ...body.slice(0, SHOWN_ROWS).map((cells) => row("td", cells))));
   for (const label of byId("import").querySelectorAll(".tabular")) label.toggleAttribute("hidden", !isTable);
   byId("trim-row").hidden = isTable;
+  byId("preview").hidden = head === null;
   byId("preview-note").textContent = head === null
     ? "There is no preview: this file is compressed, is not text, or needs its encoding chosen."
     : head.includes("\ufffd") ? "Some characters could not be read. Choose the file's encoding." : "";
 }
 
-function guessColumns() {
+/** Only a first guess, which the preview shows. */
+function guessLayout() {
+  const rows = readRows();
+  const headerRow = guessHeader(rows.slice(0, SHOWN_ROWS));
   offerColumns();
-  header.value = String(Math.min(guessHeader(readRows()), SHOWN_ROWS));
-  const { columns, body } = offerColumns();
-  const hasWords = (/** @type {number} */ index) => body.some((row) => /[^\d\s.]/.test(row[index] || ""));
-  const [patterns = ["1"], labels = [""]] = columns.filter((_, index) => hasWords(index));
-  [column.value, labelColumn.value] = [patterns[0], labels[0]];
+  header.value = String(headerRow);
+  [column.value, labelColumn.value] = guessColumns(rows, headerRow);
 }
 
 const readFile = latestOnly(async (signal) => {
@@ -68,7 +71,7 @@ const readFile = latestOnly(async (signal) => {
   const found = guessSeparator(head || "", comment.value);
   if (![...separator.options].some(({ value }) => value === found)) separator.add(new Option(found, found));
   separator.value = found;
-  guessColumns();
+  guessLayout();
   showPreview();
   byId("import").hidden = false;
 }, report);
@@ -123,7 +126,7 @@ function setBusy(isBusy) {
 }
 
 byId("import").addEventListener("input", ({ target }) => {
-  if (target === separator) guessColumns();
+  if (target === separator) guessLayout();
   if (target === encoding) readFile();
   else showPreview();
 });

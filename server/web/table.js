@@ -63,14 +63,35 @@ export function guessSeparator(text, comment) {
   return best > 0.5 ? SEPARATORS[shares.indexOf(best)] : "";
 }
 
-const HEADING = /^(id|(pattern|term|word|keyword|phrase|entry|name|domain|label|category|type|tag)s?)$/i;
+const PATTERN_HEADING = /^(pattern|term|word|keyword|phrase|entry|name|domain)s?$/i;
+const LABEL_HEADING = /^(label|category|type|tag|kind)s?$/i;
 
 /**
- * Only a guess, which the preview shows.
+ * The first row of several values, if it has a usual heading. Rows above it are titles.
  * @param {string[][]} rows
  * @returns {number} from 1, or 0 for none
  */
 export function guessHeader(rows) {
-  const first = rows.findIndex((row) => row.length > 1);
-  return first >= 0 && rows[first].some((cell) => HEADING.test(cell)) ? first + 1 : 0;
+  const first = rows.findIndex((row) => row.filter(Boolean).length > 1);
+  const isHeading = (/** @type {string} */ cell) => PATTERN_HEADING.test(cell) || LABEL_HEADING.test(cell);
+  return first >= 0 && rows[first].some(isHeading) ? first + 1 : 0;
+}
+
+/**
+ * By their headings, or else the first two columns that are not numbers.
+ * @param {string[][]} rows
+ * @param {number} header from guessHeader
+ * @returns {string[]} the numbers of the patterns' column and of the labels', which may be empty
+ */
+export function guessColumns(rows, header) {
+  const headings = rows[header - 1] || [];
+  const body = rows.slice(header);
+  const worded = [...(body[0] || []).keys()].filter((index) =>
+    body.some((row) => /[^\d\s.]/.test(row[index] || "")));
+  const headed = (/** @type {RegExp} */ heading) =>
+    [...headings.keys()].filter((index) => heading.test(headings[index]));
+  const labelled = headed(LABEL_HEADING);
+  const [patterns = 0] = [...headed(PATTERN_HEADING), ...worded.filter((index) => !labelled.includes(index))];
+  const labels = [...labelled, ...worded].find((index) => index !== patterns);
+  return [String(patterns + 1), labels === undefined ? "" : String(labels + 1)];
 }

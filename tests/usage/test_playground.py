@@ -345,8 +345,9 @@ TABLE = 'id;term;category\r\n1;"Müller; ""Sen.""";person\r\n\r\n2; Köln ;place
 
 @pytest.mark.parametrize("content", [
     TABLE.encode(), TABLE.encode("utf-8-sig"), TABLE.encode("utf-16"), f"sep=;\r\n{TABLE}".encode(),
-    f"# exported\n{TABLE}".encode(), f"All terms\n{TABLE}".encode(), TABLE.replace("\r\n", "\r").encode()],
-    ids=["plain", "marked", "utf-16", "sep", "comment", "title", "cr"])
+    f"# exported\nAll terms;;\n;;\n{TABLE}".encode(), TABLE.replace("\r\n", "\r").encode(),
+    'category\tterm\nperson\t"Müller; ""Sen."""\nplace\tKöln'.encode()],
+    ids=["plain", "marked", "utf-16", "sep", "titles", "cr", "reordered"])
 def test_a_dropped_table_is_stored_as_previewed(page, kmpd, content):
     kmpd.request("DELETE", "/sets/my-terms")
     page.drop("patterns", "my terms.csv", content)
@@ -379,6 +380,11 @@ def test_an_import_is_adjusted_warned_of_and_confirmed(page, start, tmp_path):
     page.fill(separator="")
     page.click("trim", "store")
     page.says("#set-messages .warning", "column")
+    page.drop("sets", "packed.csv.gz", gzip.compress(TABLE.encode()))
+    page.says("#preview-note", "no preview")
+    page.fill(separator=";", header="1", column="3")
+    page.click("store")
+    page.shows("#entry-list li", ["person×", "place×"])
 
 
 def test_the_token_and_errors(page, start):
