@@ -90,16 +90,26 @@ static uint64_t bytes_on_their_way(const struct connection *connection) {
     return (uint64_t)queued;
 }
 
-/* Our writes say nothing of a reader, since megabytes lie between. A Unix socket acknowledges
- * nothing, so there any change of its queue counts. */
+/* A Unix socket acknowledges nothing, so any change of its queue counts. One that was emptied and
+ * filled again looks unchanged, but it had room in between. */
+static bool queue_has_moved(struct connection *connection) {
+    uint64_t queued = bytes_on_their_way(connection);
+    bool has_moved = connection->had_room || queued != connection->acknowledged;
+    connection->acknowledged = queued;
+    connection->had_room = false;
+    if (connection->awaited == AWAITS_READER)
+        connection_watch_room(connection);
+    return has_moved;
+}
+
+/* Our writes say nothing of a reader, since megabytes lie between. */
 static bool reader_has_gained(struct connection *connection) {
     struct tcp_info info;
-    bool is_tcp = getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &info,
-                             &(socklen_t){sizeof info}) == 0;
-    uint64_t mark = is_tcp ? info.tcpi_bytes_acked : bytes_on_their_way(connection);
-    if (mark - connection->acknowledged < (is_tcp ? quota(connection) : 1))
+    if (getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}))
+        return queue_has_moved(connection);
+    if (info.tcpi_bytes_acked - connection->acknowledged < quota(connection))
         return false;
-    connection->acknowledged = mark;
+    connection->acknowledged = info.tcpi_bytes_acked;
     return true;
 }
 
@@ -267,8 +277,10 @@ void connection_polled(struct connection *connection, uint32_t events) {
         if ((events & EPOLLRDHUP) && !connection->half_closed_at)
             connection->half_closed_at = connection->all->now;
         plan_sweep(connection);
-        if (events & EPOLLOUT)
+        if (events & EPOLLOUT) {
+            connection->had_room = true;
             tell(connection, ON_WRITABLE);
+        }
     }
 }
 

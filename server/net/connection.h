@@ -54,7 +54,7 @@ struct connection {
     uint64_t received;     /* since the deadline was set */
     uint64_t acknowledged; /* when the reader last gained time */
     uint64_t half_closed_at;
-    bool is_due, is_dropped, handshake_waits;
+    bool is_due, is_dropped, handshake_waits, had_room;
 };
 
 /* Those of one thread. */

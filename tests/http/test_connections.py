@@ -1,5 +1,6 @@
 """Bursts, waiting handshakes, slow readers, and clients that half-close or leave."""
 import json
+import select
 import signal
 import socket
 import subprocess
@@ -8,7 +9,7 @@ import time
 import pytest
 
 from duplex import connect
-from harness import MIB, eventually, make_certificate, read_reply
+from harness import MIB, PATIENCE, eventually, make_certificate, read_reply
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 
@@ -57,6 +58,18 @@ def test_a_reader_above_min_rate_is_never_cut_off(start, tmp_path, is_unix):
             received += stream.read(4_000 if is_unix else 15_000)
             time.sleep(0.1)
         assert (received + stream.read()).endswith(b"\r\n\r\n" + b"a" * 12 * MIB)
+
+
+def test_a_reader_that_empties_a_unix_socket_at_each_read_is_cut_off_only_when_it_stops(start, tmp_path):
+    kmpd, size = start("--idle-timeout", "1", "--listen", f"unix:{tmp_path}/socket"), 12 * MIB
+    with connect(kmpd.url) as client:
+        client.sendall(post("/replace?pattern=b&mask=*", b"a" * size, "Connection: close"))
+        for _ in range(15):
+            assert client.recv(MIB)
+            time.sleep(0.2)
+        hang_up = select.poll()
+        hang_up.register(client, select.POLLHUP)
+        assert hang_up.poll(PATIENCE * 1000) and len(client.makefile("rb").read()) < size
 
 
 def test_a_half_close_gets_its_answer_also_from_a_worker(start):
