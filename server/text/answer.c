@@ -74,15 +74,16 @@ static bool spool_buffer(struct answer *answer) {
     return true;
 }
 
-static bool before_spooling(struct answer *answer) {
-    return pace(answer->scope) && (!answer->drain || answer->drain(answer->user));
+/* Before the answer is spooled, or refused as too large. */
+static bool drain_if_full(struct answer *answer, size_t more) {
+    bool is_full = answer->buffer.size + more > MAX_IN_MEMORY ||
+                   answer_size(answer) > answer->scope->limits->max_answer;
+    return !is_full || (pace(answer->scope) && (!answer->drain || answer->drain(answer->user)));
 }
 
 uint8_t *answer_make_room(struct answer *answer, size_t size) {
     struct buffer *buffer = &answer->buffer;
-    if (answer->scope->problem ||
-        (buffer->size + size > MAX_IN_MEMORY && !before_spooling(answer)) ||
-        !stays_within_limit(answer, 0))
+    if (answer->scope->problem || !drain_if_full(answer, size) || !stays_within_limit(answer, 0))
         return NULL;
     if (!buffer->data) {
         if (!buffer_reserve(answer->scope, buffer, FIRST_CAPACITY, FIRST_CAPACITY))

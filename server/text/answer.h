@@ -14,7 +14,7 @@ struct answer {
     int file; /* -1 while it is in memory */
     uint64_t spooled;
     uint64_t skipped; /* before its first byte: unused headroom, or what is consumed */
-    /* If it is set, it gets the chance to consume before anything is spooled. */
+    /* If it is set, it gets the chance to consume before anything is spooled or refused. */
     bool (*drain)(void *user);
     void *user;
 };

@@ -94,8 +94,9 @@ def test_reading_and_writing_may_take_turns_in_any_order(kmpd):
     eventually(kmpd.is_idle)
 
 
-def test_a_reader_that_keeps_up_needs_no_spool_and_has_no_limit(start):
-    kmpd = start("--max-spool", "0", "--max-answer", "2M")
+@pytest.mark.parametrize("limit", ["2M", "100K"])
+def test_a_reader_that_keeps_up_needs_no_spool_and_has_no_limit(start, limit):
+    kmpd = start("--max-spool", "0", "--max-answer", limit)
     with Duplex(kmpd, "/replace?pattern=a&replacement=" + "b" * 200) as live, ThreadPoolExecutor() as pool:
         size = pool.submit(lambda: sum(map(len, iter(live.read_chunk, b""))))
         live.send(b"a" * 200_000)
