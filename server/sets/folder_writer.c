@@ -10,17 +10,27 @@
 #include "sets/folder.h"
 
 #define LOCK_FILE ".lock"
+#define LOCK_MODE 0660
 #define INCOMING ".incoming"
 
 /* Even where locks do not work, nobody is still writing a file that has lain this long. */
 enum { ABANDONED_SECONDS = 3600 };
+
+/* A umask must not keep out the replicas that run as other users of the group. */
+static int open_lock_file(int folder) {
+    int file = openat(folder, LOCK_FILE, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, LOCK_MODE);
+    if (file < 0)
+        return errno == EEXIST ? openat(folder, LOCK_FILE, O_RDWR | O_CLOEXEC) : -1;
+    fchmod(file, LOCK_MODE);
+    return file;
+}
 
 /* Over NFS only a lock on a regular file that is open for writing reaches other machines. Release
  * 1.0 knows only the lock on the folder, so that is taken too. */
 static bool take_locks(const char *folder, int how, struct folder_lock *lock) {
     *lock = (struct folder_lock){folder, open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC), -1};
     if (lock->of_folder >= 0 && flock(lock->of_folder, how) == 0)
-        lock->of_file = openat(lock->of_folder, LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0660);
+        lock->of_file = open_lock_file(lock->of_folder);
     return lock->of_file >= 0 && flock(lock->of_file, how) == 0;
 }
 

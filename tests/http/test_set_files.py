@@ -171,6 +171,12 @@ def test_a_writer_waits_for_both_locks_and_a_search_for_neither(start, locked):
         put.result().ok()
 
 
+def test_the_group_may_take_the_lock_whatever_the_umask(start):
+    kmpd = start(prefix=["sh", "-c", 'umask 027; exec "$@"', "sh"])
+    kmpd.put_set("s", "a").ok(201)
+    assert (kmpd.state / ".lock").stat().st_mode & 0o777 == 0o660
+
+
 def test_lists_do_not_mix_where_locks_do_nothing(start, tmp_path):
     def put_and_read(number):
         for attempt in range(25):
