@@ -126,6 +126,10 @@ void fiber_yield(struct fiber *fiber) {
     switch_sides(&fiber->inside, &fiber->outside, NULL);
 }
 
+size_t fiber_depth(const struct fiber *fiber) {
+    return (uintptr_t)fiber - (uintptr_t)__builtin_frame_address(0);
+}
+
 void fiber_free(struct fiber *fiber) {
     if (spare_count < MAX_SPARES) {
         spares[spare_count++] = fiber;

@@ -3,6 +3,7 @@
 #define KMPD_WORK_FIBER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 struct fiber;
 
@@ -12,6 +13,8 @@ struct fiber *fiber_new(void (*call)(void *user), void *user);
 bool fiber_resume(struct fiber *fiber);
 /* From within the call. */
 void fiber_yield(struct fiber *fiber);
+/* From within the call: how much of its stack is in use. */
+size_t fiber_depth(const struct fiber *fiber);
 /* After the call has returned. The thread keeps a few stacks for its next calls. */
 void fiber_free(struct fiber *fiber);
 

@@ -12,9 +12,8 @@ enum {
     WORKER_NICENESS = 5 /* when cores are short, small requests go first */
 };
 
-/* The stack of a step that is set aside: amid the stages, or before it has any patterns. */
-#define DEEP_STACK (512 * KIB)
-#define SHALLOW_STACK (32 * KIB)
+/* A step that is set aside pays for its stack, and this much for calls that have returned. */
+#define STACK_MARGIN (32 * KIB)
 
 /* ---- Within a step ---- */
 
@@ -24,7 +23,7 @@ static bool is_wanted(const struct task *task) {
 
 static bool yield(struct task *task) {
     if (!is_wanted(task) ||
-        !scope_track(task->scope, &task->stack_charge, task->awaited ? SHALLOW_STACK : DEEP_STACK))
+        !scope_track(task->scope, &task->stack_charge, fiber_depth(task->fiber) + STACK_MARGIN))
         return false;
     fiber_yield(task->fiber);
     return is_wanted(task);

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import pycurl
 import pytest
 
-from harness import FIXTURES, run
+from harness import FIXTURES, eventually, read_reply, run
 
 WORDS = ["café", "two words", "中文"]
 
@@ -175,6 +175,20 @@ def test_the_group_may_take_the_lock_whatever_the_umask(start):
     kmpd = start(prefix=["sh", "-c", 'umask 027; exec "$@"', "sh"])
     kmpd.put_set("s", "a").ok(201)
     assert (kmpd.state / ".lock").stat().st_mode & 0o777 == 0o660
+
+
+def test_a_burst_of_writers_fits_little_memory_while_it_waits(start):
+    kmpd, count = start("--max-memory", "32M"), 200
+    kmpd.put_set("s", "a").ok(201)
+    with open(kmpd.state / ".lock", "rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        writers = [kmpd.connect(b"PUT /sets/s HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1\r\n\r\na")
+                   for _ in range(count)]
+        eventually(lambda: kmpd.metric("requests_in_flight") > count
+                   or kmpd.metric('requests_total{route="/sets/{name}",status="503"}'))
+    for writer in writers:
+        with writer:
+            read_reply(writer).ok()
 
 
 def test_lists_do_not_mix_where_locks_do_nothing(start, tmp_path):
