@@ -12,7 +12,7 @@ static unsigned flags_of_switches(const struct option *of) {
                     {OPT_WHOLE_WORD, KMP_WHOLE_WORD},
                     {OPT_IGNORE_ACCENTS, KMP_IGNORE_ACCENTS | KMP_NFC},
                     {OPT_COLLAPSE_SPACES, KMP_COLLAPSE_SPACES}};
-    unsigned flags = of[OPT_NORMALIZE].given ? KMP_NFC << of[OPT_NORMALIZE].number : 0;
+    unsigned flags = of[OPT_NORMALIZE].given ? (unsigned)KMP_NFC << of[OPT_NORMALIZE].number : 0;
     for (size_t i = 0; i < COUNT_OF(switches); i++)
         flags |= of[switches[i].id].number ? switches[i].flag : 0;
     return flags | (of[OPT_ALLOW].given || of[OPT_ALLOW_SET].given ? KMP_WITH_ALLOW : 0U);
