@@ -10,6 +10,8 @@ enum {
     OVERREAD = MAX_FORK /* a search for a label reads a whole vector */
 };
 
+#define MAX_ROOM (UINT32_MAX - OVERREAD) /* states are offsets of 32 bits */
+
 /* Gives back the room that was not used. */
 static kmp_status trim(struct automaton *automaton, uint64_t end) {
     uint8_t *nodes = realloc(automaton->compact.nodes, end + OVERREAD);
@@ -26,8 +28,6 @@ static kmp_status build_in(const struct trie *trie, uint64_t room) {
     struct automaton *automaton = trie->automaton;
     if (!admit_tables(automaton, trie->plan, room + OVERREAD))
         return KMP_ERR_REFUSED;
-    if (room + OVERREAD > UINT32_MAX)
-        return KMP_ERR_TOO_LARGE;
     automaton->compact.nodes = table_new(room + OVERREAD);
     if (!automaton->compact.nodes)
         return KMP_ERR_MEMORY;
@@ -45,7 +45,7 @@ kmp_status build_compact(struct automaton *automaton, const struct blueprint *pl
                          uint64_t dense_bytes) {
     struct trie trie = {.automaton = automaton, .plan = plan};
     kmp_status status = trie_measure(&trie, dense_bytes);
-    uint64_t most = force_compact ? UINT64_MAX : dense_bytes / LEAST_SAVING;
+    uint64_t most = force_compact ? MAX_ROOM : min_u64(dense_bytes / LEAST_SAVING, MAX_ROOM);
     uint64_t spare = min_u64(trie.end * SPARE_PERCENT / 100, plan->count * SPARE_PER_KEY);
     while (status == KMP_OK && automaton->layout != LAYOUT_COMPACT && trie.end + spare <= most) {
         status = build_in(&trie, trie.end + spare);
