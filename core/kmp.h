@@ -112,8 +112,8 @@ void kmp_options_free(kmp_options *options);
 void kmp_options_key(const kmp_options *options, const uint8_t digest[KMP_DIGEST_SIZE],
                      uint8_t key[KMP_DIGEST_SIZE]);
 
-/* Is told the automaton's size before that memory is taken, and may refuse it. In the rare case
- * that a long list needs more than was thought, it is asked again, with the new total. */
+/* Is told the automaton's size before that memory is taken, and may refuse it. For a long list
+ * that is an upper estimate. In the rare case that it falls short, a new total is told. */
 typedef bool kmp_admit_fn(void *user, uint64_t bytes);
 
 /* `admit` may be NULL. The matcher does not refer to the list afterwards. */
