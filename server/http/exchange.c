@@ -295,11 +295,15 @@ static void on_completed(void *http, struct MHD_Connection *handle, void **conte
     struct exchange *exchange = *context;
     if (!exchange)
         return;
-    exchange->connection->on_event = NULL;
-    connection_await(exchange->connection, AWAITS_REQUEST);
     record(exchange, exchange->live ? exchange->live->stage == SENT_ALL
                                     : exchange->phase == ANSWERING &&
                                           how == MHD_REQUEST_TERMINATED_COMPLETED_OK);
+    /* A client that has only ended its sending can still hear why. */
+    if (exchange->live && how == MHD_REQUEST_TERMINATED_CLIENT_ABORT)
+        give_up(exchange, PROBLEM_REQUEST,
+                "The body is cut short. Send its last chunk, or all of Content-Length.");
+    exchange->connection->on_event = NULL;
+    connection_await(exchange->connection, AWAITS_REQUEST);
     steps_free(&exchange->steps);
     exchange->http->metrics->in_flight--;
     free(exchange);

@@ -157,6 +157,14 @@ def test_a_half_close_gets_the_whole_answer(kmpd, size):
         assert live.read_rest() == b"x" * size and live.trailers == {"kmpd-count": "0"}
 
 
+def test_a_half_close_within_the_body_is_told_as_a_problem(kmpd):
+    with Duplex(kmpd, "/match?pattern=a") as live:
+        live.send(b"a")
+        live.socket.shutdown(socket.SHUT_WR)
+        match, problem = live.read_lines()
+        assert match["start"] == 0 and "cut short" in problem["detail"] and live.trailers is None
+
+
 def test_only_live_timeout_applies_to_the_body(start):
     kmpd = start("--idle-timeout", "1", "--min-rate", "1M", "--live-timeout", "3")
     with Duplex(kmpd, "/match?pattern=a") as live, kmpd.connect() as idle:
