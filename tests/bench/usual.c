@@ -172,8 +172,13 @@ static void compile_row(const char *name, kmp_list *patterns, const struct runne
     struct job job = {.patterns = patterns, .text = text_start(text_named("english"), KIB)};
     struct entrant field[] = {{.runner = &run_libkmp, .job = job}, {.runner = peer, .job = job}};
     if (row_is_wanted(name)) {
-        race(field, peer ? 2 : 1);
-        double ours = field[0].compile_seconds, theirs = field[1].compile_seconds;
+        double ours = INFINITY, theirs = INFINITY;
+        /* The best of a few, since the first also pays for fresh pages. */
+        for (size_t round = 0; round < 3; round++) {
+            race(field, peer ? 2 : 1);
+            ours = fmin(ours, field[0].compile_seconds);
+            theirs = fmin(theirs, field[1].compile_seconds);
+        }
         printf("| %s | %.1f | %.1f | ", name, (double)field[0].bytes / MIB, ours * 1e3);
         if (peer)
             printf("%.1f | 5 times faster%s |\n", theirs * 1e3, verdict(theirs >= 5 * ours));
