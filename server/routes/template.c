@@ -1,6 +1,7 @@
 #include "routes/template.h"
 
-#include "work/pace.h"
+/* An empty label writes nothing, so no limit on the answer bounds the work that it makes. */
+enum { MAX_FIELDS = 100 };
 
 enum part { PART_TEXT, PART_ENTRY, PART_LABEL, PART_LITERAL, PART_BAD };
 
@@ -31,6 +32,7 @@ static enum part take_part(struct bytes *rest, struct bytes *literal) {
 
 bool template_open(struct template *template, struct scope *scope, struct bytes source) {
     *template = (struct template){.scope = scope, .source = source};
+    size_t fields = 0;
     for (struct bytes rest = source, literal; rest.size;) {
         enum part part = take_part(&rest, &literal);
         if (part == PART_BAD)
@@ -43,6 +45,10 @@ bool template_open(struct template *template, struct scope *scope, struct bytes 
             return refuse(scope, PROBLEM_REQUEST,
                           "`template` has {text} twice. Give it once at most: a match may be too "
                           "long to keep.");
+        if (part != PART_LITERAL && ++fields > MAX_FIELDS)
+            return refuse(scope, PROBLEM_REQUEST,
+                          "`template` has more than %d of {text}, {entry} and {label}. Use fewer.",
+                          MAX_FIELDS);
         template->has_text |= part == PART_TEXT;
         template->wants |= part == PART_ENTRY   ? WANTS_ENTRIES
                            : part == PART_LABEL ? WANTS_LABELS
@@ -57,9 +63,6 @@ void template_close(struct template *template) {
 
 static bool fill(struct template *template, const struct dictionary *dictionary, uint32_t pattern) {
     struct buffer *filled = &template->filled;
-    /* Empty labels make work with no output, and it is output that is paced otherwise. */
-    if (template->source.size > KIB && !pace(template->scope))
-        return false;
     filled->size = 0;
     for (struct bytes rest = template->source, bytes; rest.size;) {
         enum part part = take_part(&rest, &bytes);

@@ -168,6 +168,7 @@ def test_a_live_answer_has_what_is_decided(kmpd, options, steps):
     ({"skip": ""}, ["class"]), ({"word_chars": "-"}, ["`word_chars`", "`whole_word`"]),
     ({"skip_chars": b"\xc3"}, ["`skip_chars`", "UTF-8"]), ({"allow": ""}, ["`allow`", "empty"]),
     ({"template": "{text}{text}"}, ["twice"]), ({"template": "a{name}"}, ["byte 1", "{name}"]),
+    ({"template": "{label}" * 101}, ["`template`", "more than 100"]),
     ({"template": "}"}, ["}}"]), ({"template": "x", "mask": "*"}, ["`mask`", "`template`"])])
 def test_bad_options(kmpd, options, words):
     options = options if "template" in options else {**options, "mask": "*"}
