@@ -230,6 +230,11 @@ bool list_reader_finish(struct list_reader *reader) {
         reader->warnings |= WARN_JSON_AS_LINES;
         reader->advice[0] = '\0';
     }
+    if (!reader->patterns && reader->columns.widest)
+        return refuse(reader->scope, PROBLEM_REQUEST,
+                      "`column` is `%s`, which is empty in every row of data. Check it, and that "
+                      "the file is whole.",
+                      show(reader->format.column).text);
     return reader->patterns ||
            refuse(reader->scope, PROBLEM_REQUEST,
                   "The list of `patterns` is empty. Send one pattern a line, or "
