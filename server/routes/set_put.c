@@ -24,10 +24,15 @@ static bool is_declared_json(const struct request *request) {
     return bytes_equal_any_case(body_type(&request->body), "application/json");
 }
 
-/* The first option of list files that is given, or NULL. */
+/* A switch that is off asks for nothing. Generated clients send those. */
+static bool is_asked_for(const struct options *options, enum option_id id) {
+    return id == OPT_HEADER || id == OPT_TRIM ? options->of[id].number != 0 : options->of[id].given;
+}
+
+/* The first option of list files that is asked for, or NULL. */
 static const char *file_option(const struct options *options) {
     for (enum option_id id = OPT_COLUMN; id <= OPT_TRIM; id++)
-        if (options->of[id].given)
+        if (is_asked_for(options, id))
             return option_name(id);
     return NULL;
 }
@@ -42,7 +47,7 @@ static bool check_file_options(struct request *request) {
     static const enum option_id of_tables[] = {OPT_LABEL_COLUMN, OPT_HEADER, OPT_SEPARATOR};
     const struct option *of = request->options.of;
     for (size_t i = 0; i < COUNT_OF(of_tables); i++)
-        if (of[of_tables[i]].given && !of[OPT_COLUMN].given)
+        if (is_asked_for(&request->options, of_tables[i]) && !of[OPT_COLUMN].given)
             return refuse(&request->scope, PROBLEM_REQUEST,
                           "`%s` is for tables. Add `column`, to say where the patterns are.",
                           option_name(of_tables[i]));

@@ -119,3 +119,8 @@ def test_a_file_is_read_as_it_arrives(start):
     assert put(start("--max-memory", "24M"), [row * 1024] * 80, column=1).ok(201)["size"] == 80 * 1024
     put(start("--max-body", "1M"), [b"a\n" * MIB]).problem(413, "too_large", "max-list", "max-body")
     put(start("--max-body", "1", "--max-list", "2"), "ab").ok()
+
+
+def test_a_switch_that_is_off_asks_for_nothing(kmpd):
+    assert contents(kmpd, put(kmpd, "a \n", header=False, trim=False)) == ["a "]
+    assert contents(kmpd, put(kmpd, '{"patterns":["b"]}', trim=False)) == ["b"]
