@@ -50,7 +50,7 @@ static const struct marker *find_marker(struct bytes sample) {
 /* ---- Tables ---- */
 
 struct survey {
-    size_t rows, addresses, tight;
+    size_t rows, addresses, tight, quoted;
     size_t of_width[SURVEYED_COLUMNS + 1];
     size_t words[SURVEYED_COLUMNS], numbers[SURVEYED_COLUMNS];
     struct shown first[SURVEYED_COLUMNS]; /* the first row with several cells, perhaps a header */
@@ -106,6 +106,7 @@ static bool take_survey(struct scope *scope, struct bytes sample, struct bytes s
             continue;
         survey_row(survey, &row);
         survey->tight += row_width(&row) > 1 && is_tight(line, separator);
+        survey->quoted += line.size > 1 && line.data[0] == '"' && line.data[line.size - 1] == '"';
     }
     row_free(&row);
     return going;
@@ -115,12 +116,13 @@ static bool is_most(const struct survey *survey, size_t rows) {
     return 2 * rows > survey->rows;
 }
 
-/* Sentences have commas too, but with a space after them, and not the same number each. */
+/* Sentences have commas too, but with a space after them, and not the same number each. A table
+ * of one column shows only where all its cells are quoted. */
 static bool is_table(const struct survey *survey) {
     size_t alike = survey->tight;
     for (size_t width = 2; width <= SURVEYED_COLUMNS; width++)
         alike = max_u64(alike, survey->of_width[width]);
-    return survey->rows > 1 && is_most(survey, alike);
+    return survey->rows > 1 && (is_most(survey, alike) || survey->quoted == survey->rows);
 }
 
 static bool is_usual_heading(struct bytes cell) {
@@ -173,20 +175,23 @@ static void add_columns(struct query *query, const struct survey *survey) {
 static bool advise_on_table(struct scope *scope, struct bytes sample, struct bytes comment,
                             struct query *query) {
     struct separator_guess guess = guess_separator(sample, comment, false);
+    struct bytes rest = sample, declared = declared_separator(take_line(&rest));
+    struct bytes separator =
+        declared.size ? declared : bytes_of(guess.best ? guess.best->text : "");
     struct survey survey;
     if (!take_survey(scope, sample, bytes_of(" "), comment, &survey))
         return false;
     if (is_most(&survey, survey.addresses)) { /* a hosts file */
         add_parameter(query, "column", "2");
         add_parameter(query, "separator", "%20");
-    } else if (guess.best) {
-        if (!take_survey(scope, sample, bytes_of(guess.best->text), comment, &survey))
-            return false;
-        if (is_table(&survey))
-            add_columns(query, &survey);
-        if (is_table(&survey) && guess.rival)
-            add_parameter(query, "separator", guess.best->in_query);
+        return true;
     }
+    if (!take_survey(scope, sample, separator, comment, &survey))
+        return false;
+    if (declared.size || is_table(&survey))
+        add_columns(query, &survey);
+    if (!declared.size && is_table(&survey) && guess.best && guess.rival)
+        add_parameter(query, "separator", guess.best->in_query);
     return true;
 }
 

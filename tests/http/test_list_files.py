@@ -91,6 +91,7 @@ def test_file_options_do_not_go_with_json(kmpd):
     ("\ufeffExport;;\r\n\r\nid;Term;kind\r\n1;a;x\r\n2;b;y\r\n3;c;y\r\n",
      [("a", "x"), ("b", "y"), ("c", "y")]),
     ("№,Слово\n1,да\n2,нет\n", ["да", "нет"]), ("sep=;\nword;kind\na;x\n", [("a", "x")]),
+    ("sep=|\nword|kind\na|x\n", [("a", "x")]), ('"pear"\r\n"a, b"\r\n', ["pear", "a, b"]),
     ("#words\na\nb\n", ["a", "b"]), ("a\n// more\nb\n", ["a", "b"])])
 def test_the_warning_gives_a_query_that_works(kmpd, body, expected):
     reply = put(kmpd, body)
@@ -100,7 +101,7 @@ def test_the_warning_gives_a_query_that_works(kmpd, body, expected):
 
 
 @pytest.mark.parametrize("body", ["a,b", "#one\n#two\nthree", "a\n#\n#fff\n//host\n", "a, b\nc\nd\n",
-                                  "Well, yes\nNo, no, no\nSo, so, so, so"])
+                                  '"a"\n"b"\nc', "Well, yes\nNo, no, no\nSo, so, so, so"])
 def test_plain_lists_get_no_warning(kmpd, body):
     assert "warnings" not in put(kmpd, body).json
 
