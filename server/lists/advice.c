@@ -209,7 +209,8 @@ bool advise_on_list(struct scope *scope, struct bytes sample, const struct list_
     if (marker)
         add_parameter(&query, "comment", marker->in_query);
     if (query.text[0])
-        (void)snprintf(advice, MAX_ADVICE, "The list %s. If that is not meant, PUT it with ?%s",
-                       look, query.text);
+        (void)snprintf(advice, MAX_ADVICE,
+                       "The list %s. If that is not meant, PUT it again and add ?%s", look,
+                       query.text);
     return true;
 }

@@ -125,3 +125,9 @@ def test_a_file_is_read_as_it_arrives(start):
 def test_a_switch_that_is_off_asks_for_nothing(kmpd):
     assert contents(kmpd, put(kmpd, "a \n", header=False, trim=False)) == ["a "]
     assert contents(kmpd, put(kmpd, '{"patterns":["b"]}', trim=False)) == ["b"]
+
+
+def test_the_advised_query_adds_to_the_options_given(kmpd):
+    body = "# colours\nred,1\nblue,2\n"
+    assert put(kmpd, body, column=1).json["warnings"][-1].endswith("and add ?comment=%23")
+    assert contents(kmpd, put(kmpd, body, column=1, comment="#")) == ["red", "blue"]
