@@ -14,6 +14,7 @@
 
 #include "compile/compact.h"
 #include "kmp.h"
+#include "text/unicode.h"
 
 #define NO_PATTERN UINT32_MAX
 
@@ -43,6 +44,7 @@ struct automaton {
     uint32_t *live;        /* packed layout: the live depth of state s is live[s / 2] */
     size_t column_of[256]; /* wide, so that a step adds it straight from memory */
     uint32_t columns;
+    bool ascii_words[UNICODE_PAGE]; /* for word edges: Unicode's, and any that the caller adds */
 
     struct output *outputs; /* one per pattern */
     uint32_t longest_chain;
@@ -50,6 +52,10 @@ struct automaton {
 
     uint32_t *spine; /* with one pattern: the state after each of its first prefixes */
 };
+
+static inline bool automaton_is_word(const struct automaton *automaton, uint32_t code) {
+    return code < UNICODE_PAGE ? automaton->ascii_words[code] : unicode_is_word(code);
+}
 
 static inline bool state_matches(uint32_t state) {
     return state & 1;

@@ -98,7 +98,8 @@ static kmp_status read_characters(struct compilation *compilation, kmp_list *nex
 }
 
 static kmp_status mark_words(struct compilation *compilation, kmp_list *next) {
-    return spell_word_edges(compilation->spelled, next);
+    return spell_word_edges(compilation->spelled, compilation->options, next,
+                            &compilation->matcher->automaton);
 }
 
 static kmp_status respell(struct compilation *compilation, step_fn *step) {

@@ -17,10 +17,17 @@ static bool is_loose(const kmp_options *options) {
     return (options->name.flags & LOOSE_FLAGS) || options->skip_size;
 }
 
+static bool has_ascii_words(const kmp_options *options) {
+    for (size_t i = 0; i < options->word_size; i++)
+        if (options->word_chars[i] >= 0x80)
+            return false;
+    return true;
+}
+
 bool options_need_judge(const kmp_options *options) {
     unsigned flags = options->name.flags;
     return (flags & KMP_WITH_ALLOW) ||
-           ((flags & KMP_WHOLE_WORD) && (is_loose(options) || options->word_size));
+           ((flags & KMP_WHOLE_WORD) && (is_loose(options) || !has_ascii_words(options)));
 }
 
 bool options_need_reading(const kmp_options *options) {

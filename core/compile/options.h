@@ -26,7 +26,7 @@ static inline kmp_options options_of_flags(unsigned flags) {
 bool options_are_valid(const kmp_options *options);
 
 /* Whether occurrences are found overlapping and then judged one by one, since the automaton cannot
- * know of allowed phrases, of the caller's word characters, or of the text as it was sent. */
+ * know of allowed phrases, of word characters beyond ASCII, or of the text as it was sent. */
 bool options_need_judge(const kmp_options *options);
 /* Whether text and patterns go through a `struct reading`. */
 bool options_need_reading(const kmp_options *options);

@@ -12,10 +12,10 @@ struct census {
     uint8_t seen[SEEN_BITS / 8];
 };
 
-typedef size_t spell_fn(const uint8_t *pattern, size_t size, uint8_t *out, struct census *census);
+typedef size_t spell_fn(const uint8_t *pattern, size_t size, uint8_t *out, void *context);
 
-static size_t write_characters(const uint8_t *pattern, size_t size, uint8_t *out,
-                               struct census *census) {
+static size_t write_characters(const uint8_t *pattern, size_t size, uint8_t *out, void *context) {
+    struct census *census = context;
     size_t written = 0;
     for (size_t at = 0; at < size;) {
         struct utf8_char next = utf8_decode(pattern + at, size - at);
@@ -32,14 +32,12 @@ static size_t write_characters(const uint8_t *pattern, size_t size, uint8_t *out
     return written;
 }
 
-static size_t write_word_edges(const uint8_t *pattern, size_t size, uint8_t *out,
-                               struct census *census) {
-    (void)census;
+static size_t write_word_edges(const uint8_t *pattern, size_t size, uint8_t *out, void *automaton) {
     size_t written = 0;
     bool in_word = false;
     for (size_t at = 0; at < size;) {
         struct utf8_char next = utf8_decode(pattern + at, size - at);
-        if (unicode_is_word(next.code) != in_word) {
+        if (automaton_is_word(automaton, next.code) != in_word) {
             out[written++] = WORD_EDGE;
             in_word = !in_word;
         }
@@ -52,14 +50,14 @@ static size_t write_word_edges(const uint8_t *pattern, size_t size, uint8_t *out
     return written;
 }
 
-static kmp_status spell_each(const kmp_list *patterns, spell_fn *spell, struct census *census,
+static kmp_status spell_each(const kmp_list *patterns, spell_fn *spell, void *context,
                              kmp_list *spelled) {
     uint8_t *buffer = array_new(patterns->longest, MAX_GROWTH);
     kmp_status status = buffer ? KMP_OK : KMP_ERR_MEMORY;
     for (size_t i = 0; status == KMP_OK && i < patterns->count; i++) {
         size_t size;
         const uint8_t *pattern = kmp_list_get(patterns, i, &size);
-        status = kmp_list_add(spelled, buffer, spell(pattern, size, buffer, census));
+        status = kmp_list_add(spelled, buffer, spell(pattern, size, buffer, context));
     }
     free(buffer);
     return status;
@@ -113,6 +111,11 @@ kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *
     return status;
 }
 
-kmp_status spell_word_edges(const kmp_list *patterns, kmp_list *spelled) {
-    return spell_each(patterns, write_word_edges, NULL, spelled);
+kmp_status spell_word_edges(const kmp_list *patterns, const kmp_options *options, kmp_list *spelled,
+                            struct automaton *automaton) {
+    for (uint32_t code = 0; code < COUNT_OF(automaton->ascii_words); code++)
+        automaton->ascii_words[code] = unicode_is_word(code);
+    for (size_t i = 0; i < options->word_size; i++)
+        automaton->ascii_words[options->word_chars[i]] = true;
+    return spell_each(patterns, write_word_edges, automaton, spelled);
 }

@@ -3,6 +3,7 @@
 #define KMP_SPELLING_H
 
 #include "compile/filter.h"
+#include "compile/options.h"
 #include "list.h"
 
 /* What the character stage must do to the text for these patterns. */
@@ -24,7 +25,9 @@ kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *
                             struct respelling *respelling);
 
 /* Puts WORD_EDGE on both sides of every run of word characters. Whole-word search is then plain
- * search in a text that is marked the same way, so every mode follows with no further rule. */
-kmp_status spell_word_edges(const kmp_list *patterns, kmp_list *spelled);
+ * search in a text that is marked the same way, so every mode follows with no further rule.
+ * The automaton is told the word characters, of which the options' are all ASCII. */
+kmp_status spell_word_edges(const kmp_list *patterns, const kmp_options *options, kmp_list *spelled,
+                            struct automaton *automaton);
 
 #endif

@@ -60,10 +60,6 @@ ALWAYS_INLINE uint32_t take_edge(struct pass *pass, const struct automaton *auto
     return state;
 }
 
-static inline bool is_word_character(uint32_t code) {
-    return code < UNICODE_PAGE ? unicode_word_pages[0][code] : unicode_is_word(code);
-}
-
 /* A text may hold the byte that stands for an edge. It becomes another that no key holds. */
 static inline uint8_t never_word_edge(uint8_t byte) {
     return byte == WORD_EDGE ? WORD_EDGE - 1 : byte;
@@ -76,7 +72,7 @@ ALWAYS_INLINE uint32_t step(struct pass *pass, const struct automaton *automaton
     size_t end = *at + 1;
     if (style & WALK_WORDS) {
         struct utf8_char next = utf8_decode(text + *at, pass->size - *at);
-        bool is_word = is_word_character(next.code);
+        bool is_word = automaton_is_word(automaton, next.code);
         if (is_word != pass->scanner->in_word) {
             pass->scanner->in_word = is_word;
             state = take_edge(pass, automaton, style, state, automaton->column_of[WORD_EDGE], *at);

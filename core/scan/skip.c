@@ -49,7 +49,8 @@ ALWAYS_INLINE void jump(struct follower *follower, unsigned style, size_t to) {
     if ((style & WALK_WORDS) && to < pass->size)
         to = to + 1 - utf8_decode_last(pass->text, to + 1).size;
     if ((style & WALK_WORDS) && to > follower->at)
-        pass->scanner->in_word = unicode_is_word(utf8_decode_last(pass->text, to).code);
+        pass->scanner->in_word =
+            automaton_is_word(follower->automaton, utf8_decode_last(pass->text, to).code);
     follower->at = to;
     follower->state = ROOT;
 }

@@ -5,15 +5,15 @@ ALWAYS_INLINE bool can_read(unsigned style, uint8_t byte) {
     return !(style & WALK_WORDS) || byte < 0x80;
 }
 
-ALWAYS_INLINE bool is_ascii_word(uint8_t byte) {
-    return unicode_word_pages[0][byte % UNICODE_PAGE];
+ALWAYS_INLINE bool is_ascii_word(const struct automaton *automaton, uint8_t byte) {
+    return automaton->ascii_words[byte % UNICODE_PAGE];
 }
 
 /* Takes one symbol, and asks for the memory that the next will need. */
 ALWAYS_INLINE void advance(const struct automaton *automaton, unsigned style, const uint8_t *text,
                            struct trial *trial) {
     uint8_t byte = text[trial->at];
-    bool is_edge = (style & WALK_WORDS) && is_ascii_word(byte) != trial->in_word;
+    bool is_edge = (style & WALK_WORDS) && is_ascii_word(automaton, byte) != trial->in_word;
     size_t column = automaton->column_of[byte | is_edge * WORD_EDGE];
     uint32_t at = trial->at + !is_edge;
     uint32_t state = automaton_step(automaton, style_layout(style), trial->state, column);
@@ -60,7 +60,7 @@ ALWAYS_INLINE void run(const struct pass *pass, unsigned style, const struct sea
         trial->limit = (uint32_t)min_u64(next, start + LONGEST_TRIAL);
         trial->state = ROOT;
         trial->hit_count = 0;
-        trial->in_word = is_ascii_word(before);
+        trial->in_word = is_ascii_word(automaton, before);
         left += can_read(style, before | text[start]);
     }
     while (left) {

@@ -112,7 +112,8 @@ static kmp_status start_after_lead(kmp_stream *stream, const struct cursor *curs
     window->start = window->piece_start = origin.offset - lead;
     window_show(window, cursor->text, lead);
     kmp_status status = stream_start(stream, &origin);
-    stream->scanner.in_word = lead && unicode_is_word(utf8_decode_last(cursor->text, lead).code);
+    stream->scanner.in_word = lead && automaton_is_word(&stream->matcher->automaton,
+                                                        utf8_decode_last(cursor->text, lead).code);
     return status != KMP_OK || window_keep(window, window->start)
                ? status
                : stream_fail(stream, KMP_ERR_MEMORY);

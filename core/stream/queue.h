@@ -29,7 +29,7 @@ static inline size_t queue_memory(const struct queue *queue) {
 
 /* Makes room for `count` more. False if out of memory. */
 static inline bool queue_reserve(struct queue *queue, size_t count) {
-    if (queue->end + count <= queue->capacity)
+    if (queue->items && queue->end + count <= queue->capacity)
         return true;
     size_t waiting = queue->end - queue->first;
     /* As much again stays free, so that moving the waiting ones down costs O(1) for each. */

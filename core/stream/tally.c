@@ -94,11 +94,13 @@ const kmp_total *tally_rank(struct tally *tally) {
     if (!totals)
         return NULL;
     tally->ranking = totals;
-    for (size_t i = 0; i < tally->count; i++)
-        totals[i] = (kmp_total){tally->entries[i].hits, tally->entries[i].pattern};
-    for (size_t i = tally->count; i-- > 0;)
-        if (tally->entries[i].next)
-            totals[tally->entries[i].next - 1].count += totals[i].count;
+    memset(totals, 0, tally->count * sizeof *totals);
+    for (size_t i = tally->count; i-- > 0;) {
+        const struct tally_entry *entry = &tally->entries[i];
+        totals[i] = (kmp_total){totals[i].count + entry->hits, entry->pattern};
+        if (entry->next)
+            totals[entry->next - 1].count += totals[i].count;
+    }
     qsort(totals, tally->count, sizeof *totals, by_rank);
     return totals;
 }

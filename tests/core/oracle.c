@@ -58,6 +58,8 @@ static void find_occurrences(struct oracle *found, const kmp_list *patterns,
 }
 
 static void drop_allowed(struct oracle *oracle, const struct symbols *text) {
+    if (oracle->count == 0)
+        return;
     struct oracle phrases = {.scenario = oracle->scenario};
     size_t *allowed_to = zeroed(text->count, sizeof *allowed_to), kept = 0;
     find_occurrences(&phrases, oracle->scenario->allowed, text);

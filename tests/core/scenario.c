@@ -152,13 +152,12 @@ static void choose_options(struct scenario *scenario, struct random *random, enu
 
 static void choose_reading(struct scenario *scenario, struct random *random) {
     static const char *const chars[] = {"-", "B+", "\uFF0C\u00C9", "\u0301f", " \u0430"};
-    if (one_in(random, 5))
-        return;
-    for (unsigned flag = KMP_NFC; flag <= KMP_COLLAPSE_SPACES; flag *= 2)
+    bool is_loose = !one_in(random, 4);
+    for (unsigned flag = KMP_NFC; is_loose && flag <= KMP_COLLAPSE_SPACES; flag *= 2)
         scenario->flags |= one_in(random, flag <= KMP_IGNORE_ACCENTS ? 4 : 7) ? flag : 0;
-    if (one_in(random, 6))
+    if (is_loose && one_in(random, 6))
         scenario->skip_chars = chars[random_below(random, COUNT_OF(chars))];
-    if ((scenario->flags & KMP_WHOLE_WORD) && one_in(random, 3))
+    if ((scenario->flags & KMP_WHOLE_WORD) && one_in(random, 2))
         scenario->word_chars = chars[random_below(random, COUNT_OF(chars))];
 }
 

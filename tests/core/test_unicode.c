@@ -97,9 +97,8 @@ static void assert_read_as(unsigned flags, const char *source, const char *expec
 }
 
 TEST(normal_forms_are_those_of_unicodes_own_test) {
-    /* NOLINTNEXTLINE(cert-env33-c): Debian ships this file compressed. */
-    FILE *file =
-        popen("bzcat -f \"${UNICODE_DATA:-/usr/share/unicode}\"/NormalizationTest.txt*", "r");
+    const char *command = "bzcat -f \"${UNICODE_DATA:-/usr/share/unicode}\"/NormalizationTest.txt*";
+    FILE *file = popen(command, "r"); /* NOLINT(cert-env33-c): Debian ships the file compressed */
     char line[2048], columns[COLUMNS][COLUMN_ROOM];
     size_t rows = 0;
     while (file && fgets(line, sizeof line, file)) {

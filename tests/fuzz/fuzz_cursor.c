@@ -22,7 +22,7 @@ static bool read_text(void *user, const void *bytes, size_t size) {
 static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOICES]) {
     static const unsigned readings[] = {0, KMP_NFKC, KMP_IGNORE_ACCENTS | KMP_COLLAPSE_SPACES,
                                         KMP_SKIP_SPACES};
-    kmp_matcher *matcher, *phrases;
+    kmp_matcher *matcher, *phrases = NULL;
     kmp_stream *stream;
     unsigned choice = choices[0];
     unsigned flags = (choice & 3U) % 3 | (choice & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)) |
