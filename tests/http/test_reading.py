@@ -139,6 +139,21 @@ def test_templates(kmpd):
                          template=template).body.decode() == expected
 
 
+def test_random_templates_are_read_as_python_reads_them(kmpd):
+    chance = random.Random(1)
+    for _ in range(300):
+        template = "".join(chance.choices(["{", "}", "{{", "}}", "{text}", "{entry}", "{label}", "é\0"], k=4))
+        reply = kmpd.post("/replace", "A", pattern="a", ignore_case=True, template=template)
+        try:
+            expected = template.format(text="A", entry="a", label="")
+        except (ValueError, KeyError, IndexError):
+            expected = None
+        if expected is None or expected.count("A") > 1:
+            reply.problem(400, "invalid_request", "`template`")
+        else:
+            assert reply.body.decode() == expected, template
+
+
 def test_a_run_longer_than_the_memory_limit(start):
     kmpd = start("--max-memory", "16M")
     with Duplex(kmpd, f"/replace?{query(pattern='4747', mode='overlapping', template='<{entry}>')}") as live:
