@@ -20,7 +20,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-#define KMP_VERSION "1.0.0"
+#define KMP_VERSION "1.1.0"
 
 typedef enum {
     KMP_OK = 0,
