@@ -27,7 +27,8 @@ void steps_conclude(struct steps *steps) {
 }
 
 void steps_free(struct steps *steps) {
-    close_route(steps);
+    if (!steps->response)
+        close_route(steps);
     MHD_destroy_response(steps->response);
     free(steps->live.frame.data);
     headers_free(&steps->request.headers);

@@ -9,6 +9,9 @@
 
 enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
 
+const uint8_t json_short_escapes[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
+                                         ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+
 struct checker {
     uint8_t *at, *end;
     uint64_t depth_left, strings;
@@ -53,7 +56,7 @@ long json_unicode_escape(const uint8_t *at, const uint8_t *end) {
 
 static bool check_escape(struct checker *checker) {
     uint8_t *at = checker->at;
-    if (checker->end - at >= 2 && at[1] && strchr("\"\\/bfnrt", at[1])) {
+    if (checker->end - at >= 2 && json_short_escapes[at[1]]) {
         checker->at += 2;
         return true;
     }

@@ -23,6 +23,9 @@ struct json_survey {
 
 struct json_survey json_check(uint8_t *first, uint8_t *end, uint64_t max_depth);
 
+/* What a backslash and this byte stand for, or 0. */
+extern const uint8_t json_short_escapes[256];
+
 /* The value of a \uXXXX at `at`, or -1. */
 long json_unicode_escape(const uint8_t *at, const uint8_t *end);
 

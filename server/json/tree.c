@@ -92,10 +92,8 @@ static size_t expand_nul(const uint8_t *in, const uint8_t *end, uint8_t **out) {
 }
 
 static size_t expand_escape(const uint8_t *in, const uint8_t *end, uint8_t **out) {
-    static const uint8_t meanings[128] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
-                                          ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
     if (in[1] != 'u') {
-        *(*out)++ = meanings[in[1]];
+        *(*out)++ = json_short_escapes[in[1]];
         return 2;
     }
     long code = json_unicode_escape(in, end);
