@@ -27,8 +27,14 @@ static inline struct bytes list_entry(const kmp_list *list, size_t index) {
     return entry;
 }
 
+/* Tables of names are searched row by row, and the first byte rules out most rows with no call. */
+static inline bool may_start_alike(struct bytes bytes, const char *text) {
+    return ((bytes.size ? bytes.data[0] : 0) | ' ') == ((uint8_t)text[0] | ' ');
+}
+
 static inline bool bytes_equal(struct bytes bytes, const char *text) {
-    return bytes.size == strlen(text) && (!bytes.size || memcmp(bytes.data, text, bytes.size) == 0);
+    return may_start_alike(bytes, text) && bytes.size == strlen(text) &&
+           (!bytes.size || memcmp(bytes.data, text, bytes.size) == 0);
 }
 
 /* Equal but for the case of ASCII letters. */
@@ -39,7 +45,7 @@ static inline bool bytes_alike(struct bytes left, struct bytes right) {
 }
 
 static inline bool bytes_equal_any_case(struct bytes bytes, const char *text) {
-    return bytes_alike(bytes, bytes_of(text));
+    return may_start_alike(bytes, text) && bytes_alike(bytes, bytes_of(text));
 }
 
 static inline bool is_blank(uint8_t byte) {

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/bytes.h"
+#include "base/vector.h"
 #include "text/utf8.h"
 
 enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
@@ -76,18 +77,32 @@ static bool check_escape(struct checker *checker) {
     return true;
 }
 
-/* Passes printable ASCII other than `"` and `\`, eight bytes at a time. */
+/* Passes printable ASCII and the escapes of white space, but no other backslash and no quote. */
 static uint8_t *skip_plain(uint8_t *at, const uint8_t *end) {
-    const uint64_t ones = 0x0101010101010101U;
-    for (; end - at >= 8; at += 8) {
-        uint64_t bytes = load_u64(at);
-        uint64_t special = (bytes | (bytes - ones * ' ') | ((bytes ^ ones * '"') - ones) |
-                            ((bytes ^ ones * '\\') - ones)) &
-                           HIGH_BITS;
-        if (special)
-            return at + __builtin_ctzll(special) / 8;
+    for (; end - at > VECTOR_SIZE; at += VECTOR_SIZE) {
+        byte_vector bytes = vector_at(at), next = vector_at(at + 1);
+        size_t plain = vector_first(
+            (byte_vector)((bytes - ' ' >= 0x80 - ' ') | (bytes == '"') |
+                          ((bytes == '\\') & (next != 'n') & (next != 'r') & (next != 't'))));
+        if (plain < VECTOR_SIZE)
+            return at + plain;
     }
     return at;
+}
+
+/* Takes one character, and those beyond ASCII that follow it. */
+static bool check_characters(struct checker *checker) {
+    uint8_t *at = checker->at;
+    struct utf8_char next;
+    do {
+        next = utf8_decode(at, (size_t)(checker->end - at));
+        at += next.code == UTF8_ILL_FORMED ? 0 : next.size;
+    } while (next.code != UTF8_ILL_FORMED && at < checker->end && *at >= 0x80);
+    checker->at = at;
+    return next.code != UTF8_ILL_FORMED ||
+           fault(
+               checker,
+               "bytes that are not UTF-8; name the body's `encoding` in the query, or use base64");
 }
 
 static bool end_string(struct json_survey *survey, uint8_t *first, const uint8_t *quote) {
@@ -108,17 +123,8 @@ static bool check_string(struct checker *checker) {
                          "a raw control character in a string; write it as \\n, \\t or \\u00XX");
         if (*checker->at == '"')
             return end_string(&checker->survey, first, checker->last_quote = checker->at++);
-        if (*checker->at == '\\') {
-            if (!check_escape(checker))
-                return false;
-            continue;
-        }
-        struct utf8_char next = utf8_decode(checker->at, (size_t)(checker->end - checker->at));
-        if (next.code == UTF8_ILL_FORMED)
-            return fault(
-                checker,
-                "bytes that are not UTF-8; name the body's `encoding` in the query, or use base64");
-        checker->at += next.size;
+        if (!(*checker->at == '\\' ? check_escape(checker) : check_characters(checker)))
+            return false;
     }
 }
 

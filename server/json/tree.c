@@ -1,5 +1,6 @@
 #include "json/tree.h"
 
+#include "base/vector.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 #include "json/check.h"
@@ -105,16 +106,36 @@ static size_t expand_escape(const uint8_t *in, const uint8_t *end, uint8_t **out
     return is_pair ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
 }
 
+/* Moves what comes before the next `marker` down to `out`, and returns its size. Lines are too
+ * short to be worth a call of memchr and one of memmove. */
+ALWAYS_INLINE size_t move_plain(uint8_t *out, const uint8_t *in, size_t size, uint8_t marker) {
+    size_t done = 0;
+    for (; size - done >= VECTOR_SIZE; done += VECTOR_SIZE) {
+        byte_vector bytes = vector_at(in + done);
+        size_t plain = vector_first((byte_vector)(bytes == marker));
+        if (plain < VECTOR_SIZE &&
+            in - out < VECTOR_SIZE) { /* a whole store would hit the escape */
+            memmove(out + done, in + done, plain);
+            return done + plain;
+        }
+        memcpy(out + done, &bytes, sizeof bytes);
+        if (plain < VECTOR_SIZE)
+            return done + plain;
+    }
+    for (; done < size && in[done] != marker; done++)
+        out[done] = in[done];
+    return done;
+}
+
 /* In place, at each `marker`. Returns the new size. */
-ALWAYS_INLINE size_t expand_all(uint8_t *text, size_t size, int marker, expand_fn *expand) {
+ALWAYS_INLINE size_t expand_all(uint8_t *text, size_t size, uint8_t marker, expand_fn *expand) {
     const uint8_t *end = text + size;
     uint8_t *out = memchr(text, marker, size);
-    for (const uint8_t *in = out; in;) {
+    for (const uint8_t *in = out; in && in < end;) {
         in += expand(in, end, &out);
-        const uint8_t *next = memchr(in, marker, (size_t)(end - in));
-        size_t plain = (size_t)((next ? next : end) - in);
-        out = (uint8_t *)memmove(out, in, plain) + plain;
-        in = next;
+        size_t plain = move_plain(out, in, (size_t)(end - in), marker);
+        in += plain;
+        out += plain;
     }
     return out ? (size_t)(out - text) : size;
 }

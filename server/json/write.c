@@ -13,6 +13,10 @@ static uint64_t eight_digits(uint64_t number) {
 
 uint8_t *put_number(uint8_t *out, uint64_t number) {
     enum { GROUP = 100000000 };
+    if (number < 10) { /* most borders, and the index of a single pattern */
+        *out = (uint8_t)('0' + number);
+        return out + 1;
+    }
     uint64_t groups[3];
     size_t count = 0;
     for (; number >= GROUP; number /= GROUP)
@@ -57,15 +61,6 @@ uint8_t *put_escaped(uint8_t *out, struct bytes text) {
     return out;
 }
 
-void json_field(struct answer *answer, const char *name) {
-    size_t size = strlen(name);
-    uint8_t *out = answer_reserve(answer, size + 4);
-    if (!out)
-        return;
-    out = mempcpy(PUT(out, ",\""), name, size);
-    answer_advance(answer, PUT(out, "\":"));
-}
-
 void json_number(struct answer *answer, uint64_t number) {
     uint8_t *out = answer_reserve(answer, MAX_DIGITS);
     if (out)
@@ -102,16 +97,6 @@ void json_string(struct answer *answer, struct bytes text) {
     answer_text(answer, "\"");
     write_escaped(answer, text.data, text.size);
     answer_text(answer, "\"");
-}
-
-void json_number_field(struct answer *answer, const char *name, uint64_t number) {
-    json_field(answer, name);
-    json_number(answer, number);
-}
-
-void json_string_field(struct answer *answer, const char *name, const char *text) {
-    json_field(answer, name);
-    json_string(answer, bytes_of(text));
 }
 
 static bool write_base64_group(void *answer, const void *bytes, size_t size) {

@@ -13,13 +13,29 @@ enum { MAX_DIGITS = 20, MAX_ESCAPE = 6 };
 uint8_t *put_number(uint8_t *out, uint64_t number);    /* needs MAX_DIGITS */
 uint8_t *put_escaped(uint8_t *out, struct bytes text); /* needs MAX_ESCAPE per byte */
 
-/* Writes `,"name":`. */
-void json_field(struct answer *answer, const char *name);
 void json_number(struct answer *answer, uint64_t number);
 void json_numbers(struct answer *answer, const uint32_t *numbers, size_t count);
 void json_string(struct answer *answer, struct bytes text);
-void json_number_field(struct answer *answer, const char *name, uint64_t number);
-void json_string_field(struct answer *answer, const char *name, const char *text);
+
+/* Writes `,"name":`. */
+ALWAYS_INLINE void json_field(struct answer *answer, const char *name) {
+    size_t size = strlen(name);
+    uint8_t *out = answer_reserve(answer, size + 4);
+    if (!out)
+        return;
+    out = (uint8_t *)memcpy(PUT(out, ",\""), name, size) + size;
+    answer_advance(answer, PUT(out, "\":"));
+}
+
+ALWAYS_INLINE void json_number_field(struct answer *answer, const char *name, uint64_t number) {
+    json_field(answer, name);
+    json_number(answer, number);
+}
+
+ALWAYS_INLINE void json_string_field(struct answer *answer, const char *name, const char *text) {
+    json_field(answer, name);
+    json_string(answer, bytes_of(text));
+}
 
 /* A string whose bytes come in pieces that are cut anywhere. */
 struct json_text {

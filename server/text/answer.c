@@ -112,10 +112,6 @@ bool answer_write(void *self, const void *bytes, size_t size) {
     return true;
 }
 
-void answer_text(struct answer *answer, const char *text) {
-    answer_write(answer, text, strlen(text));
-}
-
 void answer_format(struct answer *answer, const char *format, ...) {
     char text[512];
     va_list arguments;

@@ -37,7 +37,15 @@ static inline void answer_advance(struct answer *answer, const uint8_t *end) {
 
 /* A kmp_text_fn, for a struct answer. */
 bool answer_write(void *self, const void *bytes, size_t size);
-void answer_text(struct answer *answer, const char *text);
+
+/* For up to MAX_RESERVE bytes. Inlined, a literal costs a store or two. */
+ALWAYS_INLINE void answer_text(struct answer *answer, const char *text) {
+    size_t size = strlen(text);
+    uint8_t *out = size ? answer_reserve(answer, size) : NULL;
+    if (out)
+        answer_advance(answer, (uint8_t *)memcpy(out, text, size) + size);
+}
+
 /* For our own short strings and numbers. Nothing is escaped. */
 void answer_format(struct answer *answer, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -3,24 +3,7 @@
 #define KMPD_TEXT_LINES_H
 
 #include "base/bytes.h"
-
-typedef uint8_t byte_vector __attribute__((vector_size(16)));
-
-static inline byte_vector vector_at(const uint8_t *at) {
-    byte_vector vector;
-    memcpy(&vector, at, sizeof vector);
-    return vector;
-}
-
-/* The index of the first byte that is not zero, or else the vector's size. */
-static inline size_t vector_first(byte_vector marks) {
-    uint64_t halves[2];
-    memcpy(halves, &marks, sizeof halves);
-    if (!(halves[0] | halves[1]))
-        return sizeof marks;
-    return halves[0] ? (size_t)__builtin_ctzll(halves[0]) / 8
-                     : 8 + (size_t)__builtin_ctzll(halves[1]) / 8;
-}
+#include "base/vector.h"
 
 static inline bool is_line_end(uint8_t byte) {
     return byte == '\n' || byte == '\r';

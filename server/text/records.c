@@ -7,8 +7,6 @@
 /* What the next byte belongs to. */
 enum place { BETWEEN, NAME, DESCRIPTION, SEQUENCE, SEPARATOR, QUALITY };
 
-enum { WIDTH = sizeof(byte_vector) };
-
 struct cursor {
     enum place place;
     uint64_t line;
@@ -26,7 +24,7 @@ struct records {
     struct cursor at;
     uint8_t name[MAX_TEXT_NAME];
     /* Lines are too short for the search to reach its speed, so they are joined here. */
-    uint8_t sequence[SLICE_SIZE + WIDTH];
+    uint8_t sequence[SLICE_SIZE + VECTOR_SIZE];
 };
 
 struct records *records_new(struct scope *scope, enum record_format format, struct text_sink next) {
@@ -119,13 +117,13 @@ static bool is_base(uint8_t byte) {
 /* Copies the bases that the text starts with, and perhaps a vector more. Returns their number. */
 static size_t copy_bases(uint8_t *out, const uint8_t *text, size_t size) {
     size_t at = 0;
-    for (; size - at >= WIDTH; at += WIDTH) {
+    for (; size - at >= VECTOR_SIZE; at += VECTOR_SIZE) {
         byte_vector bytes = vector_at(text + at);
-        memcpy(out + at, &bytes, WIDTH);
+        memcpy(out + at, &bytes, VECTOR_SIZE);
         size_t bases =
             vector_first((byte_vector)((bytes <= ' ') | (bytes >= 0x7F) | (bytes == '>') |
                                        (bytes == '@') | (bytes == '+')));
-        if (bases < WIDTH)
+        if (bases < VECTOR_SIZE)
             return at + bases;
     }
     for (; at < size && is_base(text[at]); at++)

@@ -1,6 +1,7 @@
 """/match in both forms: the contract's cases, options, and malformed input."""
 import base64
 import json
+import random
 
 import pytest
 
@@ -70,6 +71,30 @@ def test_every_escape_in_short_and_long_strings(kmpd, times):
     assert kmpd.post("/replace", body).ok()["text"] == json.loads(body)["text"]
     assert kmpd.post("/match", '{"text":"","pattern":"%s"}' % escaped).ok()["period"] == 30
     kmpd.post("/match", '{"%s":1}' % escaped).problem(400, "invalid_request", "not an option")
+
+
+def test_escapes_at_every_spacing(kmpd):
+    chance = random.Random(1)
+    pieces = [r"\n", r"\t", r"\r", r"\\", r'\"', r"\u00e9", r"\u0000", "n", "é中", "plain", "x" * 17]
+    for _ in range(200):
+        escaped = "".join(chance.choices(pieces, k=chance.randrange(60)))
+        body = '{"pattern":"?","replacement":"","text":"%s"}' % escaped
+        assert kmpd.post("/replace", body).ok()["text"] == json.loads(body)["text"]
+
+
+@pytest.mark.parametrize("fault", [b"\\x", b"\x1f", b"\x80", b"\xd0\\n"])
+def test_a_fault_in_a_long_string_is_found_wherever_it_lies(kmpd, fault):
+    for size in range(34):
+        start = b'{"text":"' + b"a" * size + [b"\\n", b"\\\\", "é".encode()][size % 3]
+        kmpd.post("/match", start + fault + b"n" * 40 + b'"}').problem(
+            400, "invalid_json", f"byte {len(start)}:")
+
+
+def test_patterns_that_differ_in_one_byte_are_told_apart(kmpd):
+    patterns = ["a" * at + "b" + "a" * (size - at) for size in (7, 211, 212) for at in (0, 1, 2, 1, 0)]
+    for pattern in patterns:
+        answer = kmpd.post("/match", {"pattern": pattern, "text": "a" * 300 + "b" + "a" * 300}).ok()
+        assert [match["start"] for match in answer["matches"]] == [300 - pattern.index("b")]
 
 
 def test_a_pattern_of_a_mebibyte(kmpd):
