@@ -21,7 +21,7 @@ struct entry {
 struct kmp_cache {
     pthread_mutex_t lock;
     pthread_cond_t compiled;
-    uint8_t secret[HASH_KEY_SIZE];
+    uint64_t secret[3];
     uint64_t max_bytes;
     uint64_t figures[KMP_CACHE_BYTES + 1];
     struct entry ring; /* ring.newer is the oldest entry, ring.older the newest */
@@ -32,7 +32,7 @@ struct kmp_cache {
 kmp_cache *kmp_cache_new(uint64_t max_bytes) {
     size_t buckets = power_of_two_above(min_u64(max_bytes / BYTES_PER_BUCKET, MAX_BUCKETS - 1));
     kmp_cache *cache = calloc(1, sizeof *cache + buckets * sizeof(struct entry *));
-    if (!cache || !hash_random_key(cache->secret)) {
+    if (!cache || !hash_random_key(cache->secret, sizeof cache->secret)) {
         free(cache);
         return NULL;
     }
@@ -63,10 +63,18 @@ void kmp_cache_free(kmp_cache *cache) {
     free(cache);
 }
 
+/* Digests are even already. Secret factors keep anyone from trying patterns until many share a
+ * bucket. */
+static size_t bucket_of(const kmp_cache *cache, const struct cache_key *key) {
+    uint64_t hash = load_u64(key->digest) * (cache->secret[0] | 1) +
+                    load_u64(key->options.chars_digest) * (cache->secret[1] | 1) +
+                    key->options.flags * (cache->secret[2] | 1);
+    return hash / (UINT64_MAX / MAX_BUCKETS + 1) & cache->bucket_mask;
+}
+
 /* The link that points to the key's entry, or the NULL at the end of its chain. */
 static struct entry **link_to(kmp_cache *cache, const struct cache_key *key) {
-    uint64_t hash = hash_keyed(cache->secret, key, sizeof *key);
-    struct entry **link = &cache->buckets[hash & cache->bucket_mask];
+    struct entry **link = &cache->buckets[bucket_of(cache, key)];
     while (*link && memcmp(&(*link)->key, key, sizeof *key) != 0)
         link = &(*link)->chain;
     return link;

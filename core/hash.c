@@ -8,15 +8,9 @@ void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE])
     (void)crypto_generichash_blake2b(digest, KMP_DIGEST_SIZE, bytes, size, NULL, 0);
 }
 
-bool hash_random_key(uint8_t key[HASH_KEY_SIZE]) {
+bool hash_random_key(void *key, size_t size) {
     if (sodium_init() < 0)
         return false;
-    randombytes_buf(key, HASH_KEY_SIZE);
+    randombytes_buf(key, size);
     return true;
-}
-
-uint64_t hash_keyed(const uint8_t key[HASH_KEY_SIZE], const void *bytes, size_t size) {
-    uint8_t hash[crypto_shorthash_siphash24_BYTES];
-    (void)crypto_shorthash_siphash24(hash, bytes, size, key);
-    return load_u64(hash);
 }

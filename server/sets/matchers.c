@@ -82,12 +82,34 @@ static bool follow_recipe(struct scope *scope, struct order order, const struct 
     return done;
 }
 
+/* Hashing a short list costs more than searching a KiB, so each thread remembers the digests of its
+ * recent ones. Lists that share a slot only cost a digest again. Not inlined: see pace.h. */
+static NEVER_INLINE void digest_of(const kmp_list *patterns, uint8_t digest[KMP_DIGEST_SIZE]) {
+    enum { SLOTS = 32, LONGEST_REMEMBERED = 216 };
+    static _Thread_local struct remembered {
+        size_t size;
+        uint8_t digest[KMP_DIGEST_SIZE], wire[LONGEST_REMEMBERED];
+    } recent[SLOTS];
+    size_t size;
+    const uint8_t *wire = kmp_list_wire(patterns, &size);
+    if (size == 0 || size > LONGEST_REMEMBERED) {
+        kmp_list_digest(patterns, digest);
+        return;
+    }
+    struct remembered *slot = &recent[(size + 7U * wire[size / 2] + 3U * wire[size - 1]) % SLOTS];
+    if (slot->size != size || memcmp(slot->wire, wire, size) != 0) {
+        kmp_list_digest(patterns, slot->digest);
+        memcpy(slot->wire, wire, slot->size = size);
+    }
+    memcpy(digest, slot->digest, KMP_DIGEST_SIZE);
+}
+
 bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns,
                   const struct recipe *recipe, struct compiled *compiled) {
     uint8_t digest[KMP_DIGEST_SIZE];
     if (!pace_bulk(scope, kmp_list_read(patterns, KMP_LIST_MEMORY)))
         return false;
-    kmp_list_digest(patterns, digest);
+    digest_of(patterns, digest);
     return follow_recipe(scope, (struct order){cache, patterns, NULL, digest, NULL}, recipe,
                          compiled);
 }
