@@ -81,7 +81,7 @@ void connection_resume(struct connection *connection);
 ssize_t connection_write(struct connection *connection, struct bytes bytes);
 /* Has ON_WRITABLE come once libmicrohttpd has handed over all that it has read. */
 void connection_write_soon(struct connection *connection);
-/* Has it come whenever the socket gains room, and in the loop's next round if it has some now. */
+/* Has it come whenever the socket gains room, and at the loop's next look if it has some now. */
 void connection_watch_room(struct connection *connection);
 /* Says that nothing more is written, and gives the client a moment to hear it. */
 void connection_hang_up(struct connection *connection);

@@ -11,11 +11,17 @@
 #include "base/files.h"
 #include "base/log.h"
 
+enum {
+    BUSY_ROUND_MICROS = 30, /* during a round this long, more has usually arrived */
+    MAIL_MICROS = 200
+};
+
 struct loop {
     struct connections connections; /* first, so that a connection can find its loop */
     struct MHD_Daemon *daemon;
     int mailbox[2]; /* a pipe of messages */
     pthread_t thread;
+    uint64_t polled_at;
     bool is_stopping;
 };
 
@@ -76,19 +82,31 @@ static int millis_to_wait(const struct loop *loop, uint64_t until) {
     return (int)min_u64(millis, micros / MICROS_PER_MILLI + (micros > 0));
 }
 
-static void *run(void *user) {
-    struct loop *loop = user;
+static void wait_for_work(struct loop *loop, int millis) {
     struct pollfd pollers[] = {
         {loop->connections.poller, POLLIN, 0},
         {MHD_get_daemon_info(loop->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, POLLIN, 0}};
+    int ready = poll(pollers, COUNT_OF(pollers), millis);
+    loop->polled_at = loop->connections.now = now_micros();
+    if (ready > 0 && pollers[0].revents)
+        take_events(loop);
+}
+
+/* libmicrohttpd asks for its own events in each round. So a busy loop saves the wait, and only
+ * looks at its mail now and then. */
+static void *run(void *user) {
+    struct loop *loop = user;
+    struct connections *all = &loop->connections;
     pthread_setname_np(pthread_self(), "kmpd-loop");
-    for (uint64_t until = 0; !loop->is_stopping || !LIST_EMPTY(&loop->connections.open);) {
-        int ready = poll(pollers, COUNT_OF(pollers), millis_to_wait(loop, until));
-        loop->connections.now = now_micros();
-        if (ready > 0 && pollers[0].revents)
-            take_events(loop);
+    for (uint64_t until = 0, began = 0; !loop->is_stopping || !LIST_EMPTY(&all->open);) {
+        int millis = millis_to_wait(loop, until);
+        all->now = now_micros();
+        bool is_busy = millis == 0 || all->now - began >= BUSY_ROUND_MICROS;
+        if (!is_busy || all->now - loop->polled_at >= MAIL_MICROS)
+            wait_for_work(loop, millis);
+        began = all->now;
         MHD_run(loop->daemon);
-        until = connections_tend(&loop->connections);
+        until = connections_tend(all);
     }
     return NULL;
 }
