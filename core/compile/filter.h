@@ -40,6 +40,11 @@ struct list_filter {
     uint32_t worth; /* of a skipped byte: more than 1 where sweeping must first mark word edges */
 };
 
+static inline uint64_t list_filter_cost(const struct list_filter *filter, size_t bytes,
+                                        size_t looks) {
+    return (bytes * filter->byte_cost + looks * filter->look_cost) / COST_SCALE;
+}
+
 enum filter_kind { FILTER_NONE, FILTER_PROBES, FILTER_LIST };
 
 struct filter {
@@ -47,6 +52,9 @@ struct filter {
     size_t bytes;
     struct probe_filter probes;
     struct list_filter list;
+    /* For text that is unlike the keys, as in another script: one tier that sees only their first
+     * two bytes, or none. */
+    struct list_filter rough;
 };
 
 kmp_status filter_build(struct filter *filter, const struct blueprint *plan);

@@ -4,7 +4,7 @@
 
 #include "text/unicode.h"
 
-enum { MOST_KEYS_TO_MOVE = 128, MOVING_ROUNDS = 3, MAX_PLACES = 8 };
+enum { MOST_KEYS_TO_MOVE = 128, MOVING_ROUNDS = 5, MAX_PLACES = 8 };
 
 /* A place is a half of a byte that the sieve looks at. */
 struct bucket {

@@ -2,12 +2,15 @@
 #include "compile/sieves.h"
 
 enum {
-    FEWEST_GRAM_ENTRIES = 8192,
+    SMALL_GRAM_TABLE = 16 * 1024,
     GRAM_ENTRIES_PER_KEY = 32,
     BLOOM_BITS = 16, /* for each item; about one stranger in a hundred passes */
     /* With so few items, tables fit the cache even if they are roomy. */
     FEW_ITEMS = 32768,
-    ROOMY = 4
+    ROOMY = 4,
+    /* While their table is small, few of the slots for first bytes are in use. */
+    SPARSE = 64,
+    SMALL_SIZE_TABLE = 32 * 1024
 };
 
 #define SMALL_BLOOM_BITS (8 * MIB)
@@ -35,34 +38,35 @@ static kmp_status bloom_init(struct tier *tier, struct bloom *bloom, uint64_t bi
     return KMP_OK;
 }
 
-size_t gram_entries_for(size_t keys) {
+size_t gram_entries_for(size_t keys, unsigned stride) {
     size_t entries = power_of_two_above(keys * GRAM_ENTRIES_PER_KEY);
-    return min_u64(max_u64(entries, FEWEST_GRAM_ENTRIES), UINT16_MAX + 1);
+    return min_u64(max_u64(entries, SMALL_GRAM_TABLE / stride), UINT16_MAX + 1);
 }
 
-static void mark_neighbour(struct gram_filter *filter, const uint8_t *gram, uint8_t neighbour,
-                           bool follows) {
+/* For a key that starts `offset` bytes before a gram. */
+static void mark_neighbour(struct gram_filter *filter, const uint8_t *key, size_t offset) {
     uint64_t hash = 0;
     for (size_t i = 0; i < MAX_GRAM / 2; i++)
-        hash += (get_le(gram + 2 * i, 2) & filter->masks[i]) * gram_factors[i];
-    size_t entry = (hash & UINT16_MAX) >> filter->shift;
-    filter->entries[entry] |= (uint16_t)(neighbour_marks[neighbour & 15] << 8 * follows);
+        hash += (get_le(key + offset + 2 * i, 2) & filter->masks[i]) * gram_factors[i];
+    uint8_t *entry = filter->entries + ((hash & UINT16_MAX) >> filter->shift) * filter->stride;
+    entry[filter->stride - 1 - offset] |= neighbour_marks[key[offset ? 0 : filter->size] & 15];
 }
 
 static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan) {
     struct gram_filter *filter = &tier->grams;
-    size_t entries = gram_entries_for(plan->count);
-    filter->entries = calloc(entries, sizeof *filter->entries);
+    size_t entries = gram_entries_for(plan->count, plan->stride);
+    filter->entries = calloc(entries, plan->stride);
     if (!filter->entries)
         return KMP_ERR_MEMORY;
-    tier->bytes += entries * sizeof *filter->entries;
+    tier->bytes += entries * plan->stride;
     filter->size = plan->width;
+    filter->stride = plan->stride;
     filter->shift = 16 - (unsigned)__builtin_ctzll(entries);
     memcpy(filter->masks, &tier->ends[plan->width].mask, sizeof filter->masks);
     for (size_t i = 0; i < plan->count; i++) {
         struct padded_key key = padded(&plan->keys[i]);
-        mark_neighbour(filter, key.bytes + 1, key.bytes[0], false);
-        mark_neighbour(filter, key.bytes, key.bytes[filter->size], true);
+        for (size_t offset = 0; offset < plan->stride; offset++)
+            mark_neighbour(filter, key.bytes, offset);
     }
     return KMP_OK;
 }
@@ -101,8 +105,9 @@ static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan,
 static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan) {
     struct prefix_filter *filter = &tier->prefixes;
     size_t items = room_for(plan->count);
-    size_t slots = power_of_two_above(max_u64(items, 255));
-    filter->sizes = malloc(slots);
+    size_t slots =
+        power_of_two_above(max_u64(items, min_u64(plan->count * SPARSE, SMALL_SIZE_TABLE - 1)));
+    filter->sizes = calloc(slots, 1);
     if (!filter->sizes || bloom_init(tier, &filter->known, items * BLOOM_BITS) != KMP_OK)
         return KMP_ERR_MEMORY;
     tier->bytes += slots;
@@ -110,7 +115,6 @@ static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan
     filter->start_mask = tier->ends[padded(plan->keys).size].mask;
 
     /* Going backwards leaves each slot with its shortest key. */
-    memset(filter->sizes, padded(&plan->keys[plan->count - 1]).size, slots);
     for (size_t i = plan->count; i-- > 0;) {
         struct padded_key key = padded(&plan->keys[i]);
         filter->sizes[prefix_slot(filter, key.bytes)] = key.size;

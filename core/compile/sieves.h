@@ -11,7 +11,9 @@ enum {
     FILTER_BUCKETS = 8,
     MAX_NIBBLE_WIDTH = 4,
     MAX_LOW_NIBBLE_WIDTH = 8,
+    NEAR_REACH = 16, /* how far a sieve of over two nibble offsets may read past a position */
     MAX_GRAM = 8,
+    MAX_GRAM_STRIDE = 8,
     MAX_BLOOM_GRAM = 16,
     MAX_STRIDE = 16,
     MAX_PREFIX = 32 /* no table knows more of a key than this */
@@ -30,13 +32,14 @@ static inline void nibble_filter_allow(struct nibble_filter *filter, unsigned bu
         filter->high[offset][byte >> 4] |= (uint8_t)(1U << bucket);
 }
 
-/* For thousands of keys: one look-up answers for two positions. The gram at the second is hashed.
- * The low byte of its entry has the marks of the bytes that come before it at the start of a key,
- * and the high byte those that come after it where it is the start itself. */
+/* For hundreds and thousands of keys: one look-up answers for a stride of positions. The gram at
+ * the last of them is hashed. Its entry has a byte for each, with the marks of the first bytes of
+ * the keys that could start there. For the last position, whose first byte is in the gram, they are
+ * the marks of the bytes that follow the gram. */
 struct gram_filter {
-    unsigned size, shift;
+    unsigned size, stride, shift;
     uint16_t masks[MAX_GRAM / 2]; /* drop what lies past the gram, and case if it is ignored */
-    uint16_t *entries;
+    uint8_t *entries;
 };
 
 /* A byte's mark, by its low half. None is part of another, and few are part of two others. */
@@ -119,11 +122,11 @@ struct tier_plan {
     size_t count;
     enum sieve_kind kind;
     unsigned width;  /* the offsets of nibbles, or the size of a gram */
-    unsigned stride; /* of SIEVE_STRIDES */
+    unsigned stride; /* of SIEVE_GRAMS and SIEVE_STRIDES */
     double cycles;   /* that the sieve is expected to spend on a byte */
 };
 
-size_t gram_entries_for(size_t keys);
+size_t gram_entries_for(size_t keys, unsigned stride);
 uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest);
 /* A tier that failed must still be freed. */
 kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless);

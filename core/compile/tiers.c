@@ -3,9 +3,10 @@
 #include "compile/tiers.h"
 
 /* Prices are in cycles, as measured with AVX2. */
-#define SHUFFLE_CYCLES (1.0 / 32)
+#define SHUFFLE_CYCLES 0.027
 #define TIER_CYCLES 0.03
-#define GRAM_CYCLES 0.55
+#define GRAM_CYCLES 0.13
+#define GRAM_LOOK_UP_CYCLES 0.58
 #define STRIDE_CYCLES 5.5
 #define LOOK_CYCLES 16.0
 
@@ -14,6 +15,8 @@
 /* Keys are dealt so that those of a bucket share halves, and letters have few high ones. */
 #define SHARED_NIBBLES 1.7
 #define HIGH_NIBBLE_GAIN 1.5
+/* What they pass is mostly a mix of keys, which fails the second look at its first step. */
+#define MIX_PRICE 0.5
 /* What only ever starts a key is still taken to be this common in the text. */
 #define WORD_STARTS 0.04
 /* A long list that is expected at this share of all positions, and not for a few short keys alone,
@@ -26,7 +29,8 @@ enum {
     MOST_NIBBLE_KEYS = 128,
     CACHED_ITEMS = 256 * 1024, /* of a Bloom filter that stays in a core's own cache */
     FEWEST_DICTIONARY_KEYS = 50000,
-    FEW_SHORT_KEYS = 100
+    FEW_SHORT_KEYS = 100,
+    MOST_ROUGH_KEYS = 32768 /* beyond this, a second filter would take too much memory */
 };
 
 struct model {
@@ -122,7 +126,7 @@ static double passed_by_nibbles(const struct tier_plan *slice, unsigned width, d
             product *= share;
         passed += product;
     }
-    return passed;
+    return passed * MIX_PRICE;
 }
 
 static struct tier_plan nibble_sieve(enum sieve_kind kind, unsigned width) {
@@ -131,24 +135,27 @@ static struct tier_plan nibble_sieve(enum sieve_kind kind, unsigned width) {
 }
 
 static void consider_nibbles(const struct model *model, struct choice *best) {
-    static const unsigned low_widths[] = {4, 5, 6, MAX_LOW_NIBBLE_WIDTH}; /* that have a kernel */
-    for (unsigned width = 2; width <= MAX_NIBBLE_WIDTH; width++)
+    for (unsigned width = 1; width <= MAX_NIBBLE_WIDTH; width++)
         consider(model, best, nibble_sieve(SIEVE_NIBBLES, width),
                  passed_by_nibbles(&best->plan, width, model->letters * HIGH_NIBBLE_GAIN));
-    for (size_t i = 0; i < COUNT_OF(low_widths); i++)
-        consider(model, best, nibble_sieve(SIEVE_LOW_NIBBLES, low_widths[i]),
-                 passed_by_nibbles(&best->plan, low_widths[i], model->letters));
+    for (unsigned width = MAX_NIBBLE_WIDTH; width <= MAX_LOW_NIBBLE_WIDTH; width++)
+        consider(model, best, nibble_sieve(SIEVE_LOW_NIBBLES, width),
+                 passed_by_nibbles(&best->plan, width, model->letters));
 }
 
 /* A position passes by a key's gram, with a neighbour that is right or has a like mark, or by a
  * foreign gram's entry. */
 static void consider_grams(const struct model *model, struct choice *best, size_t shortest) {
-    unsigned size = (unsigned)min_u64(shortest - 1, MAX_GRAM);
     double count = (double)best->plan.count;
-    double load = count / (double)gram_entries_for(best->plan.count);
-    consider(model, best,
-             (struct tier_plan){.kind = SIEVE_GRAMS, .width = size, .cycles = GRAM_CYCLES},
-             1.5 * count * model->chance[size + 1] + load * (1 + load) / 10);
+    for (unsigned stride = 2; stride <= MAX_GRAM_STRIDE && stride < shortest; stride *= 2) {
+        unsigned size = (unsigned)min_u64(shortest - stride + 1, MAX_GRAM);
+        double load = count / (double)gram_entries_for(best->plan.count, stride);
+        double cycles = GRAM_CYCLES + GRAM_LOOK_UP_CYCLES / stride;
+        consider(model, best,
+                 (struct tier_plan){
+                     .kind = SIEVE_GRAMS, .width = size, .stride = stride, .cycles = cycles},
+                 1.5 * count * model->chance[size + 1] + load * (1 + load) / 10);
+    }
 }
 
 /* The share of strangers that find their three bits set, if an item has room of so many. */
@@ -236,6 +243,18 @@ static double sweep_cycles(size_t keys) {
     return up_to[i].cycles;
 }
 
+/* Worth having only if it would be much the faster. */
+static struct tier_plan rough_sieve(const struct model *model, const struct list_plan *plan) {
+    struct tier_plan rough = nibble_sieve(SIEVE_NIBBLES, 2);
+    double cycles = 0;
+    for (size_t i = 0; i < plan->count; i++)
+        cycles += plan->tiers[i].cycles;
+    rough.cycles += TIER_CYCLES;
+    rough.keys = model->keys;
+    rough.count = cycles > 1.5 * rough.cycles && model->count <= MOST_ROUGH_KEYS ? model->count : 0;
+    return rough;
+}
+
 void plan_tiers(const struct key *keys, size_t count, struct key *sorted, struct list_plan *plan) {
     struct model model = {
         .keys = sorted, .count = count, .look_cycles = LOOK_CYCLES * slowness(count)};
@@ -246,4 +265,5 @@ void plan_tiers(const struct key *keys, size_t count, struct key *sorted, struct
     plan->sweep_cycles = sweep_cycles(count);
     if (!is_dictionary(&model))
         choose_tiers(&model, plan);
+    plan->rough = rough_sieve(&model, plan);
 }

@@ -9,6 +9,7 @@ enum { EVEN_CUTS = 8, MAX_TIERS = MAX_PREFIX + EVEN_CUTS };
 struct list_plan {
     struct tier_plan tiers[MAX_TIERS];
     size_t count;                     /* 0 if a filter would not be worth its memory */
+    struct tier_plan rough;           /* see struct filter; it has no keys if there is none */
     double look_cycles, sweep_cycles; /* for a second look, and for sweeping a byte */
 };
 

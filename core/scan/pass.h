@@ -96,7 +96,7 @@ bool skip_ahead(struct pass *pass);
 
 void tuning_init(struct tuning *tuning, const struct filter *filter);
 /* Does nothing unless it is wanted and due. */
-void tune_probes(struct pass *pass);
+void tune_filter(struct pass *pass);
 
 /* Marks as much as fits, from pass->at on, and returns where it stopped. */
 size_t mark_word_edges(struct pass *pass, struct marked_text *marked);

@@ -16,6 +16,7 @@ struct tuning {
     struct probes probes;
     uint32_t reach; /* bytes that the filter reads past a position */
     bool is_wanted;
+    bool is_rough;        /* a list's rough filter is in use */
     size_t last_mismatch; /* the offset in the pattern at which a candidate last failed */
     uint64_t not_before, spacing;
 };

@@ -132,16 +132,18 @@ ALWAYS_INLINE bool follow_trials(struct follower *follower, unsigned style,
 }
 
 /* Runs one round of the filter, and returns what it cost beyond reading the text. */
-static int64_t find_candidates(const struct scanner *scanner, struct search *search) {
+static int64_t find_candidates(struct scanner *scanner, struct search *search) {
     const struct filter *filter = scanner->filter;
     if (filter->kind == FILTER_PROBES) {
         scanner->kernels->find_probes(&scanner->tuning.probes, search);
         return 0;
     }
-    size_t first = search->next;
-    size_t looks = scanner->kernels->find_in_tiers(&filter->list, search);
-    size_t cost = looks * filter->list.look_cost + (search->next - first) * filter->list.byte_cost;
-    return (int64_t)(cost / COST_SCALE);
+    const struct list_filter *list = scanner->tuning.is_rough ? &filter->rough : &filter->list;
+    size_t first = search->next, looks = scanner->kernels->find_in_tiers(list, search);
+    uint64_t cost = list_filter_cost(list, search->next - first, looks);
+    scanner->tuning.is_rough &=
+        cost <= list_filter_cost(&filter->list, search->next - first, search->count);
+    return (int64_t)cost;
 }
 
 /* With probes that cover the whole pattern, there is nothing for the automaton to decide.
@@ -205,7 +207,7 @@ ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
 }
 
 bool skip_ahead(struct pass *pass) {
-    tune_probes(pass);
+    tune_filter(pass);
     switch (walk_style(pass)) {
     case LAYOUT_DENSE:
         return skip(pass, LAYOUT_DENSE);

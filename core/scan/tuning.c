@@ -1,9 +1,10 @@
-/* Fits a single pattern's probes to the text at hand. The compiler could only guess which bytes are
- * rare; a block of the text tells. */
+/* Fits the filter to the text at hand. The compiler could only guess which bytes are rare; a block
+ * of the text tells. */
 #include "scan/pass.h"
 
 enum {
     FEWEST_PROBES = 4, /* those after the gate's cost little, since they run only where it opens */
+    ROUGH_SAMPLE = 1024,
     /* Tuning costs about as much as filtering 100 KiB, so it is spaced out, ever more widely. */
     FIRST_SPACING = 32 * 1024,
     WIDEST_SPACING = 2 * 1024 * 1024
@@ -38,15 +39,11 @@ static void adopt_last_mismatch(struct tuning *tuning, const struct probe_filter
         (struct probe){(uint16_t)offset, filter->prefix[offset], filter->prefix_case_bits[offset]};
 }
 
-void tune_probes(struct pass *pass) {
+static void tune_probes(const struct pass *pass) {
     struct scanner *scanner = pass->scanner;
     struct tuning *tuning = &scanner->tuning;
     struct probes *probes = &tuning->probes;
     const struct probe_filter *filter = &scanner->filter->probes;
-    uint64_t now = scanner->offset + pass->at;
-    if (!tuning->is_wanted || probes->count <= GATE_PROBES || now < tuning->not_before ||
-        pass->size - pass->at < BLOCK + MAX_SPINE)
-        return;
     size_t passed[MAX_PROBES];
     adopt_last_mismatch(tuning, filter);
     scanner->kernels->rank_probes(probes, pass->text + pass->at, passed);
@@ -58,6 +55,33 @@ void tune_probes(struct pass *pass) {
     }
     tuning->reach = reach_of(probes, probes->used);
     tuning->is_wanted = false;
+}
+
+/* The rough filter stays in use until a round of it costs more than the other's would have. */
+static void try_rough_filter(const struct pass *pass) {
+    struct scanner *scanner = pass->scanner;
+    const struct filter *filter = scanner->filter;
+    struct search search;
+    search.text = pass->text + pass->at;
+    search.next = 0;
+    search.end = ROUGH_SAMPLE;
+    scanner->kernels->find_nibbles(&filter->rough.tiers->nibbles, &search);
+    scanner->tuning.is_rough = list_filter_cost(&filter->rough, ROUGH_SAMPLE, search.count) <
+                               list_filter_cost(&filter->list, ROUGH_SAMPLE, 0);
+}
+
+void tune_filter(struct pass *pass) {
+    struct scanner *scanner = pass->scanner;
+    struct tuning *tuning = &scanner->tuning;
+    uint64_t now = scanner->offset + pass->at;
+    if (now < tuning->not_before || pass->size - pass->at < BLOCK + MAX_SPINE)
+        return;
+    if (tuning->is_wanted && tuning->probes.count > GATE_PROBES)
+        tune_probes(pass);
+    else if (scanner->filter->rough.count && !tuning->is_rough && scanner->kernels->has_shuffle)
+        try_rough_filter(pass);
+    else
+        return;
     tuning->not_before = now + tuning->spacing;
     tuning->spacing = min_u64(2 * tuning->spacing, WIDEST_SPACING);
 }

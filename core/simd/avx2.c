@@ -4,13 +4,19 @@
 
 #define KERNELS kernels_avx2
 #define HAS_SHUFFLE true
+#define PIN(vector) __asm__("" : "+x"(vector))
 typedef __m256i vec;
 typedef __m256i truth;
 
 static inline vec vec_load(const uint8_t *bytes) {
     vec loaded = _mm256_loadu_si256((const void *)bytes);
-    __asm__("" : "+x"(loaded)); /* one load however many uses, as in avx512.c */
+    PIN(loaded); /* one load however many uses, as in avx512.c */
     return loaded;
+}
+
+static inline vec vec_join(const void *parts) {
+    const __m128i *halves = parts;
+    return _mm256_set_m128i(halves[1], halves[0]);
 }
 
 static inline vec vec_splat(uint8_t byte) {

@@ -15,6 +15,34 @@ static inline vec vec_load(const uint8_t *bytes) {
     return loaded;
 }
 
+static inline vec vec_join(const void *parts) {
+    const __m128i *quarters = parts;
+    return _mm512_inserti64x4(_mm512_castsi256_si512(_mm256_set_m128i(quarters[1], quarters[0])),
+                              _mm256_set_m128i(quarters[3], quarters[2]), 1);
+}
+
+/* Each load spans two cache lines, so two of them serve all offsets. */
+#define HAS_LOAD_NEAR
+#define NEAR_CASE(offset)                                                                          \
+    case offset:                                                                                   \
+        return _mm512_alignr_epi8(further, near, offset)
+
+static inline __attribute__((always_inline)) vec vec_load_near(const uint8_t *bytes,
+                                                               unsigned offset) {
+    vec near = vec_load(bytes), further = vec_load(bytes + 16);
+    switch (offset) {
+        NEAR_CASE(1);
+        NEAR_CASE(2);
+        NEAR_CASE(3);
+        NEAR_CASE(4);
+        NEAR_CASE(5);
+        NEAR_CASE(6);
+        NEAR_CASE(7);
+    default:
+        return near;
+    }
+}
+
 static inline vec vec_splat(uint8_t byte) {
     return _mm512_set1_epi8((char)byte);
 }

@@ -24,7 +24,7 @@ static size_t skip_ascii(const uint8_t *text, size_t size) {
         UNROLLED
         for (size_t at = 0; at < GROUP; at += sizeof(vec)) {
             if (at % CHUNK == 0)
-                prefetch_ahead(text + done + at);
+                __builtin_prefetch(text + done + at + PREFETCH_DISTANCE);
             all |= vec_load(text + done + at);
         }
         if (truth_bits(vec_high_bit(all)))

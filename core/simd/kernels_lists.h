@@ -67,34 +67,56 @@ static void drop_inside_words(const uint8_t *text, struct marks *passed) {
     }
 }
 
+/* Positions whose first bytes some key may have, and how much of each is worth hashing. */
+struct prefixes {
+    size_t count;
+    uint16_t starts[PROBE_BATCH];
+    uint8_t sizes[PROBE_BATCH];
+};
+
+ALWAYS_INLINE void size_prefixes(const struct prefix_filter filter, const uint8_t *text,
+                                 const uint16_t *found, size_t count, struct prefixes *prefixes) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t start = found[i];
+        uint8_t size = filter.sizes[prefix_slot(&filter, text + start)];
+        prefixes->starts[kept] = (uint16_t)start;
+        prefixes->sizes[kept] = size;
+        kept += size != 0;
+    }
+    prefixes->count = kept;
+}
+
+ALWAYS_INLINE uint64_t prefix_hash(const struct tier *tier, const uint8_t *text,
+                                   const struct prefixes *prefixes, size_t i) {
+    return ends_hash(tier->ends[prefixes->sizes[i]], text + prefixes->starts[i]);
+}
+
 /* For so few positions, the loops of a batch would cost more than they save. */
 enum { FEW_LOOKS = 32 };
 
-ALWAYS_INLINE void look_at_each(const struct tier *tier, const uint8_t *text, const uint16_t *found,
-                                size_t count, struct marks *kept) {
-    const struct prefix_filter filter = tier->prefixes;
-    for (size_t i = 0; i < count; i++) {
-        size_t size = filter.sizes[prefix_slot(&filter, text + found[i])];
-        uint64_t hash = ends_hash(tier->ends[size], text + found[i]);
-        if (bloom_word_has(*bloom_word(filter.known, hash), hash))
-            mark(kept, found[i]);
+ALWAYS_INLINE void look_at_each(const struct tier *tier, const uint8_t *text,
+                                const struct prefixes *prefixes, struct marks *kept) {
+    const struct bloom known = tier->prefixes.known;
+    for (size_t i = 0, count = prefixes->count; i < count; i++) {
+        uint64_t hash = prefix_hash(tier, text, prefixes, i);
+        if (bloom_word_has(*bloom_word(known, hash), hash))
+            mark(kept, prefixes->starts[i]);
     }
 }
 
 static NEVER_INLINE void look_at_batch(const struct tier *tier, const uint8_t *text,
-                                       const uint16_t *found, size_t count, struct marks *kept) {
-    const struct prefix_filter filter = tier->prefixes;
+                                       const struct prefixes *prefixes, struct marks *kept) {
+    const struct bloom known = tier->prefixes.known;
     struct probe_batch batch;
-    uint8_t sizes[PROBE_BATCH];
+    size_t count = prefixes->count;
     uint64_t passed[PROBE_BATCH / CHUNK];
     for (size_t i = 0; i < count; i++)
-        sizes[i] = filter.sizes[prefix_slot(&filter, text + found[i])];
-    for (size_t i = 0; i < count; i++)
-        ask_bloom(&batch, i, filter.known, ends_hash(tier->ends[sizes[i]], text + found[i]));
+        ask_bloom(&batch, i, known, prefix_hash(tier, text, prefixes, i));
     answer_batch(&batch, count, passed);
     for (size_t first = 0; first < count; first += CHUNK)
         for (uint64_t left = passed[first / CHUNK]; left;)
-            mark(kept, found[first + take_lowest(&left)]);
+            mark(kept, prefixes->starts[first + take_lowest(&left)]);
 }
 
 /* Adds to `kept` the positions that stand a second look, and returns how many had one. */
@@ -109,11 +131,14 @@ static NEVER_INLINE size_t look_again(const struct tier *tier, const uint8_t *te
         count += are_many ? list_positions(mask, chunk * CHUNK, MANY_POSITIONS, found + count)
                           : list_positions(mask, chunk * CHUNK, FEW_POSITIONS, found + count);
     }
-    if (count <= FEW_LOOKS)
-        look_at_each(tier, text, found, count, kept);
-    else
-        for (size_t i = 0; i < count; i += PROBE_BATCH)
-            look_at_batch(tier, text, found + i, min_u64(count - i, PROBE_BATCH), kept);
+    for (size_t i = 0; i < count; i += PROBE_BATCH) {
+        struct prefixes prefixes;
+        size_prefixes(tier->prefixes, text, found + i, min_u64(count - i, PROBE_BATCH), &prefixes);
+        if (prefixes.count <= FEW_LOOKS)
+            look_at_each(tier, text, &prefixes, kept);
+        else
+            look_at_batch(tier, text, &prefixes, kept);
+    }
     return count;
 }
 

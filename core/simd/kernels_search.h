@@ -60,10 +60,11 @@ ALWAYS_INLINE void list_block(struct search *search, const uint64_t *masks, uint
 
 ALWAYS_INLINE uint64_t mark_chunks(const struct tests *tests, const uint8_t *text, size_t chunks,
                                    uint64_t *masks) {
+    const uint8_t *ahead = text + prefetch_distance(chunks * CHUNK);
     uint64_t marked = 0;
     for (size_t chunk = 0; chunk < chunks; chunk++) {
         if (!tests->gate)
-            prefetch_ahead(text + chunk * CHUNK);
+            __builtin_prefetch(ahead + chunk * CHUNK);
         masks[chunk] = tests->test(tests->filter, tests->width, text + chunk * CHUNK);
         marked |= (uint64_t)(masks[chunk] != 0) << chunk;
     }
@@ -72,11 +73,12 @@ ALWAYS_INLINE uint64_t mark_chunks(const struct tests *tests, const uint8_t *tex
 
 ALWAYS_INLINE uint64_t mark_gated(struct search *search, const struct tests *tests,
                                   const uint8_t *text, size_t groups, uint64_t *masks) {
+    const uint8_t *ahead = text + prefetch_distance(groups * GROUP);
     uint64_t open = 0, marked = 0;
     for (size_t group = 0; group < groups; group++) {
         UNROLLED
         for (size_t at = 0; at < GROUP; at += CHUNK)
-            prefetch_ahead(text + group * GROUP + at);
+            __builtin_prefetch(ahead + group * GROUP + at);
         open |= (uint64_t)tests->gate(tests->filter, tests->width, text + group * GROUP) << group;
     }
     for (; open; search->gates_open++) {

@@ -1,14 +1,15 @@
 /* The sieves for lists. Each marks the positions that it passes in up to a BLOCK of text, and says
  * which of the masks are not empty. Part of kernels_generic.h. */
 
+typedef uint64_t vec_words __attribute__((vector_size(sizeof(vec))));
+
 struct nibble_vectors {
     vec low[MAX_LOW_NIBBLE_WIDTH], high[MAX_NIBBLE_WIDTH];
     bool has_high;
 };
 
 ALWAYS_INLINE vec high_nibbles(vec bytes) {
-    typedef uint64_t words __attribute__((vector_size(sizeof(vec))));
-    return (vec)((words)bytes >> 4) & vec_splat(15);
+    return (vec)((vec_words)bytes >> 4) & vec_splat(15);
 }
 
 ALWAYS_INLINE uint64_t test_nibbles(const void *filter, unsigned width, const uint8_t *text) {
@@ -19,10 +20,13 @@ ALWAYS_INLINE uint64_t test_nibbles(const void *filter, unsigned width, const ui
         vec buckets = vec_splat(0xFF);
         UNROLLED
         for (unsigned i = 0; i < width; i++) {
-            vec bytes = vec_load(text + at + i);
+            vec bytes = width > 2 ? vec_load_near(text + at, i) : vec_load(text + at + i);
+            if (tables->has_high)
+                PIN(bytes);
             buckets &= vec_lookup(tables->low[i], bytes & vec_splat(15));
             if (tables->has_high)
                 buckets &= vec_lookup(tables->high[i], high_nibbles(bytes));
+            PIN(buckets); /* as a tree, the ands would need more registers than there are */
         }
         failed |= truth_bits(vec_equal(buckets, vec_splat(0))) << at;
     }
@@ -45,6 +49,8 @@ ALWAYS_INLINE uint64_t mark_nibbles(const struct nibble_filter *filter, unsigned
 
 static uint64_t sieve_nibbles(const struct nibble_filter *filter, const uint8_t *text,
                               size_t chunks, uint64_t *masks) {
+    if (filter->width == 1)
+        return mark_nibbles(filter, 1, true, text, chunks, masks);
     if (filter->width == 2)
         return mark_nibbles(filter, 2, true, text, chunks, masks);
     if (filter->width == 3)
@@ -62,6 +68,8 @@ static uint64_t sieve_low_nibbles(const struct nibble_filter *filter, const uint
         return mark_nibbles(filter, 5, false, text, chunks, masks);
     case 6:
         return mark_nibbles(filter, 6, false, text, chunks, masks);
+    case 7:
+        return mark_nibbles(filter, 7, false, text, chunks, masks);
     default:
         return mark_nibbles(filter, MAX_LOW_NIBBLE_WIDTH, false, text, chunks, masks);
     }
@@ -77,7 +85,7 @@ ALWAYS_INLINE void hash_grams(struct gram_filter filter, unsigned pairs, const u
             byte_pairs hash = {0};
             UNROLLED
             for (size_t i = 0; i < pairs; i++)
-                hash += ((byte_pairs)vec_load(text + first + at + 1 + 2 * i) & filter.masks[i]) *
+                hash += ((byte_pairs)vec_load(text + first + at + 2 * i) & filter.masks[i]) *
                         gram_factors[i];
             hash >>= filter.shift;
             memcpy(hashes + first + at, &hash, sizeof hash);
@@ -85,50 +93,85 @@ ALWAYS_INLINE void hash_grams(struct gram_filter filter, unsigned pairs, const u
     }
 }
 
-/* Puts each hash's entry in its place. Two at a time is faster than any vector gather. */
-ALWAYS_INLINE void look_up_grams(const uint16_t *table, const uint8_t *text, size_t chunks,
-                                 uint8_t *hashes) {
-    for (uint8_t *chunk = hashes; chunk < hashes + chunks * CHUNK; chunk += CHUNK) {
-        prefetch_ahead(text + (chunk - hashes));
-        UNROLLED
-        for (size_t at = 0; at < CHUNK; at += sizeof(uint32_t)) {
-            uint32_t both;
-            memcpy(&both, chunk + at, sizeof both);
-            both = table[both & UINT16_MAX] | (uint32_t)table[both >> 16] << 16;
-            __asm__("" : "+r"(both)); /* keeps the compiler from making a gather of it */
-            memcpy(chunk + at, &both, sizeof both);
-        }
-    }
+/* The hash of the gram that ends the nth stride. Neighbours are loaded together, since loads are
+ * what is short here. */
+ALWAYS_INLINE size_t hash_of_stride(const uint8_t *hashes, size_t stride, size_t nth) {
+    size_t at = nth * stride;
+    uint32_t pair;
+    memcpy(&pair, hashes + at / sizeof pair * sizeof pair, sizeof pair);
+    size_t hash = at % sizeof pair ? pair >> 16 : pair & UINT16_MAX;
+    __asm__("" : "+r"(hash)); /* keeps the compiler from making a gather, which is slower */
+    return hash;
 }
 
-/* `entries` has a byte for each position, with the marks that its neighbour may have. */
-ALWAYS_INLINE uint64_t test_neighbours(const uint8_t *entries, const uint8_t *text, size_t size) {
+enum { PART = 16 };
+typedef uint8_t vec_part __attribute__((vector_size(PART)));
+
+ALWAYS_INLINE vec_part look_up_part(const void *table, size_t stride, const uint8_t *hashes,
+                                    size_t size) {
+    uint16_t __attribute__((vector_size(PART))) twos = {0};
+    uint32_t __attribute__((vector_size(PART))) fours = {0};
+    uint64_t __attribute__((vector_size(PART))) eights = {0};
+    UNROLLED
+    for (size_t i = 0; i < size / stride; i++) {
+        size_t hash = hash_of_stride(hashes, stride, i);
+        if (stride == 2)
+            twos[i] = ((const uint16_t *)table)[hash];
+        else if (stride == 4)
+            fours[i] = ((const uint32_t *)table)[hash];
+        else
+            eights[i] = ((const uint64_t *)table)[hash];
+    }
+    return stride == 2 ? (vec_part)twos : stride == 4 ? (vec_part)fours : (vec_part)eights;
+}
+
+/* A byte for each position, with the marks that its neighbour may have. */
+ALWAYS_INLINE vec look_up_grams(const void *table, size_t stride, const uint8_t *hashes) {
+    vec_part parts[CHUNK / PART];
+    UNROLLED
+    for (size_t at = 0; at < sizeof(vec); at += PART)
+        parts[at / PART] = look_up_part(table, stride, hashes + at, min_u64(sizeof(vec), PART));
+    return vec_join(parts);
+}
+
+struct hashed_grams {
+    const uint8_t *text, *hashes;
+    const void *entries;
+    size_t size;
+};
+
+ALWAYS_INLINE uint64_t test_grams(const void *filter, unsigned stride, const uint8_t *text) {
+    const struct hashed_grams *grams = filter;
+    /* The low half of each stride's last byte. */
+    uint64_t lasts = UINT64_MAX / (UINT64_MAX >> (64 - 8 * stride)) * 15 << 8 * (stride - 1);
     uint64_t passed = 0;
     UNROLLED
     for (size_t at = 0; at < CHUNK; at += sizeof(vec)) {
-        vec neighbours = (vec)(((byte_pairs)vec_load(text + at) & 0x000F) |
-                               ((byte_pairs)vec_load(text + at + size) & 0x0F00));
+        vec neighbours = (vec)(((vec_words)vec_load(text + at) & (lasts ^ 0x0F0F0F0F0F0F0F0FU)) |
+                               ((vec_words)vec_load(text + at + grams->size) & lasts));
         vec marks = vec_lookup(vec_table(neighbour_marks), neighbours);
-        passed |= truth_bits(vec_equal(vec_load(entries + at) & marks, marks)) << at;
+        vec entries =
+            look_up_grams(grams->entries, stride, grams->hashes + (text - grams->text) + at);
+        passed |= truth_bits(vec_equal(entries & marks, marks)) << at;
     }
     return passed;
 }
 
-/* Three plain loops: hash the grams, look them up, and test their neighbours. */
-static uint64_t sieve_grams(const struct gram_filter *filter, const uint8_t *text, size_t chunks,
-                            uint64_t *masks) {
-    _Alignas(CHUNK) uint8_t entries[BLOCK];
+/* Hashing has a loop of its own, so that no look-up waits for its hash. */
+static NEVER_INLINE uint64_t sieve_grams(const struct gram_filter *filter, const uint8_t *text,
+                                         size_t chunks, uint64_t *masks) {
+    _Alignas(CHUNK) uint8_t hashes[BLOCK];
+    const struct hashed_grams grams = {text, hashes, filter->entries, filter->size};
     if (filter->size <= MAX_GRAM / 2)
-        hash_grams(*filter, MAX_GRAM / 4, text, chunks, entries);
+        hash_grams(*filter, MAX_GRAM / 4, text + filter->stride - 1, chunks, hashes);
     else
-        hash_grams(*filter, MAX_GRAM / 2, text, chunks, entries);
-    look_up_grams(filter->entries, text, chunks, entries);
-    uint64_t marked = 0;
-    for (size_t chunk = 0; chunk < chunks; chunk++) {
-        masks[chunk] = test_neighbours(entries + chunk * CHUNK, text + chunk * CHUNK, filter->size);
-        marked |= (uint64_t)(masks[chunk] != 0) << chunk;
-    }
-    return marked;
+        hash_grams(*filter, MAX_GRAM / 2, text + filter->stride - 1, chunks, hashes);
+    if (filter->stride == 2)
+        return mark_chunks(&(struct tests){NULL, test_grams, &grams, 2, 0}, text, chunks, masks);
+    if (filter->stride == 4)
+        return mark_chunks(&(struct tests){NULL, test_grams, &grams, 4, 0}, text, chunks, masks);
+    return mark_chunks(&(struct tests){NULL, test_grams, &grams, MAX_GRAM_STRIDE, 0}, text, chunks,
+                       masks);
 }
 
 enum { PROBE_BATCH = 256 };

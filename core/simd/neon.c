@@ -11,6 +11,10 @@ static inline vec vec_load(const uint8_t *bytes) {
     return vld1q_u8(bytes);
 }
 
+static inline vec vec_join(const void *parts) {
+    return vec_load(parts);
+}
+
 static inline vec vec_splat(uint8_t byte) {
     return vdupq_n_u8(byte);
 }

@@ -10,6 +10,10 @@ static inline vec vec_load(const uint8_t *bytes) {
     return load_u64(bytes);
 }
 
+static inline vec vec_join(const void *parts) {
+    return vec_load(parts);
+}
+
 static inline vec vec_splat(uint8_t byte) {
     return byte * 0x0101010101010101U;
 }

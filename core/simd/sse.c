@@ -11,6 +11,10 @@ static inline vec vec_load(const uint8_t *bytes) {
     return _mm_loadu_si128((const void *)bytes);
 }
 
+static inline vec vec_join(const void *parts) {
+    return vec_load(parts);
+}
+
 static inline vec vec_splat(uint8_t byte) {
     return _mm_set1_epi8((char)byte);
 }
