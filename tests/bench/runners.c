@@ -59,6 +59,18 @@ struct vectorscan {
     hs_scratch_t *scratch;
 };
 
+/* Debian's x86 build holds a runtime for each CPU, and would pick the best that this one has. */
+__attribute__((weak)) __typeof__(hs_open_stream) avx2_hs_open_stream;
+__attribute__((weak)) __typeof__(hs_scan_stream) avx2_hs_scan_stream;
+__attribute__((weak)) __typeof__(hs_close_stream) avx2_hs_close_stream;
+
+/* With `avx2`, both sides run as they would on a CPU that has no more. */
+static bool is_held_to_avx2(void) {
+    return bench_kernel == KMP_KERNEL_AVX2 && avx2_hs_scan_stream;
+}
+
+#define RUNTIME(name) (is_held_to_avx2() ? avx2_##name : (name))
+
 static void *vectorscan_compile(const struct job *job) {
     size_t count = kmp_list_count(job->patterns);
     const char **patterns = zeroed(count, sizeof *patterns);
@@ -70,8 +82,12 @@ static void *vectorscan_compile(const struct job *job) {
     }
     struct vectorscan *scan = zeroed(1, sizeof *scan);
     hs_compile_error_t *error;
-    CHECK(hs_compile_lit_multi(patterns, flags, ids, sizes, (unsigned)count, HS_MODE_STREAM, NULL,
-                               &scan->database, &error) == HS_SUCCESS);
+    hs_platform_info_t platform;
+    CHECK(hs_populate_platform(&platform) == HS_SUCCESS);
+    if (is_held_to_avx2())
+        platform.cpu_features = HS_CPU_FEATURES_AVX2;
+    CHECK(hs_compile_lit_multi(patterns, flags, ids, sizes, (unsigned)count, HS_MODE_STREAM,
+                               &platform, &scan->database, &error) == HS_SUCCESS);
     CHECK(hs_alloc_scratch(scan->database, &scan->scratch) == HS_SUCCESS);
     free(patterns);
     free(sizes);
@@ -92,12 +108,12 @@ static NEVER_INLINE int found_one(unsigned id, unsigned long long start, unsigne
 static void vectorscan_scan(void *compiled, const struct job *job, struct tally *tally) {
     const struct vectorscan *scan = compiled;
     hs_stream_t *stream;
-    CHECK(hs_open_stream(scan->database, 0, &stream) == HS_SUCCESS);
+    CHECK(RUNTIME(hs_open_stream)(scan->database, 0, &stream) == HS_SUCCESS);
     for (size_t at = 0, piece = piece_size(job); at < job->text.size; at += piece)
-        hs_scan_stream(stream, (const char *)job->text.bytes + at,
-                       (unsigned)min_u64(piece, job->text.size - at), 0, scan->scratch, found_one,
-                       tally);
-    CHECK(hs_close_stream(stream, scan->scratch, found_one, tally) == HS_SUCCESS);
+        RUNTIME(hs_scan_stream)
+        (stream, (const char *)job->text.bytes + at, (unsigned)min_u64(piece, job->text.size - at),
+         0, scan->scratch, found_one, tally);
+    CHECK(RUNTIME(hs_close_stream)(stream, scan->scratch, found_one, tally) == HS_SUCCESS);
 }
 
 static void vectorscan_free(void *compiled) {
