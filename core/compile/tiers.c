@@ -181,10 +181,11 @@ static void consider_strides(const struct model *model, struct choice *best, siz
 static struct choice best_sieve(const struct model *model, size_t first, size_t end) {
     struct choice best = {{.keys = model->keys + first, .count = end - first}, 1e9};
     size_t shortest = seen_size(best.plan.keys);
-    if (shortest > 2) {
+    /* Where both can take their longest stride, the Bloom filter's longer grams stand more text. */
+    if (shortest > 2 && shortest < MAX_STRIDE + MAX_GRAM)
         consider_grams(model, &best, shortest);
+    if (shortest > 2)
         consider_strides(model, &best, shortest);
-    }
     if (shortest <= 2 || best.plan.count <= MOST_NIBBLE_KEYS)
         consider_nibbles(model, &best);
     else

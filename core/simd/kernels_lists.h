@@ -92,8 +92,8 @@ ALWAYS_INLINE uint64_t prefix_hash(const struct tier *tier, const uint8_t *text,
     return ends_hash(tier->ends[prefixes->sizes[i]], text + prefixes->starts[i]);
 }
 
-/* For so few positions, the loops of a batch would cost more than they save. */
-enum { FEW_LOOKS = 32 };
+/* For so few positions, or so few words, the loops of a batch would cost more than they save. */
+enum { FEW_LOOKS = 32, SMALL_BLOOM = 256 };
 
 ALWAYS_INLINE void look_at_each(const struct tier *tier, const uint8_t *text,
                                 const struct prefixes *prefixes, struct marks *kept) {
@@ -134,7 +134,7 @@ static NEVER_INLINE size_t look_again(const struct tier *tier, const uint8_t *te
     for (size_t i = 0; i < count; i += PROBE_BATCH) {
         struct prefixes prefixes;
         size_prefixes(tier->prefixes, text, found + i, min_u64(count - i, PROBE_BATCH), &prefixes);
-        if (prefixes.count <= FEW_LOOKS)
+        if (prefixes.count <= FEW_LOOKS || tier->prefixes.known.count <= SMALL_BLOOM)
             look_at_each(tier, text, &prefixes, kept);
         else
             look_at_batch(tier, text, &prefixes, kept);
@@ -153,7 +153,8 @@ static size_t find_in_tiers(const struct list_filter *filter, struct search *sea
             passed.marked = sieve(&filter->tiers[i], text, span.chunks, passed.masks);
             if (filter->whole_words)
                 drop_inside_words(text, &passed);
-            looks += look_again(&filter->tiers[i], text, &passed, &kept);
+            if (passed.marked)
+                looks += look_again(&filter->tiers[i], text, &passed, &kept);
         }
         list_span(search, span, kept.masks, kept.marked);
         while (kept.marked)

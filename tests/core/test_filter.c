@@ -4,7 +4,7 @@
 #include "core/property.h"
 #include "core/support.h"
 #include "failing_allocator.h"
-#include "simd/kernels.h"
+#include "scan/scanner.h"
 
 static kmp_matcher *compiled(const kmp_list *patterns, unsigned flags) {
     kmp_matcher *matcher;
@@ -12,20 +12,76 @@ static kmp_matcher *compiled(const kmp_list *patterns, unsigned flags) {
     return matcher;
 }
 
+/* Each kind of sieve has a loop for each width or stride. */
+static unsigned variant_of(const struct tier *tier) {
+    return tier->kind == SIEVE_GRAMS ? tier->grams.stride : tier->nibbles.width;
+}
+
 TEST(every_sieve_agrees_with_the_oracle) {
-    size_t matches = 0, tiers_of_kind[SIEVE_STRIDES + 1] = {0};
-    for (uint64_t seed = 1; seed <= 150; seed++) {
+    static const char *const variants[] = {[SIEVE_NIBBLES] = "1234",
+                                           [SIEVE_LOW_NIBBLES] = "45678",
+                                           [SIEVE_GRAMS] = "248",
+                                           [SIEVE_STRIDES] = "0"};
+    size_t matches = 0, uses[COUNT_OF(variants)][MAX_LOW_NIBBLE_WIDTH + 1] = {0};
+    for (uint64_t seed = 1; seed <= 200; seed++) {
         struct random random = {.state = seed};
         struct scenario scenario = mixed_list(&random);
         kmp_matcher *matcher = compiled(scenario.patterns, scenario.flags);
-        for (size_t i = 0; i < matcher->filter.list.count; i++)
-            tiers_of_kind[matcher->filter.list.tiers[i].kind]++;
+        const struct list_filter *list = &matcher->filter.list;
+        for (size_t i = 0; i < list->count; i++)
+            uses[list->tiers[i].kind][variant_of(&list->tiers[i])]++;
         kmp_matcher_release(matcher);
         matches += check_scenario(scenario, &random);
     }
     assert_true(matches > 10000);
-    for (size_t kind = 0; kind < COUNT_OF(tiers_of_kind); kind++)
-        assert_true(tiers_of_kind[kind] >= 10);
+    for (size_t kind = 0; kind < COUNT_OF(variants); kind++)
+        for (const char *variant = variants[kind]; *variant; variant++)
+            assert_in_range(uses[kind][*variant - '0'], 2, SIZE_MAX);
+}
+
+static void ignore_hits(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
+    (void)sink, (void)offset, (void)hits, (void)count;
+}
+
+enum { STRETCH = 20000 };
+
+static bool is_rough_after(struct scanner *scanner, const uint8_t *stretch, size_t times) {
+    for (; times; times--)
+        scanner_feed(scanner, stretch, STRETCH);
+    return scanner->tuning.is_rough;
+}
+
+/* Two stretches of foreign text, with the list's own kind between them. */
+static struct scenario text_that_turns(struct random *random) {
+    struct scenario scenario = mixed_list(random);
+    free(scenario.text);
+    add_random(scenario.patterns, random, letters, 150, 5, 6);
+    scenario.size = (size_t)3 * STRETCH;
+    plant(&scenario, random, letters);
+    for (size_t at = 0, size; at < scenario.size; at += size + random_below(random, 90)) {
+        size = min_u64(1500, scenario.size - at);
+        if (at / STRETCH != 1)
+            write_random(random, " -:/=+", scenario.text + at, size);
+    }
+    return scenario;
+}
+
+TEST(the_rough_filter_comes_and_goes_with_foreign_text) {
+    size_t matches = 0, turns = 0;
+    for (uint64_t seed = 1; seed <= 10; seed++) {
+        struct random random = {.state = seed};
+        struct scenario scenario = text_that_turns(&random);
+        kmp_matcher *matcher = compiled(scenario.patterns, 0);
+        struct scanner scanner;
+        scanner_init(&scanner, matcher, ignore_hits, NULL);
+        turns += is_rough_after(&scanner, scenario.text, 1) &&
+                 !is_rough_after(&scanner, scenario.text + STRETCH, 1) &&
+                 is_rough_after(&scanner, scenario.text, 5);
+        kmp_matcher_release(matcher);
+        matches += check_scenario(scenario, &random);
+    }
+    assert_true(matches > 500);
+    assert_in_range(turns, kernels_for(KMP_KERNEL_AUTO)->has_shuffle ? 5 : 0, 10);
 }
 
 /* Each letter in its spellings. Most third ones have another length, and are rare in a text. */
@@ -114,6 +170,7 @@ TEST(every_failed_allocation_of_a_tier_is_reported) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_sieve_agrees_with_the_oracle),
+        cmocka_unit_test(the_rough_filter_comes_and_goes_with_foreign_text),
         cmocka_unit_test(one_pattern_is_found_in_every_mix_of_cases),
         cmocka_unit_test(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp),
         cmocka_unit_test(every_failed_allocation_of_a_tier_is_reported)};
