@@ -19,11 +19,11 @@ void json_string(struct answer *answer, struct bytes text);
 
 /* Writes `,"name":`. */
 ALWAYS_INLINE void json_field(struct answer *answer, const char *name) {
-    size_t size = strlen(name);
-    uint8_t *out = answer_reserve(answer, size + 4);
+    struct bytes bytes = bytes_of(name);
+    uint8_t *out = answer_reserve(answer, bytes.size + 4);
     if (!out)
         return;
-    out = (uint8_t *)memcpy(PUT(out, ",\""), name, size) + size;
+    out = (uint8_t *)memcpy(PUT(out, ",\""), bytes.data, bytes.size) + bytes.size;
     answer_advance(answer, PUT(out, "\":"));
 }
 

@@ -40,10 +40,10 @@ bool answer_write(void *self, const void *bytes, size_t size);
 
 /* For up to MAX_RESERVE bytes. Inlined, a literal costs a store or two. */
 ALWAYS_INLINE void answer_text(struct answer *answer, const char *text) {
-    size_t size = strlen(text);
-    uint8_t *out = size ? answer_reserve(answer, size) : NULL;
+    struct bytes bytes = bytes_of(text);
+    uint8_t *out = bytes.size ? answer_reserve(answer, bytes.size) : NULL;
     if (out)
-        answer_advance(answer, (uint8_t *)memcpy(out, text, size) + size);
+        answer_advance(answer, (uint8_t *)memcpy(out, bytes.data, bytes.size) + bytes.size);
 }
 
 /* For our own short strings and numbers. Nothing is escaped. */

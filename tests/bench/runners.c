@@ -110,9 +110,9 @@ static void vectorscan_scan(void *compiled, const struct job *job, struct tally 
     hs_stream_t *stream;
     CHECK(RUNTIME(hs_open_stream)(scan->database, 0, &stream) == HS_SUCCESS);
     for (size_t at = 0, piece = piece_size(job); at < job->text.size; at += piece)
-        RUNTIME(hs_scan_stream)
-        (stream, (const char *)job->text.bytes + at, (unsigned)min_u64(piece, job->text.size - at),
-         0, scan->scratch, found_one, tally);
+        CHECK(RUNTIME(hs_scan_stream)(stream, (const char *)job->text.bytes + at,
+                                      (unsigned)min_u64(piece, job->text.size - at), 0,
+                                      scan->scratch, found_one, tally) == HS_SUCCESS);
     CHECK(RUNTIME(hs_close_stream)(stream, scan->scratch, found_one, tally) == HS_SUCCESS);
 }
 
