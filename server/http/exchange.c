@@ -51,7 +51,7 @@ static void on_return(void *user) {
 static bool run(struct exchange *exchange, void (*step)(void *steps)) {
     if (exchange->scope->problem)
         return true;
-    if (task_run(&exchange->task, step, &exchange->steps, &exchange->connection->all->now)) {
+    if (task_run(&exchange->task, step, &exchange->steps)) {
         if (exchange->scope->problem) /* it may not even have begun */
             steps_conclude(&exchange->steps);
         return true;
@@ -225,7 +225,7 @@ static struct exchange *exchange_new(const struct http *http, struct connection 
     exchange->steps.door = &http->door;
     exchange->task = (struct task){
         .scheduler = http->scheduler, .scope = scope, .on_return = on_return, .user = exchange};
-    exchange->started = connection->all->now;
+    exchange->started = now_micros();
     request->service = http->service;
     scope->limits = http->limits;
     scope->memory.total = &http->metrics->memory;

@@ -91,22 +91,21 @@ void gate_leave(struct scope *scope, struct gate *gate) {
 
 /* ---- Around a step ---- */
 
-/* True if the step has ended. It brings `*now` up to date. */
-static bool give_turn(struct task *task, uint64_t micros, uint64_t *now) {
-    uint64_t began = *now;
+/* True if the step has ended. */
+static bool give_turn(struct task *task, uint64_t micros) {
+    uint64_t began = now_micros();
     task->turn_ends = began + micros;
     bool has_ended = fiber_resume(task->fiber);
-    *now = now_micros();
-    task->micros_run += *now - began;
+    task->micros_run += now_micros() - began;
     return has_ended;
 }
 
-bool task_run(struct task *task, void (*step)(void *argument), void *argument, uint64_t *now) {
+bool task_run(struct task *task, void (*step)(void *argument), void *argument) {
     if (!(task->fiber = fiber_new(step, argument)))
         return !refuse_out_of_memory(task->scope);
     task->scope->task = task;
     /* After a long step the next is likely to be long too, and leaves at its first pace. */
-    bool has_ended = give_turn(task, task->was_long ? 0 : FIRST_TURN_MICROS, now);
+    bool has_ended = give_turn(task, task->was_long ? 0 : FIRST_TURN_MICROS);
     if (has_ended)
         task_collect(task);
     return has_ended;
@@ -155,8 +154,7 @@ static void *work(void *scheduler) {
     setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + WORKER_NICENESS);
     pthread_setname_np(pthread_self(), "kmpd-worker");
     for (struct task *task = NULL; (task = next_task(scheduler, task));) {
-        uint64_t now = now_micros();
-        if (give_turn(task, WORKER_TURN_MICROS, &now) || task->is_parked) {
+        if (give_turn(task, WORKER_TURN_MICROS) || task->is_parked) {
             task->on_return(task->user);
             task = NULL;
         }

@@ -38,9 +38,8 @@ struct task {
     uint64_t turn_ends, micros_run, stack_charge;
 };
 
-/* True if the step has ended here and now. If it could not begin, the scope says why. `now` is the
- * thread's last reading of the clock, and is brought up to date. */
-bool task_run(struct task *task, void (*step)(void *argument), void *argument, uint64_t *now);
+/* True if the step has ended here and now. If it could not begin, the scope says why. */
+bool task_run(struct task *task, void (*step)(void *argument), void *argument);
 /* From within a step: stops it until its owner sends it away again. It fails as pace does. */
 bool task_park(struct task *task);
 /* Lets the workers go on with a step that task_run did not end, or that has parked. */
