@@ -93,7 +93,7 @@ struct stride_filter {
 };
 
 /* The second look. The first few bytes tell how long a prefix is worth hashing, which is the size
- * of the shortest key that starts with them. That hash must belong to a key. */
+ * of the shortest key that starts with them, or 0 if none does. That hash must belong to a key. */
 struct prefix_filter {
     uint64_t start_mask;
     unsigned shift;

@@ -95,7 +95,7 @@ void sweep_to(struct pass *pass, size_t end);
 bool skip_ahead(struct pass *pass);
 
 void tuning_init(struct tuning *tuning, const struct filter *filter);
-/* Does nothing unless it is wanted and due. */
+/* Does nothing unless it is due, and there may be something to gain. */
 void tune_filter(struct pass *pass);
 
 /* Marks as much as fits, from pass->at on, and returns where it stopped. */

@@ -9,6 +9,7 @@ enum {
     LISTING_COST = 4,
     TRIAL_COST = 10,
     TRIAL_STEP_COST = 2, /* one of many at once */
+    ROUGH_DOUBT = 3,     /* a rough filter's candidates may all be false, and miss the cache */
     MAX_CREDIT = 32 * 1024,
     TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
     OVERDRAFT = 4096     /* one cluster of matches is no reason to give up */
@@ -132,7 +133,7 @@ ALWAYS_INLINE bool follow_trials(struct follower *follower, unsigned style,
 }
 
 /* Runs one round of the filter, and returns what it cost beyond reading the text. */
-static int64_t find_candidates(struct scanner *scanner, struct search *search) {
+static int64_t find_candidates(const struct scanner *scanner, struct search *search) {
     const struct filter *filter = scanner->filter;
     if (filter->kind == FILTER_PROBES) {
         scanner->kernels->find_probes(&scanner->tuning.probes, search);
@@ -140,10 +141,7 @@ static int64_t find_candidates(struct scanner *scanner, struct search *search) {
     }
     const struct list_filter *list = scanner->tuning.is_rough ? &filter->rough : &filter->list;
     size_t first = search->next, looks = scanner->kernels->find_in_tiers(list, search);
-    uint64_t cost = list_filter_cost(list, search->next - first, looks);
-    scanner->tuning.is_rough &=
-        cost <= list_filter_cost(&filter->list, search->next - first, search->count);
-    return (int64_t)cost;
+    return (int64_t)list_filter_cost(list, search->next - first, looks);
 }
 
 /* With probes that cover the whole pattern, there is nothing for the automaton to decide.
@@ -175,6 +173,10 @@ ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct 
         jump(follower, style, search->next);
     int64_t saved = follower->worth * (int64_t)(search->next - first);
     int64_t credit = scanner->credit + saved - finding - follower->cost;
+    if (scanner->tuning.is_rough)
+        scanner->tuning.is_rough =
+            (uint64_t)(finding + ROUGH_DOUBT * follower->cost) <=
+            list_filter_cost(&scanner->filter->list, search->next - first, 0);
     pays = pays && credit >= -OVERDRAFT;
     scanner->credit = !pays ? 0 : credit < MAX_CREDIT ? credit : MAX_CREDIT;
     return pays;

@@ -57,7 +57,7 @@ static void tune_probes(const struct pass *pass) {
     tuning->is_wanted = false;
 }
 
-/* The rough filter stays in use until a round of it costs more than the other's would have. */
+/* The rough filter stays in use until a round of it costs more than the other's sieves alone. */
 static void try_rough_filter(const struct pass *pass) {
     struct scanner *scanner = pass->scanner;
     const struct filter *filter = scanner->filter;

@@ -84,6 +84,32 @@ TEST(the_rough_filter_comes_and_goes_with_foreign_text) {
     assert_in_range(turns, kernels_for(KMP_KERNEL_AUTO)->has_shuffle ? 5 : 0, 10);
 }
 
+/* The short keys leave the rough filter's second look too short a prefix to tell paths apart. */
+TEST(the_rough_filter_goes_when_its_candidates_are_false) {
+    enum { SHARED = 8, PATH = 24, LINE = 200 };
+    struct random random = {.state = 1};
+    uint8_t path[PATH + 1] = "/api/v1/", text[STRETCH];
+    kmp_list *patterns = kmp_list_new();
+    assert_int_equal(kmp_list_add(patterns, "~", 1), KMP_OK);
+    assert_int_equal(kmp_list_add(patterns, "/tmp", 4), KMP_OK);
+    for (size_t i = 0; i < 300; i++) {
+        write_random(&random, letters, path + SHARED, PATH - SHARED);
+        assert_int_equal(kmp_list_add(patterns, path, PATH), KMP_OK);
+    }
+    kmp_matcher *matcher = compiled(patterns, 0);
+    struct scanner scanner;
+    scanner_init(&scanner, matcher, ignore_hits, NULL);
+    memset(text, '=', sizeof text);
+    assert_int_equal(is_rough_after(&scanner, text, 1), scanner.kernels->has_shuffle);
+    for (size_t at = 0; at < STRETCH; at += LINE) {
+        memcpy(text + at, path, SHARED);
+        write_random(&random, letters, text + at + SHARED, PATH - SHARED);
+    }
+    assert_false(is_rough_after(&scanner, text, 1));
+    kmp_matcher_release(matcher);
+    kmp_list_free(patterns);
+}
+
 /* Each letter in its spellings. Most third ones have another length, and are rare in a text. */
 static const char *const spellings[][3] = {
     {"\u0440", "\u0420", "\u0420"}, {"\u0435", "\u0415", "\u0415"}, {"\u0451", "\u0401", "\u0401"},
@@ -171,6 +197,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_sieve_agrees_with_the_oracle),
         cmocka_unit_test(the_rough_filter_comes_and_goes_with_foreign_text),
+        cmocka_unit_test(the_rough_filter_goes_when_its_candidates_are_false),
         cmocka_unit_test(one_pattern_is_found_in_every_mix_of_cases),
         cmocka_unit_test(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp),
         cmocka_unit_test(every_failed_allocation_of_a_tier_is_reported)};
