@@ -95,8 +95,8 @@ ALWAYS_INLINE uint64_t prefix_hash(const struct tier *tier, const uint8_t *text,
 /* For so few positions, or so few words, the loops of a batch would cost more than they save. */
 enum { FEW_LOOKS = 32, SMALL_BLOOM = 256 };
 
-ALWAYS_INLINE void look_at_each(const struct tier *tier, const uint8_t *text,
-                                const struct prefixes *prefixes, struct marks *kept) {
+static NEVER_INLINE void look_at_each(const struct tier *tier, const uint8_t *text,
+                                      const struct prefixes *prefixes, struct marks *kept) {
     const struct bloom known = tier->prefixes.known;
     for (size_t i = 0, count = prefixes->count; i < count; i++) {
         uint64_t hash = prefix_hash(tier, text, prefixes, i);
