@@ -74,8 +74,9 @@ struct prefixes {
     uint8_t sizes[PROBE_BATCH];
 };
 
-ALWAYS_INLINE void size_prefixes(const struct prefix_filter filter, const uint8_t *text,
-                                 const uint16_t *found, size_t count, struct prefixes *prefixes) {
+static NEVER_INLINE void size_prefixes(const struct prefix_filter filter, const uint8_t *text,
+                                       const uint16_t *found, size_t count,
+                                       struct prefixes *prefixes) {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         size_t start = found[i];
