@@ -74,6 +74,7 @@ struct prefixes {
     uint8_t sizes[PROBE_BATCH];
 };
 
+/* The loops of the second look are not inlined: together they would run out of registers. */
 static NEVER_INLINE void size_prefixes(const struct prefix_filter filter, const uint8_t *text,
                                        const uint16_t *found, size_t count,
                                        struct prefixes *prefixes) {

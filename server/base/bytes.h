@@ -27,6 +27,11 @@ static inline struct bytes list_entry(const kmp_list *list, size_t index) {
     return entry;
 }
 
+/* As mempcpy, which strict C11 does not inline. */
+ALWAYS_INLINE uint8_t *put_bytes(uint8_t *out, struct bytes bytes) {
+    return (uint8_t *)memcpy(out, bytes.data, bytes.size) + bytes.size;
+}
+
 /* Tables of names are searched row by row, and the first byte rules out most rows with no call. */
 static inline bool may_start_alike(struct bytes bytes, const char *text) {
     return ((bytes.size ? bytes.data[0] : 0) | ' ') == ((uint8_t)text[0] | ' ');

@@ -9,7 +9,7 @@ enum { MAX_DIGITS = 20, MAX_ESCAPE = 6 };
 
 /* These write to raw memory and return where they ended. */
 #define PUT(out, literal)                                                                          \
-    ((uint8_t *)memcpy(out, literal, sizeof(literal) - 1) + sizeof(literal) - 1)
+    put_bytes(out, (struct bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
 uint8_t *put_number(uint8_t *out, uint64_t number);    /* needs MAX_DIGITS */
 uint8_t *put_escaped(uint8_t *out, struct bytes text); /* needs MAX_ESCAPE per byte */
 
@@ -23,7 +23,7 @@ ALWAYS_INLINE void json_field(struct answer *answer, const char *name) {
     uint8_t *out = answer_reserve(answer, bytes.size + 4);
     if (!out)
         return;
-    out = (uint8_t *)memcpy(PUT(out, ",\""), bytes.data, bytes.size) + bytes.size;
+    out = put_bytes(PUT(out, ",\""), bytes);
     answer_advance(answer, PUT(out, "\":"));
 }
 

@@ -43,7 +43,7 @@ ALWAYS_INLINE void answer_text(struct answer *answer, const char *text) {
     struct bytes bytes = bytes_of(text);
     uint8_t *out = bytes.size ? answer_reserve(answer, bytes.size) : NULL;
     if (out)
-        answer_advance(answer, (uint8_t *)memcpy(out, bytes.data, bytes.size) + bytes.size);
+        answer_advance(answer, put_bytes(out, bytes));
 }
 
 /* For our own short strings and numbers. Nothing is escaped. */
