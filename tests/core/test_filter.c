@@ -34,9 +34,14 @@ TEST(every_sieve_agrees_with_the_oracle) {
         matches += check_scenario(scenario, &random);
     }
     assert_true(matches > 10000);
-    for (size_t kind = 0; kind < COUNT_OF(variants); kind++)
-        for (const char *variant = variants[kind]; *variant; variant++)
+    for (size_t kind = 0; kind < COUNT_OF(variants); kind++) {
+        size_t tiers_of_kind = 0;
+        for (const char *variant = variants[kind]; *variant; variant++) {
             assert_in_range(uses[kind][*variant - '0'], 2, SIZE_MAX);
+            tiers_of_kind += uses[kind][*variant - '0'];
+        }
+        assert_true(tiers_of_kind >= 10);
+    }
 }
 
 static void ignore_hits(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
@@ -89,12 +94,10 @@ TEST(the_rough_filter_goes_when_its_candidates_are_false) {
     enum { SHARED = 8, PATH = 24, LINE = 200 };
     struct random random = {.state = 1};
     uint8_t path[PATH + 1] = "/api/v1/", text[STRETCH];
-    kmp_list *patterns = kmp_list_new();
-    assert_int_equal(kmp_list_add(patterns, "~", 1), KMP_OK);
-    assert_int_equal(kmp_list_add(patterns, "/tmp", 4), KMP_OK);
+    kmp_list *patterns = list_of("~|/tmp");
     for (size_t i = 0; i < 300; i++) {
         write_random(&random, letters, path + SHARED, PATH - SHARED);
-        assert_int_equal(kmp_list_add(patterns, path, PATH), KMP_OK);
+        assert_ok(kmp_list_add(patterns, path, PATH));
     }
     kmp_matcher *matcher = compiled(patterns, 0);
     struct scanner scanner;
