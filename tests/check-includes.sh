@@ -9,14 +9,16 @@ base:
 settings: base
 work: base
 net: base settings
-text: base work
-json: base work text
-sets: base work text json
-lists: base work text
+diagnosis: base work
+input: base work diagnosis
+answer: base work
+json: base work diagnosis input answer
+sets: base work diagnosis input answer json
+lists: base work diagnosis input answer
 database: base work sets
-request: base work text json
-http: base settings work net text json request
-routes: base work text json lists sets request
+request: base work diagnosis input answer json
+http: base settings work net diagnosis input answer json request
+routes: base work diagnosis input answer json lists sets request
 main.c: base settings work net sets database request http routes'
 core='kmp.h kmp_analyze.h base.h text/utf8.h'
 

@@ -1,6 +1,6 @@
 #include "json/write.h"
 
-#include "text/base64.h"
+#include "base/base64.h"
 
 /* Eight digits in one register, by halving: 4 + 4, then 2 + 2 each, then 1 + 1 each. */
 static uint64_t eight_digits(uint64_t number) {

@@ -2,7 +2,7 @@
 #ifndef KMPD_JSON_WRITE_H
 #define KMPD_JSON_WRITE_H
 
-#include "text/answer.h"
+#include "answer/answer.h"
 #include "text/utf8.h"
 
 enum { MAX_DIGITS = 20, MAX_ESCAPE = 6 };

@@ -1,7 +1,7 @@
 #include "lists/list_reader.h"
 
+#include "diagnosis/warnings.h"
 #include "lists/separators.h"
-#include "text/warnings.h"
 #include "work/pace.h"
 
 /* Text is read in blocks of this size, and the first is the sample that guesses rest on. */

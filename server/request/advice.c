@@ -1,6 +1,6 @@
 #include "request/advice.h"
 
-#include "text/warnings.h"
+#include "diagnosis/warnings.h"
 
 void list_option_names(const struct options *options, size_t first, size_t last, char *out,
                        size_t room) {

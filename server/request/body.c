@@ -1,7 +1,7 @@
 #include "request/body.h"
 
-#include "text/multipart.h"
-#include "text/records.h"
+#include "input/multipart.h"
+#include "input/records.h"
 #include "text/utf8.h"
 
 struct decoding body_decoding(const struct body *body) {

@@ -6,11 +6,11 @@
 #ifndef KMPD_REQUEST_BODY_H
 #define KMPD_REQUEST_BODY_H
 
+#include "input/decode.h"
+#include "input/split.h"
+#include "input/unpack.h"
 #include "request/headers.h"
 #include "request/options.h"
-#include "text/decode.h"
-#include "text/split.h"
-#include "text/unpack.h"
 
 struct body {
     struct scope *scope;

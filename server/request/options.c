@@ -1,5 +1,5 @@
+#include "base/base64.h"
 #include "request/advice.h"
-#include "text/base64.h"
 
 /* One option on its way in. */
 struct reading {

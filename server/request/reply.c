@@ -1,6 +1,6 @@
 #include "request/reply.h"
 
-#include "text/warnings.h"
+#include "diagnosis/warnings.h"
 
 void reply_header(struct reply *reply, const char *name, const char *value) {
     if (reply->header_count == MAX_REPLY_HEADERS)

@@ -1,6 +1,6 @@
 #include "routes/cursors.h"
 
-#include "text/base64.h"
+#include "base/base64.h"
 
 /* A cursor must fit in a URL and in a header. Unless characters are dropped, it holds up to three
  * times as much text as the longest pattern. */

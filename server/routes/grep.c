@@ -1,7 +1,7 @@
 /* POST /grep */
+#include "answer/line_filter.h"
 #include "routes/routes.h"
 #include "routes/text_answer.h"
-#include "text/line_filter.h"
 
 struct grep_job {
     struct search_job search;

@@ -1,8 +1,8 @@
 /* PUT /sets/NAME */
+#include "diagnosis/warnings.h"
 #include "lists/list_reader.h"
 #include "routes/dictionaries.h"
 #include "routes/sets.h"
-#include "text/warnings.h"
 
 /* A list file is read as it arrives. Only what begins like JSON is collected. */
 enum intake { UNDECIDED, COLLECTING, STREAMING };

@@ -3,8 +3,8 @@
 #ifndef KMPD_ROUTES_TEXT_INPUT_H
 #define KMPD_ROUTES_TEXT_INPUT_H
 
+#include "diagnosis/warnings.h"
 #include "request/body.h"
-#include "text/warnings.h"
 
 struct text_input {
     struct sniffer sniffer;

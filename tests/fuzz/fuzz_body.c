@@ -1,8 +1,8 @@
 /* A body through all its stages: parts, unpacking, decoding, records, warnings. How it is cut must
  * not matter. */
+#include "diagnosis/warnings.h"
 #include "fuzz/fuzz.h"
 #include "request/body.h"
-#include "text/warnings.h"
 
 struct trace {
     uint64_t hash;

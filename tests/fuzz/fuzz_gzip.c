@@ -3,7 +3,7 @@
 #include <zlib.h>
 
 #include "fuzz/fuzz.h"
-#include "text/unpack.h"
+#include "input/unpack.h"
 
 enum { GZIP_WINDOW = MAX_WBITS + 16, MAX_PACKED = 16 * 1024 };
 

@@ -1,6 +1,6 @@
 /* The line filter against a search of each line by itself, with any options and cuts. */
+#include "answer/line_filter.h"
 #include "fuzz/fuzz.h"
-#include "text/line_filter.h"
 
 struct trial {
     struct scope scope;

@@ -1,7 +1,7 @@
 /* A list file through the decoder and the reader. How it is cut must not matter. */
 #include "fuzz/fuzz.h"
+#include "input/decode.h"
 #include "lists/list_reader.h"
-#include "text/decode.h"
 
 struct outcome {
     uint8_t digests[2][KMP_DIGEST_SIZE];

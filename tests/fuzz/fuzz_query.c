@@ -1,8 +1,8 @@
 /* Query options, base64, and the lists in headers. */
+#include "base/base64.h"
 #include "fuzz/fuzz.h"
 #include "request/headers.h"
 #include "request/options.h"
-#include "text/base64.h"
 
 static void check_base64_round_trip(struct bytes bytes, enum base64_style style) {
     uint8_t *text = zeroed(base64_encoded_room(bytes.size), 1),

@@ -1,0 +1,67 @@
+/* Warnings: signs, in the first 64 KiB of a text, that the answer is not what was meant. */
+#ifndef KMPD_DIAGNOSIS_WARNINGS_H
+#define KMPD_DIAGNOSIS_WARNINGS_H
+
+#include "base/scope.h"
+#include "diagnosis/looks.h"
+#include "diagnosis/signatures.h"
+#include "text/utf8.h"
+
+/* Bits. An answer lists the lowest first. */
+enum warning {
+    WARN_GZIP = 1 << 0,
+    WARN_ZSTD = 1 << 1,
+    WARN_UNMARKED_UTF16 = 1 << 2,
+    WARN_UNDECODED_MARK = 1 << 3,
+    WARN_NOT_UTF8 = 1 << 4,
+    WARN_UTF8_MARK = 1 << 5,
+    WARN_JSON_AS_TEXT = 1 << 6,
+    WARN_FINAL_NEWLINE = 1 << 7,
+    WARN_EDGE_SPACES = 1 << 8,
+    WARN_JSON_AS_LINES = 1 << 9,
+    WARN_XZ = 1 << 10,
+    WARN_BZIP2 = 1 << 11,
+    WARN_ZIP = 1 << 12,
+    WARN_7Z = 1 << 13,
+    WARN_TAR = 1 << 14,
+    WARN_PDF = 1 << 15,
+    WARN_FASTA = 1 << 16,
+    WARN_FASTQ = 1 << 17,
+    WARN_FORM_FIELDS = 1 << 18,
+    WARN_JSON_ANALYZED = 1 << 19,
+    WARN_SHIFT_JIS = 1 << 20,
+    WARN_EUC_JP = 1 << 21,
+    WARN_GB2312 = 1 << 22,
+    WARN_JOHAB = 1 << 23,
+    WARN_ISO_8859 = 1 << 24,
+    WARN_LINE_END = 1 << 25,
+
+    WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD | WARN_XZ | WARN_BZIP2,
+    WARN_PACKAGED = WARN_COMPRESSED | WARN_ZIP | WARN_7Z | WARN_TAR | WARN_PDF,
+    WARN_RECORDS = WARN_FASTA | WARN_FASTQ,
+    WARN_WIDE_TEXT = WARN_UNMARKED_UTF16 | WARN_UNDECODED_MARK
+};
+
+/* The sentence for the lowest bit of `warnings`. */
+const char *warning_text(unsigned warnings);
+
+struct sniffer {
+    unsigned wanted; /* the warnings that would make sense for this request */
+    size_t seen;
+    uint8_t first[LONGEST_SIGNATURE];
+    uint8_t tar_mark[8];
+    size_t high_halves[2]; /* at even and at odd offsets */
+    struct utf8_joiner joiner;
+    bool not_utf8;
+    struct form_look form;
+    struct record_look records;
+};
+
+void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size);
+/* `ended` says that no more text follows. */
+unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended);
+
+/* Whether a whole body is compressed or UTF-16 without saying so. */
+unsigned sniff_form(struct bytes body);
+
+#endif
