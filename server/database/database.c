@@ -20,13 +20,13 @@ static struct session *session_of(const struct change *change) {
 
 /* Lookups take turns on one session, so unknown names cannot use up the database's connections. */
 static bool refresh(struct store *store, struct scope *scope, const struct set_name *name) {
-    struct gate gate = {.key = "a lookup in the database"};
+    struct latch latch = {.key = "a lookup in the database"};
     bool has_skipped;
-    if (!pace_blocking(scope) || !gate_enter(scope, &gate))
+    if (!pace_blocking(scope) || !latch_enter(scope, &latch))
         return false;
     bool done = name ? copy_refresh(copy_of(store), LOOKUPS, scope, name)
                      : copy_refresh_all(copy_of(store), LOOKUPS, scope, &has_skipped);
-    gate_leave(scope, &gate);
+    latch_leave(scope, &latch);
     return done;
 }
 

@@ -81,12 +81,12 @@ static bool patch_finish(struct request *request) {
     struct patch_job *job = request->state;
     struct scope *scope = &request->scope;
     /* Patches of one set take turns, or all but one would do their work twice. */
-    struct gate gate;
-    kmp_digest(&job->set.name, sizeof job->set.name, gate.key);
-    if (!read_patch(request, &job->patch) || !pace_blocking(scope) || !gate_enter(scope, &gate))
+    struct latch latch;
+    kmp_digest(&job->set.name, sizeof job->set.name, latch.key);
+    if (!read_patch(request, &job->patch) || !pace_blocking(scope) || !latch_enter(scope, &latch))
         return false;
     bool done = change_in_place(request);
-    gate_leave(scope, &gate);
+    latch_leave(scope, &latch);
     return done;
 }
 

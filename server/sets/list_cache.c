@@ -103,12 +103,12 @@ struct shared_list *list_cache_get(struct list_cache *cache, struct scope *scope
                                    const struct stored_set *set, enum set_part part) {
     const uint8_t *digest = set->header.parts[part].digest;
     struct shared_list *shared = find(cache, digest);
-    struct gate gate;
-    memcpy(gate.key, digest, sizeof gate.key);
-    if (shared || !gate_enter(scope, &gate))
+    struct latch latch;
+    memcpy(latch.key, digest, sizeof latch.key);
+    if (shared || !latch_enter(scope, &latch))
         return shared;
     if (!(shared = find(cache, digest)))
         shared = load(cache, scope, set, part);
-    gate_leave(scope, &gate);
+    latch_leave(scope, &latch);
     return shared;
 }

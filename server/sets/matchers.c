@@ -57,18 +57,18 @@ static bool load_and_compile(struct scope *scope, const struct order *order,
     return done;
 }
 
-/* The gate keeps others out of kmp_cache_get, where each would hold a thread while it waits. */
+/* The latch keeps others out of kmp_cache_get, where each would hold a thread while it waits. */
 static bool obtain(struct scope *scope, const struct order *order, struct compiled *compiled) {
     if (find(order, compiled))
         return true;
-    struct gate gate;
-    kmp_options_key(order->options, order->digest, gate.key);
-    if (!gate_enter(scope, &gate))
+    struct latch latch;
+    kmp_options_key(order->options, order->digest, latch.key);
+    if (!latch_enter(scope, &latch))
         return false;
     bool done =
         find(order, compiled) || (order->set ? load_and_compile(scope, order, compiled)
                                              : compile(scope, order, order->patterns, compiled));
-    gate_leave(scope, &gate);
+    latch_leave(scope, &latch);
     return done;
 }
 

@@ -39,11 +39,11 @@ bool store_prepare(struct store *store, struct scope *scope, const struct set_na
 bool change_begin(struct change *change) {
     struct store *store = change->store;
     /* A request that waits for the lock holds a thread, so only one at a time may. */
-    change->gate = (struct gate){.key = "a change of the sets"};
-    if (!pace_blocking(change->scope) || !gate_enter(change->scope, &change->gate))
+    change->latch = (struct latch){.key = "a change of the sets"};
+    if (!pace_blocking(change->scope) || !latch_enter(change->scope, &change->latch))
         return false;
     if (!store->kind->lock(change)) {
-        gate_leave(change->scope, &change->gate);
+        latch_leave(change->scope, &change->latch);
         return false;
     }
     if (set_inspect(change->scope, store->folder, change->name, &change->old))
@@ -77,5 +77,5 @@ bool change_commit(struct change *change, const struct set_contents *contents) {
 
 void change_end(struct change *change) {
     change->store->kind->unlock(change);
-    gate_leave(change->scope, &change->gate);
+    latch_leave(change->scope, &change->latch);
 }

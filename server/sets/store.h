@@ -28,7 +28,7 @@ struct change {
     struct scope *scope;
     const struct set_name *name;
     struct set_summary old; /* the folder holds this version */
-    struct gate gate;
+    struct latch latch;
     struct folder_lock lock;
 };
 

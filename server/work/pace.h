@@ -19,14 +19,14 @@ bool pace_bulk(struct scope *scope, uint64_t bytes);
 bool pace_blocking(struct scope *scope);
 
 /* Lets one request at a time do what `key` names. The others wait without a thread. */
-struct gate {
+struct latch {
     uint8_t key[KMP_DIGEST_SIZE];
-    LIST_ENTRY(gate) link;
+    LIST_ENTRY(latch) link;
     STAILQ_HEAD(task_queue, task) waiting;
 };
 
-bool gate_enter(struct scope *scope, struct gate *gate);
-/* After a gate_enter that succeeded. */
-void gate_leave(struct scope *scope, struct gate *gate);
+bool latch_enter(struct scope *scope, struct latch *latch);
+/* After a latch_enter that succeeded. */
+void latch_leave(struct scope *scope, struct latch *latch);
 
 #endif

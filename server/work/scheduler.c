@@ -49,43 +49,43 @@ bool task_park(struct task *task) {
 }
 
 /* With the lock held. */
-static struct gate *holder_of(const struct scheduler *scheduler, const struct gate *gate) {
-    struct gate *held = LIST_FIRST(&scheduler->held);
-    while (held && memcmp(held->key, gate->key, sizeof gate->key) != 0)
+static struct latch *holder_of(const struct scheduler *scheduler, const struct latch *latch) {
+    struct latch *held = LIST_FIRST(&scheduler->held);
+    while (held && memcmp(held->key, latch->key, sizeof latch->key) != 0)
         held = LIST_NEXT(held, link);
     return held;
 }
 
-static bool try_to_enter(struct scheduler *scheduler, struct gate *gate) {
+static bool try_to_enter(struct scheduler *scheduler, struct latch *latch) {
     pthread_mutex_lock(&scheduler->lock);
-    bool is_free = !holder_of(scheduler, gate);
+    bool is_free = !holder_of(scheduler, latch);
     if (is_free)
-        LIST_INSERT_HEAD(&scheduler->held, gate, link);
+        LIST_INSERT_HEAD(&scheduler->held, latch, link);
     pthread_mutex_unlock(&scheduler->lock);
     return is_free;
 }
 
-bool gate_enter(struct scope *scope, struct gate *gate) {
+bool latch_enter(struct scope *scope, struct latch *latch) {
     struct task *task = scope->task;
     bool goes_on = true;
-    STAILQ_INIT(&gate->waiting);
-    while (task && goes_on && !try_to_enter(task->scheduler, gate)) {
-        task->awaited = gate;
+    STAILQ_INIT(&latch->waiting);
+    while (task && goes_on && !try_to_enter(task->scheduler, latch)) {
+        task->awaited = latch;
         goes_on = yield(task);
         task->awaited = NULL;
     }
     return goes_on;
 }
 
-void gate_leave(struct scope *scope, struct gate *gate) {
+void latch_leave(struct scope *scope, struct latch *latch) {
     if (!scope->task)
         return;
     struct scheduler *scheduler = scope->task->scheduler;
     pthread_mutex_lock(&scheduler->lock);
-    LIST_REMOVE(gate, link);
-    if (!STAILQ_EMPTY(&gate->waiting))
+    LIST_REMOVE(latch, link);
+    if (!STAILQ_EMPTY(&latch->waiting))
         pthread_cond_broadcast(&scheduler->wake);
-    STAILQ_CONCAT(&scheduler->ready, &gate->waiting);
+    STAILQ_CONCAT(&scheduler->ready, &latch->waiting);
     pthread_mutex_unlock(&scheduler->lock);
 }
 
@@ -123,7 +123,7 @@ void task_collect(struct task *task) {
 
 /* With the lock held. */
 static void enqueue(struct scheduler *scheduler, struct task *task) {
-    struct gate *holder = task->awaited ? holder_of(scheduler, task->awaited) : NULL;
+    struct latch *holder = task->awaited ? holder_of(scheduler, task->awaited) : NULL;
     STAILQ_INSERT_TAIL(holder ? &holder->waiting : &scheduler->ready, task, link);
 }
 

@@ -11,7 +11,7 @@ struct scheduler {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     struct task_queue ready;
-    LIST_HEAD(, gate) held;
+    LIST_HEAD(, latch) held;
     pthread_t *workers;
     size_t count;
     bool is_stopping;
@@ -32,7 +32,7 @@ struct task {
     atomic_bool is_cancelled; /* the step fails at its next pace */
 
     struct fiber *fiber; /* while a step is under way */
-    struct gate *awaited;
+    struct latch *awaited;
     STAILQ_ENTRY(task) link;
     bool is_on_worker, is_parked, was_long;
     uint64_t turn_ends, micros_run, stack_charge;
