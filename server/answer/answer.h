@@ -3,6 +3,7 @@
 #ifndef KMPD_ANSWER_ANSWER_H
 #define KMPD_ANSWER_ANSWER_H
 
+#include "base/buffer.h"
 #include "base/scope.h"
 
 enum { ANSWER_HEADROOM = 72, MAX_RESERVE = 8192 };

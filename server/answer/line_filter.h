@@ -4,6 +4,7 @@
 #define KMPD_ANSWER_LINE_FILTER_H
 
 #include "answer/answer.h"
+#include "base/sink.h"
 
 struct line_filter {
     /* The caller sets these, and then calls line_filter_start. */

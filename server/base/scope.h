@@ -82,36 +82,4 @@ void scope_settle(struct scope *scope);
 /* Charged, uninitialised memory, to be freed with free(). */
 void *scope_array(struct scope *scope, size_t count, size_t item_size);
 
-struct buffer {
-    uint8_t *data;
-    size_t size, capacity;
-};
-
-/* Makes room for `size` bytes in all. Growth doubles, but not past `most`. */
-bool buffer_reserve(struct scope *scope, struct buffer *buffer, size_t size, size_t most);
-bool buffer_append(struct scope *scope, struct buffer *buffer, const void *bytes, size_t size,
-                   size_t most);
-/* Drops all but the last `size` bytes. */
-void buffer_keep_last(struct buffer *buffer, size_t size);
-void buffer_free(struct scope *scope, struct buffer *buffer);
-
-/* The memory of a list. The spare room of a long one is never touched, so it does not count. */
-static inline uint64_t list_charge(uint64_t wire_size, uint64_t count) {
-    return wire_size + count * sizeof(size_t);
-}
-
-uint64_t list_charge_of(const kmp_list *list);
-/* Refunds that too. */
-void list_free(struct scope *scope, kmp_list *list);
-/* Makes an empty list, unless there is one. */
-bool list_begin(struct scope *scope, kmp_list **list);
-/* Adds to a list, made on first use, within the limits on patterns. `name` is for messages. */
-bool list_append(struct scope *scope, kmp_list **list, struct bytes entry, const char *name);
-
-/* The one interface by which stages pass text on. */
-struct sink {
-    kmp_text_fn *push;
-    void *self;
-};
-
 #endif

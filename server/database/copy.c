@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "base/buffer.h"
 #include "base/files.h"
 #include "base/log.h"
 

@@ -2,6 +2,7 @@
 #ifndef KMPD_DATABASE_TABLES_H
 #define KMPD_DATABASE_TABLES_H
 
+#include "base/buffer.h"
 #include "database/session.h"
 #include "sets/store.h"
 

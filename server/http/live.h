@@ -3,6 +3,7 @@
 #ifndef KMPD_HTTP_LIVE_H
 #define KMPD_HTTP_LIVE_H
 
+#include "base/buffer.h"
 #include "net/connection.h"
 #include "request/reply.h"
 

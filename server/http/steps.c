@@ -1,5 +1,6 @@
 #include "http/steps.h"
 
+#include "base/sink.h"
 #include "http/response.h"
 #include "work/scheduler.h"
 

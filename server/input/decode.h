@@ -6,6 +6,7 @@
 #include <iconv.h>
 
 #include "base/scope.h"
+#include "base/sink.h"
 #include "diagnosis/quirks.h"
 
 /* What a request says about its encoding. */

@@ -3,6 +3,7 @@
 #ifndef KMPD_INPUT_MULTIPART_H
 #define KMPD_INPUT_MULTIPART_H
 
+#include "base/sink.h"
 #include "input/part_head.h"
 
 /* As a text_sink, with all of a part's head. */

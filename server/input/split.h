@@ -3,6 +3,7 @@
 #define KMPD_INPUT_SPLIT_H
 
 #include "base/scope.h"
+#include "base/sink.h"
 
 enum { MAX_TEXT_NAME = 4096 };
 

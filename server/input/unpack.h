@@ -3,6 +3,7 @@
 #define KMPD_INPUT_UNPACK_H
 
 #include "base/scope.h"
+#include "base/sink.h"
 
 /* All the unpackers of a request share one, so that nesting or many parts multiply nothing. */
 struct unpack_totals {

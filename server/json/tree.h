@@ -4,6 +4,7 @@
 
 #include <cjson/cJSON.h>
 
+#include "base/buffer.h"
 #include "base/scope.h"
 
 struct json_tree {

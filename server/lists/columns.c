@@ -1,5 +1,7 @@
 #include "lists/columns.h"
 
+#include "base/charged_list.h"
+
 enum { MAX_COLUMN_NAME = 1024 };
 
 /* Names are compared by a search, so that letter case means what it does everywhere else. */

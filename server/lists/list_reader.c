@@ -1,5 +1,6 @@
 #include "lists/list_reader.h"
 
+#include "base/charged_list.h"
 #include "diagnosis/warnings.h"
 #include "lists/separators.h"
 #include "work/pace.h"

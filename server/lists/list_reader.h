@@ -2,6 +2,7 @@
 #ifndef KMPD_LISTS_LIST_READER_H
 #define KMPD_LISTS_LIST_READER_H
 
+#include "base/buffer.h"
 #include "lists/advice.h"
 #include "lists/columns.h"
 

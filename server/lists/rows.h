@@ -2,6 +2,7 @@
 #ifndef KMPD_LISTS_ROWS_H
 #define KMPD_LISTS_ROWS_H
 
+#include "base/buffer.h"
 #include "base/scope.h"
 
 /* Without the blanks at its ends, and the other spaces that spreadsheets leave there. */

@@ -6,6 +6,8 @@
 #ifndef KMPD_REQUEST_BODY_H
 #define KMPD_REQUEST_BODY_H
 
+#include "base/buffer.h"
+#include "base/sink.h"
 #include "input/decode.h"
 #include "input/split.h"
 #include "input/unpack.h"

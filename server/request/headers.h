@@ -2,6 +2,7 @@
 #ifndef KMPD_REQUEST_HEADERS_H
 #define KMPD_REQUEST_HEADERS_H
 
+#include "base/buffer.h"
 #include "base/scope.h"
 
 enum { LISTED_HEADERS = 4 };

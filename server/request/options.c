@@ -1,4 +1,5 @@
 #include "base/base64.h"
+#include "base/charged_list.h"
 #include "request/advice.h"
 
 /* One option on its way in. */

@@ -3,6 +3,7 @@
 #ifndef KMPD_REQUEST_OPTIONS_H
 #define KMPD_REQUEST_OPTIONS_H
 
+#include "base/buffer.h"
 #include "json/tree.h"
 
 enum option_id {

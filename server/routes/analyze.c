@@ -1,4 +1,6 @@
 /* POST /analyze */
+#include "base/buffer.h"
+#include "base/sink.h"
 #include "routes/fields.h"
 #include "routes/routes.h"
 #include "routes/text_input.h"

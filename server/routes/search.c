@@ -1,5 +1,6 @@
 #include "routes/search.h"
 
+#include "base/sink.h"
 #include "routes/cursors.h"
 #include "routes/reading.h"
 #include "routes/search_stream.h"

@@ -1,4 +1,5 @@
 /* PUT /sets/NAME */
+#include "base/sink.h"
 #include "diagnosis/warnings.h"
 #include "lists/list_reader.h"
 #include "routes/dictionaries.h"

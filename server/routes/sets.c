@@ -1,6 +1,7 @@
 /* GET /sets, and GET and DELETE /sets/NAME */
 #include "routes/sets.h"
 
+#include "base/buffer.h"
 #include "routes/dictionaries.h"
 
 bool set_job_open(struct request *request) {

@@ -2,6 +2,7 @@
 #ifndef KMPD_ROUTES_TEMPLATE_H
 #define KMPD_ROUTES_TEMPLATE_H
 
+#include "base/buffer.h"
 #include "sets/dictionary.h"
 
 struct template {

@@ -2,6 +2,7 @@
 #ifndef KMPD_ROUTES_TEXT_ANSWER_H
 #define KMPD_ROUTES_TEXT_ANSWER_H
 
+#include "base/buffer.h"
 #include "routes/search.h"
 
 struct text_answer {

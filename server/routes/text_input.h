@@ -3,6 +3,7 @@
 #ifndef KMPD_ROUTES_TEXT_INPUT_H
 #define KMPD_ROUTES_TEXT_INPUT_H
 
+#include "base/sink.h"
 #include "diagnosis/warnings.h"
 #include "request/body.h"
 

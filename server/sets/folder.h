@@ -4,6 +4,7 @@
 #ifndef KMPD_SETS_FOLDER_H
 #define KMPD_SETS_FOLDER_H
 
+#include "base/buffer.h"
 #include "sets/set_file.h"
 
 /* ---- Reading: folder_reader.c ---- */

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/buffer.h"
 #include "base/files.h"
 #include "base/log.h"
 #include "sets/folder.h"

@@ -3,6 +3,8 @@
 
 #include "sets/store.h"
 
+#include "base/buffer.h"
+
 static bool lock(struct change *change) {
     return folder_lock(change->scope, change->store->folder, &change->lock);
 }

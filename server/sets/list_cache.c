@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include "base/charged_list.h"
 #include "work/pace.h"
 
 /* Few enough to search one by one. */

@@ -1,5 +1,6 @@
 #include "sets/matchers.h"
 
+#include "base/charged_list.h"
 #include "work/pace.h"
 
 struct admitter {

@@ -1,5 +1,6 @@
 #include "sets/patch.h"
 
+#include "base/charged_list.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 

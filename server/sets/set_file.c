@@ -1,5 +1,7 @@
 #include "sets/set_file.h"
 
+#include "base/charged_list.h"
+
 #include <ctype.h>
 
 static const char magic[8] = "KMPDSET\n";

@@ -2,6 +2,7 @@
 #ifndef KMPD_SETS_SET_FILE_H
 #define KMPD_SETS_SET_FILE_H
 
+#include "base/buffer.h"
 #include "base/scope.h"
 
 enum { MAX_SET_NAME = 64, MAX_SET_HEADER = 112, SET_TAG_BYTES = 16 };

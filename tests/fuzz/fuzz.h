@@ -2,6 +2,7 @@
 #ifndef TESTS_FUZZ_H
 #define TESTS_FUZZ_H
 
+#include "base/sink.h"
 #include "check.h"
 #include "http/problem.h"
 #include "settings/settings.h"

@@ -2,6 +2,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "base/sink.h"
 #include "fuzz/fuzz.h"
 #include "input/unpack.h"
 

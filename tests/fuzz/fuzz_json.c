@@ -1,4 +1,5 @@
 /* Whatever passes the pre-check, cJSON must read to its end. */
+#include "base/buffer.h"
 #include "fuzz/fuzz.h"
 #include "request/options.h"
 

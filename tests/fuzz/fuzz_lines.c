@@ -1,5 +1,7 @@
 /* The line filter against a search of each line by itself, with any options and cuts. */
 #include "answer/line_filter.h"
+#include "base/buffer.h"
+#include "base/sink.h"
 #include "fuzz/fuzz.h"
 
 struct trial {

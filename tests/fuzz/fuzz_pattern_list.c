@@ -1,4 +1,5 @@
 /* A list file through the decoder and the reader. How it is cut must not matter. */
+#include "base/sink.h"
 #include "fuzz/fuzz.h"
 #include "input/decode.h"
 #include "lists/list_reader.h"

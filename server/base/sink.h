@@ -1,0 +1,12 @@
+/* Where a piece of text goes next. */
+#ifndef KMPD_BASE_SINK_H
+#define KMPD_BASE_SINK_H
+
+#include "base/bytes.h"
+
+struct sink {
+    kmp_text_fn *push;
+    void *self;
+};
+
+#endif
