@@ -9,7 +9,7 @@ base:
 settings: base
 work: base
 net: base settings
-diagnosis: base work
+diagnosis: base work input
 input: base work diagnosis
 answer: base work
 json: base work diagnosis input answer

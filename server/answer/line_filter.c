@@ -1,6 +1,6 @@
 #include "answer/line_filter.h"
 
-#include "input/lines.h"
+#include "base/lines.h"
 #include "work/pace.h"
 
 static bool write_to(struct line_filter *filter, const uint8_t *first, const uint8_t *end) {

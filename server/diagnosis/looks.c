@@ -2,7 +2,7 @@
 
 #include <ctype.h>
 
-#include "input/lines.h"
+#include "base/lines.h"
 
 /* Fewer could well be a word in a quoted mail. */
 enum { FEWEST_BASES = 4, FEWEST_RESIDUES = 20 };

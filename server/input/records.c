@@ -1,6 +1,6 @@
 #include "input/records.h"
 
-#include "input/lines.h"
+#include "base/lines.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 

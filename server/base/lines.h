@@ -1,6 +1,6 @@
 /* Finds and counts line ends, 16 bytes at a time. A line ends at LF, CRLF or a lone CR. */
-#ifndef KMPD_INPUT_LINES_H
-#define KMPD_INPUT_LINES_H
+#ifndef KMPD_BASE_LINES_H
+#define KMPD_BASE_LINES_H
 
 #include "base/bytes.h"
 #include "base/vector.h"

@@ -1,4 +1,4 @@
-#include "input/lines.h"
+#include "base/lines.h"
 
 static size_t first_line_end(const uint8_t *at) {
     byte_vector bytes = vector_at(at);
