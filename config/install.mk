@@ -14,7 +14,7 @@ FILL = sed $(foreach name,VERSION BINDIR LIBDIR INCLUDEDIR DOCDIR SYSCONFDIR,\
 	-e 's|@$(name)@|$($(name))|g')
 PUT_TEXT = install -Dm644 /dev/stdin
 CONFIG_FILE = $(DESTDIR)$(SYSCONFDIR)/kmpd/kmpd.conf
-HEADERS := kmp.h kmp_analyze.h
+HEADERS := kmp.h kmp_server.h kmp_analyze.h
 LIBRARIES := libkmp.a libkmp.so libkmp.so.$(VERSION) $(SONAME) pkgconfig/kmp.pc
 REFRESH_LOADER = if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then /sbin/ldconfig; fi
 SOURCES := Makefile Dockerfile README.md config core docs server tests .ci \

@@ -32,7 +32,8 @@ typedef enum {
     KMP_ERR_CURSOR_DAMAGED, /* not a cursor, or changed since it was saved */
     KMP_ERR_CURSOR_FOREIGN, /* saved with other patterns or options */
     KMP_ERR_CURSOR_VERSION, /* saved by a later release */
-    KMP_ERR_CURSOR_STALE    /* saved before a named list changed; see KMP_FOLLOW */
+    KMP_ERR_CURSOR_STALE,   /* saved before a named list changed; see KMP_FOLLOW */
+    KMP_ERR_TOO_DENSE       /* too many occurrences per byte had to be judged one by one */
 } kmp_status;
 
 const char *kmp_status_text(kmp_status status);
@@ -45,7 +46,6 @@ void kmp_borders(const void *bytes, uint32_t size, uint32_t *borders);
 typedef struct kmp_list kmp_list;
 
 #define KMP_DIGEST_SIZE 32
-#define KMP_WIRE_LENGTH_SIZE 4
 
 kmp_list *kmp_list_new(void); /* NULL if out of memory */
 void kmp_list_free(kmp_list *list);
@@ -55,18 +55,6 @@ size_t kmp_list_count(const kmp_list *list);
 const void *kmp_list_get(const kmp_list *list, size_t index, size_t *size);
 /* A collision-resistant name for the list's content, the same in every release. */
 void kmp_list_digest(const kmp_list *list, uint8_t digest[KMP_DIGEST_SIZE]);
-/* The bytes that the digest is taken over: for each entry, its size in KMP_WIRE_LENGTH_SIZE bytes,
- * little-endian, and then the entry. They stay valid until the list changes. */
-const void *kmp_list_wire(const kmp_list *list, size_t *size);
-/* The same hash, BLAKE2b-256, of any bytes. */
-void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE]);
-
-typedef enum {
-    KMP_LIST_MEMORY, /* the bytes that it holds */
-    KMP_LIST_LONGEST /* the size of its longest entry */
-} kmp_list_figure;
-
-uint64_t kmp_list_read(const kmp_list *list, kmp_list_figure figure);
 
 /* ---- Compiled patterns ---- */
 
@@ -102,15 +90,47 @@ enum {
 };
 
 /* Flags, with characters to drop and, for KMP_WHOLE_WORD, further word characters. Both strings are
- * UTF-8, may be empty, and are copied. Options never change, so threads may share them. */
+ * UTF-8, may be empty, and are copied. Threads may share options once they are set. */
 typedef struct kmp_options kmp_options;
 
 kmp_status kmp_options_new(unsigned flags, const void *skip_chars, size_t skip_size,
                            const void *word_chars, size_t word_size, kmp_options **options);
 void kmp_options_free(kmp_options *options);
-/* A collision-resistant name for the list with this digest, compiled with these options. */
-void kmp_options_key(const kmp_options *options, const uint8_t digest[KMP_DIGEST_SIZE],
-                     uint8_t key[KMP_DIGEST_SIZE]);
+
+/* What an entry of the list stands for. */
+typedef enum {
+    KMP_SYNTAX_LITERAL,  /* itself */
+    KMP_SYNTAX_WILDCARD, /* a whole word; a `*` at an end lifts that rule for the end */
+    KMP_SYNTAX_DOMAIN,   /* a host name and all beneath it, in any case */
+    KMP_SYNTAX_IUPAC     /* bases, in any case, with codes such as N for several */
+} kmp_syntax;
+
+/* Kinds of escapes. The text is searched as given, and with them undone once and twice. */
+enum {
+    KMP_ESCAPE_BACKSLASH = 1,
+    KMP_ESCAPE_PERCENT = 2, /* also reads `+` as a space */
+    KMP_ESCAPE_HTML = 4,
+    KMP_ESCAPE_ANSI = 8
+};
+
+typedef enum {
+    /* These take a number. */
+    KMP_SYNTAX,     /* a kmp_syntax */
+    KMP_FRAGMENTS,  /* 6 to 256: a longer entry stands for each so many of its characters */
+    KMP_IN_BASE64,  /* 1: an entry also stands for itself inside base64 */
+    KMP_UNESCAPE,   /* KMP_ESCAPE_ bits */
+    KMP_AS_PHRASES, /* 1: for kmp_stream_allow. Each entry stands for itself, whatever is set */
+    /* These take UTF-8, which is copied. */
+    KMP_SKIP_CHARS,
+    KMP_WORD_CHARS,
+    KMP_MAP_FROM, /* each of these characters is read as */
+    KMP_MAP_TO    /* the one at the same place here */
+} kmp_setting;
+
+/* A setting reads either `number`, or `bytes` and `size`. Settings that do not go together are
+ * KMP_ERR_ARGUMENT when a list is compiled. */
+kmp_status kmp_options_set(kmp_options *options, kmp_setting setting, uint64_t number,
+                           const void *bytes, size_t size);
 
 /* Is told the automaton's size before that memory is taken, and may refuse it. For a long list
  * that is an upper estimate. In the rare case that it falls short, a new total is told. */
@@ -125,62 +145,6 @@ kmp_status kmp_compile_with(const kmp_list *patterns, const kmp_options *options
 /* Returns the matcher, which then needs one more release. */
 kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher);
 void kmp_matcher_release(kmp_matcher *matcher);
-
-typedef enum {
-    KMP_MATCHER_MEMORY,       /* the bytes that it holds */
-    KMP_MATCHER_PATTERNS,     /* how many it has */
-    KMP_MATCHER_LONGEST,      /* the size of the longest, as given */
-    KMP_MATCHER_MOST_AT_ONCE, /* a bound on the matches that end at one place */
-    KMP_MATCHER_IS_ASCII,     /* 1 if every pattern is */
-    KMP_MATCHER_HAS_NUL,      /* 1 if some pattern holds a zero byte */
-    KMP_MATCHER_BLANKS,   /* patterns that match nothing, since all their characters are dropped */
-    KMP_MATCHER_TAKEN_OUT /* patterns that KMP_BY_LINE took out */
-} kmp_matcher_figure;
-
-uint64_t kmp_matcher_read(const kmp_matcher *matcher, kmp_matcher_figure figure);
-/* False only if no pattern, as given, holds these bytes. */
-bool kmp_matcher_may_hold(const kmp_matcher *matcher, const void *bytes, size_t size);
-/* The pattern of a list of one, as given, or else NULL. It lasts as long as the matcher. */
-const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
-/* The nth of the blank patterns, as given, and its index. NULL if there are fewer. */
-const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *size,
-                              uint32_t *pattern);
-/* The most memory that kmp_compile holds for a while beside what `admit` is told. */
-uint64_t kmp_compile_scratch(const kmp_list *patterns, const kmp_options *options);
-
-/* ---- A cache of matchers: bounded in bytes, least recently used out ---- */
-
-typedef struct kmp_cache kmp_cache;
-
-typedef enum {
-    KMP_CACHE_HITS,
-    KMP_CACHE_MISSES,
-    KMP_CACHE_EVICTIONS,
-    KMP_CACHE_BYTES
-} kmp_cache_figure;
-
-typedef enum {
-    KMP_FOUND,    /* it was there, or another thread was compiling it */
-    KMP_ADDED,    /* compiled by this call and kept */
-    KMP_NOT_KEPT, /* compiled by this call; matchers in use leave no room for it */
-} kmp_origin;
-
-kmp_cache *kmp_cache_new(uint64_t max_bytes); /* NULL if out of memory */
-void kmp_cache_free(kmp_cache *cache);        /* matchers handed out stay valid */
-/* kmp_compile through the cache. Release the matcher as usual. */
-kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
-                         kmp_admit_fn *admit, void *user, kmp_matcher **matcher,
-                         kmp_origin *origin);
-/* A matcher that is ready now, or NULL. Never compiles and never waits for a compilation. */
-kmp_matcher *kmp_cache_find(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
-                            unsigned flags);
-/* The same two for kmp_compile_with. */
-kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
-                              const kmp_options *options, kmp_admit_fn *admit, void *user,
-                              kmp_matcher **matcher, kmp_origin *origin);
-kmp_matcher *kmp_cache_find_with(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
-                                 const kmp_options *options);
-uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure);
 
 /* ---- Streams ---- */
 
@@ -220,6 +184,7 @@ bool kmp_kernel_runs(kmp_kernel kernel); /* on this CPU */
 
 #define KMP_MAX_CONTEXT 256
 #define KMP_MAX_ALLOW 2
+#define KMP_MAX_LISTS 16
 
 typedef enum {
     KMP_LIMIT,     /* deliver this many matches and only count the rest */
@@ -229,7 +194,9 @@ typedef enum {
     KMP_COUNTS,    /* 1: keep a total per pattern */
     KMP_RESUMABLE, /* 1: allow kmp_stream_save and kmp_stream_restore */
     KMP_KERNEL,    /* a kmp_kernel; KMP_ERR_ARGUMENT if this CPU lacks it */
-    KMP_FOLLOW     /* 1: restore a cursor although a named list has changed; see kmp_stream_bind */
+    KMP_FOLLOW,    /* 1: restore a cursor although a named list has changed; see kmp_stream_bind */
+    KMP_MODE,      /* a LEFTMOST flag, or 0, for matchers that were compiled without one */
+    KMP_ANY_MATCH  /* 1: of overlapping matches, only some need be reported */
 } kmp_option;
 
 /* With a NULL callback the stream only counts. It holds its own reference to the matcher. */
@@ -239,6 +206,10 @@ void kmp_stream_close(kmp_stream *stream);
 
 /* Options come before any text and before kmp_stream_restore. */
 kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value);
+/* Searches for a further list too, with its own options. No matcher of such a stream may have a
+ * LEFTMOST flag; KMP_MODE chooses among the occurrences of all. The patterns are numbered on from
+ * those of the list before. kmp_stream_allow and kmp_stream_extend apply to the latest list. */
+kmp_status kmp_stream_add(kmp_stream *stream, kmp_matcher *matcher);
 /* Drops each occurrence that lies inside an occurrence of a phrase, before the mode chooses. The
  * matchers have the same options, their modes aside. A stream takes up to KMP_MAX_ALLOW lists of
  * phrases, and holds its own references. */
@@ -266,11 +237,17 @@ typedef bool kmp_rewrite_fn(void *user, uint32_t pattern, kmp_rewrite *rewrite);
 /* As kmp_stream_replace, with replacements that the caller makes up. */
 kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text);
 
-/* With allowed phrases, or whole words in a loose reading, every occurrence is judged by itself, so
- * one piece can take long. `on_pace` is then called every millisecond or so. False stops the
- * stream. */
-typedef bool kmp_pace_fn(void *user);
-void kmp_stream_pace(kmp_stream *stream, kmp_pace_fn *on_pace);
+/* How far the replaced stretch goes on after an occurrence. */
+typedef enum {
+    KMP_EXTEND_WORD, /* through word characters; `bytes` are further ones */
+    KMP_EXTEND_LINE, /* up to the line end */
+    KMP_EXTEND_TEXT, /* to the end of the text */
+    KMP_EXTEND_UNTIL /* through the next `bytes`, or else to the end of the text */
+} kmp_extension;
+
+/* For a stream that replaces, with no LEFTMOST flag. The bytes are copied. */
+kmp_status kmp_stream_extend(kmp_stream *stream, kmp_extension extension, const void *bytes,
+                             size_t size);
 
 /* Reports all that the text so far decides. An error sticks: later calls return it too. */
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size);
@@ -280,8 +257,20 @@ kmp_status kmp_stream_finish(kmp_stream *stream);
  * Its cost does not depend on the list. */
 void kmp_stream_reset(kmp_stream *stream);
 
-/* The bytes that the stream holds now. They grow with the patterns, not with the text. */
-uint64_t kmp_stream_memory(const kmp_stream *stream);
+typedef struct {
+    const void *bytes;
+    size_t size;
+} kmp_text;
+
+/* False stops the stream. */
+typedef bool kmp_index_fn(void *user, size_t index);
+
+/* Searches each text by itself, as if by reset, feed and finish, but much faster if they are short.
+ * `on_begin` comes before the other callbacks for a text, and `on_end` after them, while the counts
+ * are that text's. Either may be NULL. A text without a match may be passed over with no call at
+ * all, so a caller that replaces copies such a text itself. */
+kmp_status kmp_stream_search_many(kmp_stream *stream, const kmp_text *texts, size_t count,
+                                  kmp_index_fn *on_begin, kmp_index_fn *on_end);
 
 typedef struct {
     uint64_t count;
@@ -304,23 +293,13 @@ uint64_t kmp_stream_settled(kmp_stream *stream);
 kmp_status kmp_stream_save(kmp_stream *stream, uint8_t **cursor, size_t *size);
 kmp_status kmp_stream_restore(kmp_stream *stream, const uint8_t *cursor, size_t size);
 
-typedef enum {
-    KMP_BIND_OPTION,        /* must stay the same, such as what a kmp_rewrite_fn works from */
-    KMP_BIND_CONTENT,       /* belongs to a named list, and may change with it */
-    KMP_BIND_PATTERNS_NAME, /* the name under which the patterns may change */
-    KMP_BIND_ALLOWED_NAME   /* the same for the first list of allowed phrases */
-} kmp_binding;
-
-/* Ties the stream's cursors to these bytes too. It is an option, and may be called many times.
- *
- * If only named lists have changed, restoring gives KMP_ERR_CURSOR_STALE. With KMP_FOLLOW it goes
- * on instead: the new lists judge the unsettled text. */
-kmp_status kmp_stream_bind(kmp_stream *stream, kmp_binding binding, const void *bytes, size_t size);
-
 #ifdef __GNUC__
 #pragma GCC visibility pop
 #endif
 #ifdef __cplusplus
 }
 #endif
+
+#include "kmp_server.h"
+
 #endif

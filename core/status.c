@@ -22,6 +22,8 @@ const char *kmp_status_text(kmp_status status) {
         return "the cursor was made by a later release";
     case KMP_ERR_CURSOR_STALE:
         return "the cursor was made before a named list changed";
+    case KMP_ERR_TOO_DENSE:
+        return "too many occurrences per byte had to be judged one by one";
     }
     return "unknown status";
 }

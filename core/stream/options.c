@@ -46,6 +46,8 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
         break;
     case KMP_KERNEL:
         return choose_kernels(stream, (kmp_kernel)value);
+    default:
+        break;
     }
     return KMP_OK;
 }

@@ -51,6 +51,12 @@ bool scope_check(struct scope *scope, kmp_status status) {
     case KMP_ERR_CURSOR_VERSION:
         return refuse(scope, PROBLEM_REQUEST,
                       "`cursor` was made by a later release of kmpd. Upgrade this server.");
+    case KMP_ERR_TOO_DENSE:
+        return refuse(
+            scope, PROBLEM_TOO_LARGE,
+            "Too many entries end at the same places in this text, as `a`, `aa` and `aaa` "
+            "do, and these options judge each one. Take such nested entries out of the "
+            "list, or search one list without `allow`, `syntax` and `unescape`.");
     default: /* a callback of ours has already given the reason */
         return refuse(scope, PROBLEM_REQUEST, "The search failed: %s.", kmp_status_text(status));
     }
