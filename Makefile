@@ -20,7 +20,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(FILE_FLAGS) $(IN
 	-pthread -fPIC -fvisibility=hidden -fstack-protector-strong -MMD -MP -c $< -o $@
 LINK = $(CC) $(CFLAGS) $(INSTRUMENT) $(LDFLAGS) -pthread -Wl,-z,relro,-z,now
 CORE_LIBS := -lsodium
-SERVER_LIBS := -lmicrohttpd -lcjson -lisal -lzstd -llzma -lbz2 -lgnutls -lpq $(CORE_LIBS)
+SERVER_LIBS := -lmicrohttpd -lcjson -lisal -lzstd -llzma -lbz2 -larchive -lgnutls -lpq $(CORE_LIBS)
 
 # Only a kernel's own file is built for its instructions, so one binary runs on any x86-64.
 KERNELS_x86_64 := core/simd/sse.c core/simd/avx2.c core/simd/avx512.c

@@ -20,8 +20,9 @@ ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-p
 WRAP_ALLOCATORS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
 
 objects_of = $(patsubst %.c,$(BUILD)/%.o,$(1))
-PROPERTY_OBJECTS := $(call objects_of,$(addprefix tests/core/,\
-	oracle.c symbols.c scenario.c property.c))
+# Every file of tests/core that is no program is a helper, such as an oracle.
+PROPERTY_OBJECTS := $(call objects_of,$(filter-out tests/core/test_% tests/core/cross.c,\
+	$(wildcard tests/core/*.c)))
 CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/core/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 $(BUILD)/tests/%.o: FILE_FLAGS = -Iserver -Itests

@@ -76,6 +76,7 @@ def test_the_manuals_programs_build_against_the_library(prefix, tmp_path, linkin
 
 
 def test_the_libraries_export_exactly_the_headers(prefix):
+    assert sorted(os.listdir(prefix / "include")) == sorted(path.name for path in ROOT.glob("core/kmp*.h"))
     headers = "".join(path.read_text() for path in (prefix / "include").iterdir())
     declared = set(re.findall(r"\b(kmp_\w+)(?<!_fn)\(", headers))
     for flag, library in [("-D", "libkmp.so"), ("-g", "libkmp.a")]:
