@@ -3,7 +3,7 @@
 #include "request/advice.h"
 
 /* One option on its way in. */
-struct reading {
+struct intake {
     struct scope *scope;
     struct options *options;
     const struct option_row *row;
@@ -11,25 +11,34 @@ struct reading {
     bool from_query;
 };
 
-static bool has(const struct reading *reading, unsigned trait) {
-    return (reading->row->traits & trait) == trait;
+static bool has(const struct intake *intake, unsigned trait) {
+    return (intake->row->traits & trait) == trait;
 }
 
-static bool refuse_type(const struct reading *reading) {
-    return refuse_value(reading->options, reading->row, NULL);
+static bool is_for_set(const struct intake *intake) {
+    return intake->options->route & (FOR_PUT_SET | FOR_PATCH_SET);
 }
 
-static bool decode_base64(const struct reading *reading, struct bytes *text) {
-    free(reading->option->decoded);
-    uint8_t *decoded = reading->option->decoded = scope_array(reading->scope, text->size, 1);
+static bool refuse_type(const struct intake *intake) {
+    const struct option_row *row = intake->row;
+    if (row->lowest)
+        return refuse(intake->scope, PROBLEM_REQUEST,
+                      "`%s` must be a whole number from %lu to %lu.", row->name, row->lowest,
+                      row->highest);
+    return refuse_value(intake->options, intake->row, NULL);
+}
+
+static bool decode_base64(const struct intake *intake, struct bytes *text) {
+    free(intake->option->decoded);
+    uint8_t *decoded = intake->option->decoded = scope_array(intake->scope, text->size, 1);
     size_t size;
     if (!decoded)
         return false;
-    if (!base64_decode(*text, reading->from_query, decoded, &size))
+    if (!base64_decode(*text, intake->from_query, decoded, &size))
         return refuse(
-            reading->scope, PROBLEM_REQUEST,
+            intake->scope, PROBLEM_REQUEST,
             "`%s` is not base64 at character %zu. Use the standard or the URL-safe alphabet.",
-            reading->row->name, size);
+            intake->row->name, size);
     *text = (struct bytes){decoded, size};
     return true;
 }
@@ -40,98 +49,148 @@ static bool stands_for_nothing(struct bytes text) {
            bytes_equal(text, "undefined");
 }
 
-static bool take_boolean(const struct reading *reading, struct bytes text) {
-    reading->option->number =
+static bool take_boolean(const struct intake *intake, struct bytes text) {
+    intake->option->number =
         !text.data || bytes_equal_any_case(text, "true") || bytes_equal(text, "1");
-    return reading->option->number || bytes_equal_any_case(text, "false") ||
-           bytes_equal(text, "0") || refuse_type(reading);
+    return intake->option->number || bytes_equal_any_case(text, "false") ||
+           bytes_equal(text, "0") || refuse_type(intake);
 }
 
-static bool take_string(const struct reading *reading, struct bytes text) {
-    struct option *option = reading->option;
-    if (has(reading, IS_BASE64) && !decode_base64(reading, &text))
+static bool take_number(const struct intake *intake, uint64_t number) {
+    const struct option_row *row = intake->row;
+    intake->option->number = number;
+    return (number >= row->lowest && number <= row->highest) || refuse_type(intake);
+}
+
+static bool take_choice(const struct intake *intake, struct bytes text) {
+    const struct option_row *row = intake->row;
+    unsigned route = intake->options->route;
+    uint64_t *choice = &intake->option->number;
+    bool is_known = parse_choice(text, row->choices, choice);
+    if (!row->choice_routes)
+        return is_known || refuse_type(intake);
+    if (is_known && (row->choice_routes[*choice] & route))
+        return true;
+    char names[128] = "";
+    for (size_t i = 0; row->choices[i]; i++)
+        if (row->choice_routes[i] & route)
+            append_name(names, sizeof names, row->choices[i]);
+    return is_known ? refuse(intake->scope, PROBLEM_REQUEST,
+                             "`%s=%s` is not for this route. Here `%s` must be one of: %s.",
+                             row->name, row->choices[*choice], row->name, names)
+                    : refuse(intake->scope, PROBLEM_REQUEST, "`%s` must be one of: %s.", row->name,
+                             names);
+}
+
+static bool take_set_name(const struct intake *intake, struct bytes name) {
+    struct options *options = intake->options;
+    if (options->set_count == MAX_SETS)
+        return refuse(intake->scope, PROBLEM_REQUEST,
+                      "`%s` names more than %d sets. Join some of them, or send several requests.",
+                      intake->row->name, MAX_SETS);
+    for (const struct bytes *set = options->sets; set < options->sets + options->set_count; set++)
+        if (name.size && set->size == name.size && !memcmp(set->data, name.data, name.size))
+            return refuse(intake->scope, PROBLEM_REQUEST,
+                          "`%s` names `%s` twice. Name each set once.", intake->row->name,
+                          show(name).text);
+    options->sets[options->set_count++] = name;
+    options->of[OPT_SET] = (struct option){.given = true, .text = options->sets[0]};
+    return true;
+}
+
+static bool take_string(const struct intake *intake, struct bytes text) {
+    struct option *option = intake->option;
+    if (has(intake, IS_BASE64) && !decode_base64(intake, &text))
         return false;
+    if (has(intake, IS_SET_NAME))
+        return take_set_name(intake, text);
     option->text = text;
-    if (option == &reading->options->of[OPT_CURSOR] && stands_for_nothing(text))
-        return refuse_empty_cursor(reading->options);
-    if (has(reading, IS_PATTERN) && text.size == 0)
-        return refuse(reading->scope, PROBLEM_REQUEST,
+    if (option == &intake->options->of[OPT_CURSOR] && stands_for_nothing(text))
+        return refuse_empty_cursor(intake->options);
+    if (has(intake, IS_PATTERN) && text.size == 0)
+        return refuse(intake->scope, PROBLEM_REQUEST,
                       "`%s` has an empty pattern, at index %zu. Give it at least one byte.",
-                      reading->row->name, option->list ? kmp_list_count(option->list) : 0);
-    return !has(reading, IS_LISTED) ||
-           list_append(reading->scope, &option->list, text, reading->row->name);
+                      intake->row->name, option->list ? kmp_list_count(option->list) : 0);
+    return !has(intake, IS_LISTED) ||
+           list_append(intake->scope, &option->list, text, intake->row->name);
 }
 
 /* A value as the query spells it. JSON strings come here too. */
-static bool take_text(const struct reading *reading, struct bytes text) {
-    uint64_t *number = &reading->option->number;
-    switch (reading->row->type) {
+static bool take_text(const struct intake *intake, struct bytes text) {
+    uint64_t number;
+    switch (intake->row->type) {
     case TYPE_BOOLEAN:
-        return take_boolean(reading, text);
+        return take_boolean(intake, text);
     case TYPE_NUMBER:
-        return (parse_number(text, number) && *number <= reading->row->highest) ||
-               refuse_type(reading);
+        return parse_number(text, &number) ? take_number(intake, number) : refuse_type(intake);
     case TYPE_CHOICE:
-        return parse_choice(text, reading->row->choices, number) || refuse_type(reading);
+        return take_choice(intake, text);
     case TYPE_STRING:
-        return take_string(reading, text);
+        return take_string(intake, text);
     case TYPE_LIST:
         break;
     }
-    if (!has(reading, IS_COMMA_SEPARATED))
-        return take_string(reading, text);
+    if (!has(intake, IS_COMMA_SEPARATED))
+        return take_string(intake, text);
+    if (text.size == 0 && is_for_set(intake))
+        return list_begin(intake->scope, &intake->option->list);
     do {
-        if (!take_string(reading, trim(take_until(&text, ','))))
+        if (!take_string(intake, trim(take_until(&text, ','))))
             return false;
     } while (text.size);
     return true;
 }
 
-static bool take_json_list(const struct reading *reading, const cJSON *list) {
-    if (!list->child && (reading->options->route & (FOR_PUT_SET | FOR_PATCH_SET)))
-        return list_begin(reading->scope, &reading->option->list);
+static bool take_json_list(const struct intake *intake, const cJSON *list) {
+    if (!list->child && is_for_set(intake))
+        return list_begin(intake->scope, &intake->option->list);
     if (!list->child)
-        return refuse(reading->scope, PROBLEM_REQUEST,
-                      "`%s` is an empty list. Give it at least one entry.", reading->row->name);
+        return refuse(intake->scope, PROBLEM_REQUEST,
+                      "`%s` is an empty list. Give it at least one entry.", intake->row->name);
     for (const cJSON *item = list->child; item; item = item->next)
         if (!cJSON_IsString(item))
-            return refuse_type(reading);
-    struct json_strings strings = json_strings_of(&reading->options->json, list);
-    if (reading->row == &option_table[OPT_TEXTS]) { /* they are searched where they lie */
-        reading->options->texts = strings;
+            return refuse_type(intake);
+    struct json_strings strings = json_strings_of(&intake->options->json, list);
+    if (intake->row == &option_table[OPT_TEXTS]) { /* they are searched where they lie */
+        intake->options->texts = strings;
         return true;
     }
     for (struct bytes text; json_strings_next(&strings, &text);)
-        if (!take_string(reading, text))
+        if (!take_string(intake, text))
             return false;
     return true;
 }
 
-static bool take_json_number(const struct reading *reading, double value) {
-    if (!(value >= 0 && value <= (double)reading->row->highest))
-        return refuse_type(reading);
-    reading->option->number = value >= (double)UINT64_MAX ? UINT64_MAX : (uint64_t)value;
-    return (double)reading->option->number == value || refuse_type(reading);
+static bool take_json_number(const struct intake *intake, double value) {
+    if (!(value >= 0 && value <= (double)intake->row->highest))
+        return refuse_type(intake);
+    uint64_t number = value >= (double)UINT64_MAX ? UINT64_MAX : (uint64_t)value;
+    return (double)number == value ? take_number(intake, number) : refuse_type(intake);
 }
 
-static bool take_json(const struct reading *reading, const cJSON *value) {
-    enum option_type type = reading->row->type;
+static bool take_json(const struct intake *intake, const cJSON *value) {
+    enum option_type type = intake->row->type;
+    ptrdiff_t id = intake->row - option_table;
+    if (cJSON_IsNull(value) && is_for_set(intake) && id >= OPT_SYNTAX && id <= OPT_UNTIL) {
+        intake->option->is_null = true;
+        return true;
+    }
     if (type == TYPE_BOOLEAN && cJSON_IsBool(value)) {
-        reading->option->number = cJSON_IsTrue(value) != 0;
+        intake->option->number = cJSON_IsTrue(value) != 0;
         return true;
     }
     if (type == TYPE_NUMBER && cJSON_IsNumber(value))
-        return take_json_number(reading, value->valuedouble);
+        return take_json_number(intake, value->valuedouble);
     if (type == TYPE_LIST && cJSON_IsArray(value))
-        return take_json_list(reading, value);
-    if ((type == TYPE_CHOICE || type == TYPE_STRING || has(reading, IS_COMMA_SEPARATED)) &&
+        return take_json_list(intake, value);
+    if ((type == TYPE_CHOICE || type == TYPE_STRING || has(intake, IS_COMMA_SEPARATED)) &&
         cJSON_IsString(value))
-        return take_text(reading, json_tree_string(&reading->options->json, value->valuestring));
-    return refuse_value(reading->options, reading->row, value);
+        return take_text(intake, json_tree_string(&intake->options->json, value->valuestring));
+    return refuse_value(intake->options, intake->row, value);
 }
 
-static bool begin_reading(struct options *options, struct bytes name, bool from_query,
-                          struct reading *reading) {
+static bool begin_intake(struct options *options, struct bytes name, bool from_query,
+                         struct intake *intake) {
     struct scope *scope = options->scope;
     size_t id = 0;
     while (id < OPTION_COUNT && !((option_table[id].routes & options->route) &&
@@ -139,30 +198,34 @@ static bool begin_reading(struct options *options, struct bytes name, bool from_
         id++;
     if (id == OPTION_COUNT)
         return refuse_name(options, name, from_query);
-    *reading = (struct reading){scope, options, &option_table[id], &options->of[id], from_query};
-    if (from_query && has(reading, IS_JSON_ONLY))
+    *intake = (struct intake){scope, options, &option_table[id], &options->of[id], from_query};
+    if (from_query && has(intake, IS_JSON_ONLY))
         return refuse(scope, PROBLEM_REQUEST,
-                      "`%s` belongs in a JSON body. With a query, repeat `pattern` for a list and "
+                      "`%s` belongs in a JSON body. With a query, repeat `%s` for a list and "
                       "send the text as the body.",
-                      reading->row->name);
-    bool may_repeat = has(reading, IS_REPEATABLE) || has(reading, IS_COMMA_SEPARATED);
-    if (reading->option->given && !(from_query && may_repeat))
+                      intake->row->name, id == OPT_SETS ? "set" : "pattern");
+    if (has(intake, IS_SET_NAME) && !from_query && options->set_count &&
+        (id == OPT_SET) == options->of[OPT_SETS].given)
+        return refuse(scope, PROBLEM_REQUEST,
+                      "`set` and `sets` exclude each other. Put all the names in `sets`.");
+    bool may_repeat = has(intake, IS_REPEATABLE) || has(intake, IS_COMMA_SEPARATED);
+    if (intake->option->given && !(from_query && may_repeat))
         return refuse(scope, PROBLEM_REQUEST, "`%s` is given twice. Give it once.",
-                      reading->row->name);
-    reading->option->given = true;
+                      intake->row->name);
+    intake->option->given = true;
     return true;
 }
 
 bool options_from_query(struct options *options, struct bytes name, struct bytes value) {
-    struct reading reading;
+    struct intake intake;
     if (name.size == 0 && value.size == 0) /* a stray & */
         return true;
-    return begin_reading(options, name, true, &reading) && take_text(&reading, value);
+    return begin_intake(options, name, true, &intake) && take_text(&intake, value);
 }
 
 static bool take_member(struct options *options, struct bytes name, const cJSON *value) {
-    struct reading reading;
-    return begin_reading(options, name, false, &reading) && take_json(&reading, value);
+    struct intake intake;
+    return begin_intake(options, name, false, &intake) && take_json(&intake, value);
 }
 
 bool options_from_json(struct options *options, struct buffer *body) {
@@ -187,6 +250,7 @@ void options_free(struct options *options) {
         free(option->decoded);
         *option = (struct option){0};
     }
+    options->set_count = 0;
     json_tree_free(&options->json);
 }
 

@@ -7,16 +7,20 @@
 #include "json/tree.h"
 
 enum option_id {
-    /* The first five name the patterns, and exclude each other. */
+    /* The first four are the request's own patterns, and exclude each other. */
     OPT_PATTERN,
     OPT_PATTERN_BASE64,
     OPT_PATTERNS,
     OPT_PATTERNS_BASE64,
-    OPT_SET,
+    OPT_SET, /* counts as given with `sets` too */
+    OPT_SETS,
     OPT_TEXT,
     OPT_TEXT_BASE64,
     OPT_TEXTS,
     OPT_FORMAT,
+    OPT_JOIN,
+    OPT_PATH,
+    OPT_STRICT,
     OPT_BOTH_STRANDS,
     OPT_MATCHING_ONLY,
     OPT_UNPACK,
@@ -25,14 +29,23 @@ enum option_id {
     OPT_LIMIT,
     OPT_BORDERS,
     OPT_MODE,
-    OPT_IGNORE_CASE,
-    OPT_WHOLE_WORD,
-    OPT_WORD_CHARS,
+    /* The list options, up to OPT_UNTIL. */
+    OPT_SYNTAX,
+    OPT_FRAGMENTS,
+    OPT_IN_BASE64,
+    OPT_UNESCAPE,
     OPT_NORMALIZE,
+    OPT_IGNORE_CASE,
     OPT_IGNORE_ACCENTS,
+    OPT_MAP_FROM,
+    OPT_MAP_TO,
     OPT_SKIP,
     OPT_SKIP_CHARS,
     OPT_COLLAPSE_SPACES,
+    OPT_WHOLE_WORD,
+    OPT_WORD_CHARS,
+    OPT_EXTEND,
+    OPT_UNTIL,
     OPT_ALLOW,
     OPT_ALLOW_SET,
     OPT_UNIT,
@@ -55,6 +68,7 @@ enum option_id {
     OPT_ADD_BASE64,
     OPT_REMOVE,
     OPT_REMOVE_BASE64,
+    OPT_LIST_FORMAT, /* `format` of a list file */
     /* Those of list files, up to OPT_TRIM. */
     OPT_COLUMN,
     OPT_LABEL_COLUMN,
@@ -76,8 +90,14 @@ enum {
 };
 enum { FOR_SEARCHES = FOR_MATCH | FOR_REPLACE | FOR_GREP };
 
+/* The values of OPT_FORMAT and OPT_LIST_FORMAT. */
+enum format_choice { AS_FASTA, AS_FASTQ, AS_ARCHIVE, AS_JSON, AS_NDJSON, AS_SSE };
+
+enum { MAX_SETS = 8 };
+
 struct option {
     bool given;
+    bool is_null;      /* a list option that a set is not to have */
     uint64_t number;   /* a number, a boolean, or the index of a choice */
     struct bytes text; /* a single string; it points into the query or the JSON tree */
     kmp_list *list;    /* patterns and other lists */
@@ -89,6 +109,8 @@ struct options {
     unsigned route;
     struct json_tree json;
     struct json_strings texts;
+    struct bytes sets[MAX_SETS]; /* the names in `set` or `sets`, all different */
+    size_t set_count;
     struct option of[OPTION_COUNT];
 };
 
@@ -106,6 +128,7 @@ const char *option_name(enum option_id id);
 bool options_name_patterns(const struct options *options);
 bool options_use_base64(const struct options *options);
 
-extern const char *const unit_names[]; /* by kmp_unit */
+extern const char *const unit_names[];   /* by kmp_unit */
+extern const char *const format_names[]; /* by enum format_choice */
 
 #endif
