@@ -30,6 +30,7 @@ enum problem {
     PROBLEM_TOO_LARGE,
     PROBLEM_URL_TOO_LONG,
     PROBLEM_MEDIA_TYPE,
+    PROBLEM_DOUBTFUL,
     PROBLEM_DAMAGED_SET,
     PROBLEM_STORAGE,
     PROBLEM_NOT_IMPLEMENTED,
@@ -38,7 +39,7 @@ enum problem {
     PROBLEM_CLIENT_LEFT /* never sent */
 };
 
-enum { MAX_DETAIL = 640 };
+enum { MAX_DETAIL = 1024 };
 
 /* One request's part of a total that all requests draw on. */
 struct account {
@@ -50,11 +51,12 @@ struct scope {
     const struct limits *limits;
     struct task *task; /* for work/pace.h; NULL outside a step */
     struct account memory, spool;
+    bool is_strict; /* a warning is a problem */
     enum problem problem;
     char detail[MAX_DETAIL];
 };
 
-/* Records the problem, unless there is one already. The detail names the cause and the mend. */
+/* Records the problem, unless there is one already. The detail says why, and what to do. */
 void scope_note(struct scope *scope, enum problem problem, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 /* The same as an expression that is false. */

@@ -15,6 +15,7 @@ static const struct kind {
     [PROBLEM_TOO_LARGE] = {413, "Content Too Large", "too_large"},
     [PROBLEM_URL_TOO_LONG] = {414, "URI Too Long", "too_large"},
     [PROBLEM_MEDIA_TYPE] = {415, "Unsupported Media Type", "unsupported_media_type"},
+    [PROBLEM_DOUBTFUL] = {422, "Unprocessable Content", "doubtful_input"},
     [PROBLEM_DAMAGED_SET] = {500, "Internal Server Error", "damaged_set"},
     [PROBLEM_STORAGE] = {500, "Internal Server Error", "storage_failed"},
     [PROBLEM_NOT_IMPLEMENTED] = {501, "Not Implemented", "not_implemented"},

@@ -1,11 +1,21 @@
 #include "http/response.h"
 
+#include <time.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "http/problem.h"
 
 enum { MAX_HEAD = 2048 };
+
+/* The daemon never leaves the C locale, whose names are those of HTTP. */
+struct http_date http_date_now(void) {
+    struct http_date date;
+    struct tm fields;
+    time_t now = time(NULL);
+    (void)strftime(date.text, sizeof date.text, "%a, %d %b %Y %T GMT", gmtime_r(&now, &fields));
+    return date;
+}
 
 static void make_problem(struct reply *reply, enum problem problem) {
     reply->status = problem_status(problem);
@@ -83,9 +93,10 @@ void response_send_problem(struct connection *connection, struct reply *reply, e
     size_t body_size = problem_body(problem, detail, body);
     make_problem(reply, problem);
     (void)snprintf(head, MAX_HEAD,
-                   "HTTP/1.1 %u %s\r\nConnection: close\r\nContent-Type: %s\r\n"
+                   "HTTP/1.1 %u %s\r\nDate: %s\r\nConnection: close\r\nContent-Type: %s\r\n"
                    "Content-Length: %zu\r\n",
-                   reply->status, MHD_get_reason_phrase_for(reply->status), reply->type, body_size);
+                   reply->status, MHD_get_reason_phrase_for(reply->status), http_date_now().text,
+                   reply->type, body_size);
     for (size_t i = 0; i < reply->header_count; i++)
         (void)snprintf(head + strlen(head), MAX_HEAD - strlen(head), "%s: %s\r\n",
                        reply->headers[i][0], reply->headers[i][1]);

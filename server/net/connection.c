@@ -13,6 +13,7 @@
 #define NEVER UINT64_MAX
 #define SWEEP_MICROS (100 * MICROS_PER_MILLI)
 #define ROOM_MICROS (300 * MICROS_PER_MILLI)
+#define TICK_MICROS MICROS_PER_SECOND
 #define HALF_CLOSE_MICROS (300 * MICROS_PER_MILLI)
 
 /* A close is always watched for, also while libmicrohttpd has the connection suspended. */
@@ -44,8 +45,8 @@ static void plan_sweep(const struct connection *connection) {
     struct connections *all = connection->all;
     bool is_sampled = connection->awaited == AWAITS_READER || connection->half_closed_at;
     uint64_t soonest = all->now + SWEEP_MICROS;
-    all->next_sweep =
-        min_u64(all->next_sweep, is_sampled ? soonest : max_u64(connection->deadline, soonest));
+    uint64_t due = min_u64(connection->deadline, connection->next_tick);
+    all->next_sweep = min_u64(all->next_sweep, is_sampled ? soonest : max_u64(due, soonest));
 }
 
 static uint64_t patience(const struct connection *connection, enum awaited awaited) {
@@ -68,6 +69,8 @@ void connection_await(struct connection *connection, enum awaited awaited) {
     connection->received = 0;
     connection->deadline =
         awaited == AWAITS_SERVER ? NEVER : connection->all->now + patience(connection, awaited);
+    bool ticks = awaited == AWAITS_LIVE_BODY && connection->wants_ticks;
+    connection->next_tick = ticks ? connection->all->now + TICK_MICROS : NEVER;
     plan_sweep(connection);
 }
 
@@ -295,8 +298,12 @@ static void sweep(struct connection *connection) {
             !bytes_on_their_way(connection))
             tell(connection, ON_HALF_CLOSED);
     }
-    if (connection->deadline <= now)
+    if (connection->deadline <= now) {
         tell(connection, ON_LATE);
+    } else if (connection->next_tick <= now) {
+        connection->next_tick = now + TICK_MICROS;
+        tell(connection, ON_IDLE);
+    }
     if (connection->deadline <= now)
         connection_drop(connection);
     else

@@ -29,6 +29,7 @@ enum awaited {
 
 enum connection_event {
     ON_WRITABLE,
+    ON_IDLE,        /* each second of AWAITS_LIVE_BODY, for a request that wants_ticks */
     ON_LATE,        /* the deadline has passed */
     ON_HALF_CLOSED, /* a while ago, and the client has all that was written */
     ON_GONE,
@@ -39,6 +40,7 @@ struct connection {
     /* For the request under way, if there is one. */
     void (*on_event)(void *user, enum connection_event event);
     void *user;
+    bool wants_ticks;
     bool has_unread; /* a request has begun and is not read to its end */
     bool path_has_nul;
     bool is_surplus; /* past the limit: it only gets to hear a 503 */
@@ -50,7 +52,7 @@ struct connection {
     struct certificate *certificate;
     int socket;
     enum awaited awaited;
-    uint64_t deadline;
+    uint64_t deadline, next_tick;
     uint64_t received;     /* since the deadline was set */
     uint64_t acknowledged; /* when the reader last gained time */
     uint64_t half_closed_at;

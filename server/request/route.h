@@ -16,6 +16,7 @@ struct request {
     struct options options;
     struct body body;
     struct reply reply;
+    bool needs_tending;
     void *state; /* the route's own; zeroed at first */
     struct scope scope;
 };
@@ -34,6 +35,9 @@ struct route {
     bool (*finish)(struct request *request);
     /* Frees what the state holds, however far the request came. NULL if there is no state. */
     void (*close)(void *state);
+    /* If the route has set needs_tending: before each piece of the body, before its end, and about
+     * once a second while it is silent. */
+    bool (*tend)(struct request *request, bool is_idle);
 };
 
 #endif
