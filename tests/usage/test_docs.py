@@ -1,8 +1,8 @@
 """Runs the examples in the README and docs/, page by page, against a real daemon.
 
-In a `console` block, each `$` line is run and must print the lines after it. A `python`, `js` or
-`sh` block that begins with a comment naming a file is saved as that file, for the commands to use.
-A page starts in an empty folder, as its reader does.
+In a `console` block, each `$` line is run and must print the lines after it. A block of another
+language that begins with a comment naming a file is saved as that file, for the commands to use.
+A page starts in an empty folder and with no sets, as its reader does.
 """
 import re
 import shutil
@@ -22,17 +22,29 @@ def test_examples(start, tmp_path, page):
     (tmp_path / "python3").symlink_to(sys.executable)
     environment = {**ENVIRONMENT, "PATH": f"{tmp_path}:{ENVIRONMENT['PATH']}", "LC_ALL": "C.UTF-8"}
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.M | re.S):
-        if name := re.match(r"(?:#|//) (\w+\.\w+)\b", block):
+        if name := re.match(r"(?:#|//) ([\w-]+\.\w+)\b", block):
             (tmp_path / name[1]).write_text(block)
         for command, expected in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)",
                                             block if language == "console" else "", re.M):
             printed = run(shutil.which("bash"), "-c", command, cwd=tmp_path, env=environment)
             # Long answers are folded on the page, with a space before each further line.
-            assert printed.rstrip("\n") == expected.replace("\n ", "").rstrip("\n"), command
+            expected = expected.rstrip("\n")
+            assert printed.rstrip("\n") in (expected, expected.replace("\n ", "")), f"{command}\n{printed}"
+
+
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+
+
+def anchors_of(page):
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", prose_of(page), re.M)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[0].read_text()
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", re.sub(r"`[^`\n]*`", "", prose_of(page))):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors_of(linked), f"{target}#{anchor}"
