@@ -1,7 +1,7 @@
 #include "diagnosis/warnings.h"
 
 static const struct {
-    enum warning warning;
+    enum sign warning;
     const char *sentence;
 } table[] = {
     {WARN_GZIP, "The body looks like gzip but was read as it is. Add the header Content-Encoding: "

@@ -8,7 +8,7 @@
 #include "text/utf8.h"
 
 /* Bits. An answer lists the lowest first. */
-enum warning {
+enum sign {
     WARN_GZIP = 1 << 0,
     WARN_ZSTD = 1 << 1,
     WARN_UNMARKED_UTF16 = 1 << 2,
