@@ -51,7 +51,8 @@ struct scope {
     const struct limits *limits;
     struct task *task; /* for work/pace.h; NULL outside a step */
     struct account memory, spool;
-    bool is_strict; /* a warning is a problem */
+    struct warning *warnings; /* base/warnings.h; those of the answer as a whole */
+    bool is_strict;           /* a warning is a problem */
     enum problem problem;
     char detail[MAX_DETAIL];
 };
