@@ -64,3 +64,10 @@ const char *warning_text(unsigned warnings) {
         row++;
     return table[row].sentence;
 }
+
+bool warn_of(struct scope *scope, struct warning **list, unsigned signs) {
+    for (; signs; signs &= signs - 1)
+        if (!warnings_add(scope, list, warning_text(signs)))
+            return false;
+    return true;
+}

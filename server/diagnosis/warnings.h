@@ -2,7 +2,7 @@
 #ifndef KMPD_DIAGNOSIS_WARNINGS_H
 #define KMPD_DIAGNOSIS_WARNINGS_H
 
-#include "base/scope.h"
+#include "base/warnings.h"
 #include "diagnosis/looks.h"
 #include "diagnosis/signatures.h"
 #include "text/utf8.h"
@@ -44,6 +44,8 @@ enum sign {
 
 /* The sentence for the lowest bit of `warnings`. */
 const char *warning_text(unsigned warnings);
+/* Adds the sentence for each bit of `signs` to a list, as warnings_add does. */
+bool warn_of(struct scope *scope, struct warning **list, unsigned signs);
 
 struct sniffer {
     unsigned wanted; /* the warnings that would make sense for this request */
