@@ -74,8 +74,21 @@ static kmp_status trace_spine(struct automaton *automaton, const struct key *key
     return KMP_OK;
 }
 
+static kmp_status reserve_groups(struct automaton *automaton, const struct blueprint *plan) {
+    size_t repeat = 1;
+    while (repeat < plan->count && plan->shared[repeat] < plan->keys[repeat].size)
+        repeat++;
+    if (repeat >= plan->count)
+        return KMP_OK;
+    automaton->other_bytes += plan->count * sizeof *automaton->after_group;
+    automaton->after_group = array_new(plan->count, sizeof *automaton->after_group);
+    return automaton->after_group ? KMP_OK : KMP_ERR_MEMORY;
+}
+
 static kmp_status build_list(struct automaton *automaton, struct blueprint *plan) {
     kmp_status status = order_keys(plan);
+    if (status == KMP_OK && plan->wants_groups)
+        status = reserve_groups(automaton, plan);
     if (status != KMP_OK)
         return status;
     uint64_t dense_bytes = dense_size(automaton, plan);
@@ -118,5 +131,6 @@ void automaton_free(struct automaton *automaton) {
     free(automaton->check);
     free(automaton->live);
     free(automaton->outputs);
+    free(automaton->after_group);
     free(automaton->spine);
 }

@@ -47,6 +47,7 @@ struct automaton {
     bool ascii_words[UNICODE_PAGE]; /* for word edges: Unicode's, and any that the caller adds */
 
     struct output *outputs; /* one per pattern */
+    uint32_t *after_group;  /* NULL unless some keys are equal; see groups.h */
     uint32_t longest_chain;
     uint32_t longest; /* the longest output length */
 
@@ -107,6 +108,7 @@ struct blueprint {
     kmp_admit_fn *admit;
     void *user;
     uint32_t *shared; /* for the builders: how many bytes each key shares with the one before it */
+    bool wants_groups;
 };
 
 static inline bool is_leftmost(unsigned flags) {

@@ -104,8 +104,9 @@ kmp_status loose_build(const kmp_list *patterns, const kmp_options *options, kmp
         return KMP_ERR_MEMORY;
     built->reading = reading_for(options->name.flags);
     built->blanks = kmp_list_new();
-    if (!built->blanks || !reading_skip(&built->reading, options->skip_chars, options->skip_size) ||
-        !code_set_add(&built->word_chars, options->word_chars, options->word_size))
+    if (!built->blanks ||
+        !reading_skip(&built->reading, options->skip_chars.bytes, options->skip_chars.size) ||
+        !code_set_add(&built->word_chars, options->word_chars.bytes, options->word_chars.size))
         return KMP_ERR_MEMORY;
     kmp_status status = spell_all(built, patterns, keys);
     if (options->name.flags & KMP_BY_LINE) { /* only now, since this is for the text alone */

@@ -112,8 +112,20 @@ static kmp_status respell(struct compilation *compilation, step_fn *step) {
 
 static kmp_status build_tables(struct compilation *compilation, struct key *keys) {
     kmp_matcher *matcher = compilation->matcher;
-    struct blueprint plan = {
-        keys, compilation->spelled->count, matcher->flags, admit_automaton, compilation, NULL};
+    bool is_framed = matcher->options.flags & KMP_FRAME_LINES;
+    struct blueprint plan = {.keys = keys,
+                             .count = compilation->spelled->count,
+                             .flags = matcher->flags,
+                             .admit = admit_automaton,
+                             .user = compilation};
+    plan.wants_groups = !is_leftmost(matcher->flags) && !is_framed &&
+                        (matcher->needs_judge || matcher->loose || (plan.flags & KMP_WHOLE_WORD));
+    enum edge_rule rule =
+        matcher->needs_judge && (matcher->options.flags & KMP_WHOLE_WORD) ? EDGE_WORD : EDGE_ANY;
+    matcher->keys = (struct key_table){.count = plan.count,
+                                       .common_rules = rules_of(rule, rule),
+                                       .left_mask = 1U << rule,
+                                       .right_mask = 1U << rule};
     list_keys(compilation->spelled, keys);
     kmp_status status = filter_build(&matcher->filter, &plan);
     matcher->bytes += matcher->filter.bytes;
@@ -122,7 +134,9 @@ static kmp_status build_tables(struct compilation *compilation, struct key *keys
         list_keys(compilation->spelled, keys);
     if (status == KMP_OK)
         status = automaton_build(&matcher->automaton, &plan);
-    if (status == KMP_OK && (matcher->options.flags & KMP_FRAME_LINES))
+    if (status == KMP_OK && matcher->automaton.after_group)
+        group_keys(&matcher->automaton, &matcher->keys);
+    if (status == KMP_OK && is_framed)
         cut_chains(&matcher->automaton, plan.count);
     matcher->bytes += matcher->automaton.bytes;
     return status;
@@ -176,6 +190,7 @@ kmp_status kmp_compile_with(const kmp_list *patterns, const kmp_options *options
     if (!built)
         return KMP_ERR_MEMORY;
     built->options = options->name;
+    built->unescape = options->unescape;
     built->needs_judge = options_need_judge(options);
     built->flags = options->name.flags &
                    (KMP_IGNORE_CASE | (built->needs_judge ? 0U : LEFTMOST_FLAGS | KMP_WHOLE_WORD));

@@ -4,17 +4,20 @@
 
 #include <stdatomic.h>
 
+#include "compile/groups.h"
 #include "compile/loose.h"
 #include "compile/spelling.h"
 
 struct kmp_matcher {
     struct automaton automaton;
+    struct key_table keys;
     struct filter filter;
     struct respelling respelling;
     struct loose *loose; /* NULL unless the text needs the reader */
     struct options_name options;
-    unsigned flags; /* those of the options that the automaton itself sees to */
-    bool needs_judge;
+    unsigned flags;   /* those of the options that the automaton itself sees to */
+    bool needs_judge; /* the automaton then knows of no mode and no words */
+    unsigned unescape;
     uint64_t bytes;
     atomic_size_t references;
 
@@ -30,6 +33,21 @@ struct kmp_matcher {
 static inline kmp_matcher *matcher_retain(kmp_matcher *matcher) {
     atomic_fetch_add(&matcher->references, 1);
     return matcher;
+}
+
+/* A LEFTMOST flag, or 0. */
+static inline unsigned matcher_mode(const kmp_matcher *matcher) {
+    return matcher->options.flags & LEFTMOST_FLAGS;
+}
+
+/* The word characters beside Unicode's. NULL if no key has a rule for an edge. */
+static inline const struct code_set *matcher_word_chars(const kmp_matcher *matcher) {
+    return keys_have_rules(&matcher->keys) ? &matcher->loose->word_chars : NULL;
+}
+
+/* How many bytes at each end of a key are the LF of KMP_FRAME_LINES. Its edges lie inside them. */
+static inline unsigned matcher_frame(const kmp_matcher *matcher) {
+    return (matcher->options.flags & KMP_FRAME_LINES) != 0;
 }
 
 /* Whether it matches whole characters, so that the text passes the character stage. */

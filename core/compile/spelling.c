@@ -115,8 +115,8 @@ kmp_status spell_word_edges(const kmp_list *patterns, const kmp_options *options
                             struct automaton *automaton) {
     for (uint32_t code = 0; code < COUNT_OF(automaton->ascii_words); code++)
         automaton->ascii_words[code] = unicode_is_word(code);
-    for (size_t i = 0; i < options->word_size; i++)
-        automaton->ascii_words[options->word_chars[i]] = true;
+    for (size_t i = 0; i < options->word_chars.size; i++)
+        automaton->ascii_words[options->word_chars.bytes[i]] = true;
     if (options->name.flags & KMP_BY_LINE) /* a line's end is the end of its words */
         automaton->ascii_words['\n'] = automaton->ascii_words['\r'] = false;
     return spell_each(patterns, write_word_edges, automaton, spelled);

@@ -5,10 +5,12 @@
 #ifndef KMP_OFFSET_MAP_H
 #define KMP_OFFSET_MAP_H
 
-#include "base.h"
+#include "text/reading.h"
 
 /* A span is the start, a bit that says that a space was read just before, and the size. */
 enum { SPAN_AFTER_SPACE = 0x80, SPAN_SIZE_MASK = 0x7F, SPAN_SHIFT = 8 };
+
+_Static_assert((int)MAX_CHARACTER <= (int)SPAN_SIZE_MASK, "a span must hold any character's size");
 
 struct offset_map {
     uint64_t read, sent; /* how far both texts have come */
