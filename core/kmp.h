@@ -20,7 +20,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-#define KMP_VERSION "1.1.0"
+#define KMP_VERSION "1.2.0"
 
 typedef enum {
     KMP_OK = 0,
@@ -85,7 +85,8 @@ enum {
     /* No match holds a line end: the text's CR and LF are never dropped, collapsed or part of a
      * word, and patterns that hold one, as read, are taken out of the list. */
     KMP_BY_LINE = 16384,
-    /* With that: each pattern is searched between two LFs, and of equal ones only one. */
+    /* With KMP_BY_LINE, for whole lines: each pattern is searched with an LF before and after it.
+     * If several patterns are equal, only the first is reported. */
     KMP_FRAME_LINES = 32768
 };
 
@@ -236,6 +237,21 @@ typedef bool kmp_rewrite_fn(void *user, uint32_t pattern, kmp_rewrite *rewrite);
 
 /* As kmp_stream_replace, with replacements that the caller makes up. */
 kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text);
+
+/* A step from the text to what it becomes. The first three pass over the text's next bytes. */
+typedef enum {
+    KMP_KEEP,         /* they are part of no match */
+    KMP_KEEP_MATCHED, /* they are part of a match that keeps its text */
+    KMP_DROP,
+    KMP_PUT_BEFORE, /* new bytes, which go with the text's next byte */
+    KMP_PUT_AFTER   /* new bytes, which go with the byte that was passed last */
+} kmp_edit;
+
+typedef bool kmp_edit_fn(void *user, kmp_edit edit, const void *bytes, size_t size);
+
+/* Makes a stream that replaces tell `on_edit` each step, instead of calling `on_text`. This is for
+ * a caller that holds the text in another form, such as with its escapes. */
+kmp_status kmp_stream_edit(kmp_stream *stream, kmp_edit_fn *on_edit);
 
 /* How far the replaced stretch goes on after an occurrence. */
 typedef enum {

@@ -17,7 +17,9 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
                                        [KMP_COUNTS] = 1,
                                        [KMP_RESUMABLE] = 1,
                                        [KMP_KERNEL] = KMP_KERNEL_NEON,
-                                       [KMP_FOLLOW] = 1};
+                                       [KMP_FOLLOW] = 1,
+                                       [KMP_MODE] = 0,
+                                       [KMP_ANY_MATCH] = 1};
     if (stream->phase != STREAM_NEW || (size_t)option >= COUNT_OF(highest) ||
         value > highest[option])
         return KMP_ERR_ARGUMENT;
@@ -90,4 +92,22 @@ kmp_status kmp_stream_replace(kmp_stream *stream, const kmp_list *replacements, 
 
 kmp_status kmp_stream_rewrite(kmp_stream *stream, kmp_rewrite_fn *rewrite, kmp_text_fn *on_text) {
     return rewrite ? set_replacer(stream, NULL, false, rewrite, on_text) : KMP_ERR_ARGUMENT;
+}
+
+kmp_status kmp_stream_edit(kmp_stream *stream, kmp_edit_fn *on_edit) {
+    if (stream->phase != STREAM_NEW || !stream_replaces(stream))
+        return KMP_ERR_ARGUMENT;
+    stream->replacer.on_edit = on_edit;
+    return KMP_OK;
+}
+
+kmp_status kmp_stream_add(kmp_stream *stream, kmp_matcher *matcher) {
+    (void)stream, (void)matcher;
+    return KMP_ERR_ARGUMENT;
+}
+
+kmp_status kmp_stream_extend(kmp_stream *stream, kmp_extension extension, const void *bytes,
+                             size_t size) {
+    (void)stream, (void)extension, (void)bytes, (void)size;
+    return KMP_ERR_ARGUMENT;
 }

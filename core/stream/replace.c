@@ -2,8 +2,11 @@
 
 #include "list.h"
 
-static void write_out(struct replacer *replacer, const void *bytes, size_t size) {
-    if (size && replacer->status == KMP_OK && !replacer->on_text(replacer->user, bytes, size))
+static void write_out(struct replacer *replacer, kmp_edit edit, const void *bytes, size_t size) {
+    if (size == 0 || replacer->status != KMP_OK)
+        return;
+    if (replacer->on_edit ? !replacer->on_edit(replacer->user, edit, bytes, size)
+                          : edit != KMP_DROP && !replacer->on_text(replacer->user, bytes, size))
         replacer->status = KMP_ERR_STOPPED;
 }
 
@@ -15,18 +18,25 @@ static void write_masks(struct replacer *replacer, const uint8_t *bytes, size_t 
                      size);
     open->recent = position.recent;
     for (uint64_t i = 0; i < position.units; i++)
-        write_out(replacer, open->tail, open->tail_size);
+        write_out(replacer, KMP_PUT_BEFORE, open->tail, open->tail_size);
+    write_out(replacer, KMP_DROP, bytes, size);
 }
 
+/* With FILL_CLOSED, the text lies between matches. */
 static void fill_to(struct replacer *replacer, enum filling filling, uint64_t end) {
+    static const kmp_edit edits[] = {
+        [FILL_CLOSED] = KMP_KEEP, [FILL_NOTHING] = KMP_DROP, [FILL_TEXT] = KMP_KEEP_MATCHED};
     while (replacer->written < end) {
         const uint8_t *bytes;
         size_t size = window_span(replacer->window, replacer->written, end, &bytes);
-        replacer->written += size;
-        if (filling == FILL_TEXT)
-            write_out(replacer, bytes, size);
-        else if (filling == FILL_MASK)
+        if (filling != FILL_MASK) {
+            write_out(replacer, edits[filling], bytes, size);
+        } else {
+            /* As an edit, each mask stands by its own character. */
+            size = replacer->on_edit ? utf8_decode(bytes, size).size : size;
             write_masks(replacer, bytes, size);
+        }
+        replacer->written += size;
     }
 }
 
@@ -36,7 +46,7 @@ static void close_replacement(struct replacer *replacer) {
         return;
     fill_to(replacer, open->filling, open->end);
     if (open->filling != FILL_MASK)
-        write_out(replacer, open->tail, open->tail_size);
+        write_out(replacer, KMP_PUT_AFTER, open->tail, open->tail_size);
     *open = (struct replacement){0};
 }
 
@@ -48,7 +58,7 @@ static void begin_listed(struct replacer *replacer, const kmp_match *match) {
         replacer->open = (struct replacement){FILL_MASK, match->end, bytes, size, 0};
         return;
     }
-    write_out(replacer, bytes, size);
+    write_out(replacer, KMP_PUT_BEFORE, bytes, size);
     replacer->open = (struct replacement){.filling = FILL_NOTHING, .end = match->end};
 }
 
@@ -58,7 +68,7 @@ static void begin_rewritten(struct replacer *replacer, const kmp_match *match) {
         replacer->status = KMP_ERR_STOPPED;
     if (replacer->status != KMP_OK)
         return;
-    write_out(replacer, rewrite.before, rewrite.before_size);
+    write_out(replacer, KMP_PUT_BEFORE, rewrite.before, rewrite.before_size);
     replacer->open = (struct replacement){rewrite.keeps_text ? FILL_TEXT : FILL_NOTHING, match->end,
                                           rewrite.after, rewrite.after_size, 0};
 }
@@ -68,7 +78,7 @@ void replacer_replace(struct replacer *replacer, const kmp_match *match) {
     /* Two matches can lie in one ligature, which is replaced once. */
     if (match->end <= replacer->written)
         return;
-    fill_to(replacer, FILL_TEXT, match->start);
+    fill_to(replacer, FILL_CLOSED, match->start);
     (replacer->rewrite ? begin_rewritten : begin_listed)(replacer, match);
     if (!replacer->joins)
         close_replacement(replacer);
@@ -96,7 +106,7 @@ void replacer_settle(struct replacer *replacer, uint64_t settled) {
     const struct replacement *open = &replacer->open;
     if (settled >= open->end) {
         close_replacement(replacer);
-        fill_to(replacer, FILL_TEXT, settled);
+        fill_to(replacer, FILL_CLOSED, settled);
     } else {
         fill_to(replacer, open->filling, open->end);
         keep_tail(replacer);

@@ -26,6 +26,7 @@ struct replacer {
     kmp_rewrite_fn *rewrite; /* or this */
     bool joins;              /* matches are runs */
     kmp_text_fn *on_text;    /* NULL if the stream does not replace */
+    kmp_edit_fn *on_edit;    /* if not NULL, is called instead */
     void *user;
 
     kmp_status status;
