@@ -10,9 +10,6 @@
 
 enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
 
-const uint8_t json_short_escapes[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
-                                         ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
-
 struct checker {
     uint8_t *at, *end;
     uint64_t depth_left, strings;
@@ -43,37 +40,18 @@ static bool take_token(struct checker *checker, const char *text) {
     return take(checker, text);
 }
 
-long json_unicode_escape(const uint8_t *at, const uint8_t *end) {
-    if (end - at < UNICODE_ESCAPE_SIZE || at[0] != '\\' || at[1] != 'u')
-        return -1;
-    long value = 0;
-    for (size_t i = 2; i < UNICODE_ESCAPE_SIZE; i++) {
-        if (!isxdigit(at[i]))
-            return -1;
-        value = value * 16 + (at[i] <= '9' ? at[i] - '0' : (at[i] | 0x20) - 'a' + 10);
-    }
-    return value;
-}
-
 static bool check_escape(struct checker *checker) {
-    uint8_t *at = checker->at;
-    if (checker->end - at >= 2 && json_short_escapes[at[1]]) {
-        checker->at += 2;
-        return true;
-    }
-    long value = json_unicode_escape(at, checker->end);
-    if (value < 0)
-        return fault(checker,
-                     "a bad escape; write a backslash as \\\\, and \\u with four hex digits");
-    bool is_surrogate = value >> 11 == 0xD800 >> 11;
-    if (is_surrogate &&
-        (value >= 0xDC00 ||
-         (json_unicode_escape(at + UNICODE_ESCAPE_SIZE, checker->end) & ~0x3FFL) != 0xDC00))
+    struct json_escape escape = json_escape_at(checker->at, checker->end);
+    if (!escape.size)
+        return fault(checker, BAD_ESCAPE);
+    if (is_surrogate(escape.code))
         return fault(checker,
                      "half of a surrogate pair; send whole characters, or bytes in base64");
-    if (value == 0)
-        memset(at, NUL_STAND_IN, UNICODE_ESCAPE_SIZE);
-    checker->at += is_surrogate ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
+    if (escape.code == 0) {
+        memset(checker->at, NUL_STAND_IN, escape.size);
+        checker->survey.has_nul = true;
+    }
+    checker->at += escape.size;
     return true;
 }
 
@@ -119,8 +97,7 @@ static bool check_string(struct checker *checker) {
     for (uint8_t *first = checker->at;;) {
         checker->at = skip_plain(checker->at, checker->end);
         if (checker->at == checker->end || *checker->at < ' ')
-            return fault(checker,
-                         "a raw control character in a string; write it as \\n, \\t or \\u00XX");
+            return fault(checker, RAW_CONTROL);
         if (*checker->at == '"')
             return end_string(&checker->survey, first, checker->last_quote = checker->at++);
         if (!(*checker->at == '\\' ? check_escape(checker) : check_characters(checker)))

@@ -1,6 +1,7 @@
 #include "json/tree.h"
 
-#include "base/vector.h"
+#include <ctype.h>
+
 #include "text/utf8.h"
 #include "work/pace.h"
 #include "json/check.h"
@@ -11,12 +12,29 @@ enum {
     NODE_BYTES = 128 /* a node and its string, with malloc's overhead */
 };
 
+#define SHELL_ADVICE                                                                               \
+    "It has no double quotes, so a shell may have removed them. Put the JSON in a file and send "  \
+    "that, as with curl --json @body.json."
+
+/* As {pattern:a}, or from cmd.exe '{pattern:a}'. */
+static bool lost_its_quotes(const struct buffer *body, const uint8_t *first) {
+    struct bytes rest =
+        bytes_after((struct bytes){body->data, body->size}, (size_t)(first - body->data));
+    rest = bytes_after(rest, rest.size && rest.data[0] == '\'');
+    if (rest.size == 0 || rest.data[0] != '{' || memchr(rest.data, '"', rest.size))
+        return false;
+    rest = trim(bytes_after(rest, 1));
+    return rest.size && (isalpha(rest.data[0]) || rest.data[0] == '\\');
+}
+
 static bool accept_survey(struct scope *scope, const struct json_survey *survey,
                           const struct buffer *body, const uint8_t *first, const char *hint) {
     if (survey->fault)
         return refuse(scope, PROBLEM_JSON, "The body is not valid JSON at byte %td: %s. %s",
                       survey->at - body->data, survey->fault,
-                      survey->at - first > 1 && *first == '{' ? "Correct it there." : hint);
+                      lost_its_quotes(body, first)              ? SHELL_ADVICE
+                      : survey->at - first > 1 && *first == '{' ? "Correct it there."
+                                                                : hint);
     /* The longest lists, of patterns and of their replacements, and some options. */
     return survey->nodes <= 2 * scope->limits->max_patterns + 100 ||
            refuse(scope, PROBLEM_TOO_LARGE,
@@ -61,6 +79,7 @@ bool json_tree_parse(struct json_tree *tree, struct scope *scope, struct buffer 
     while (first < end && is_blank(*first))
         first++;
     struct json_survey survey = json_check(first, end, scope->limits->max_json_depth);
+    tree->has_nul = survey.has_nul;
     bool lifts = survey.longest_size >= max_u64(body->size / 2, SHORTEST_LIFTED);
     survey.nodes -= lifts ? survey.longest_entries : 0;
     if (!accept_survey(scope, &survey, body, first, hint) ||
@@ -83,66 +102,26 @@ void json_tree_free(struct json_tree *tree) {
     *tree = (struct json_tree){0};
 }
 
-/* These read one checked escape or stand-in, write what it means, and return its size. */
-typedef size_t expand_fn(const uint8_t *in, const uint8_t *end, uint8_t **out);
-
-static size_t expand_nul(const uint8_t *in, const uint8_t *end, uint8_t **out) {
-    (void)in, (void)end;
-    *(*out)++ = 0;
-    return UNICODE_ESCAPE_SIZE;
-}
-
-static size_t expand_escape(const uint8_t *in, const uint8_t *end, uint8_t **out) {
-    if (in[1] != 'u') {
-        *(*out)++ = json_short_escapes[in[1]];
-        return 2;
+/* In place. Returns the new size. */
+static size_t restore_nuls(uint8_t *text, size_t size) {
+    size_t kept = 0;
+    for (size_t at = 0; at < size; kept++) {
+        bool is_nul = text[at] == NUL_STAND_IN;
+        text[kept] = is_nul ? 0 : text[at];
+        at += is_nul ? UNICODE_ESCAPE_SIZE : 1;
     }
-    long code = json_unicode_escape(in, end);
-    bool is_pair = code >> 10 == 0xD800 >> 10;
-    if (is_pair)
-        code = 0x10000 + (code - 0xD800) * 0x400 +
-               json_unicode_escape(in + UNICODE_ESCAPE_SIZE, end) - 0xDC00;
-    *out += utf8_encode((uint32_t)code, *out);
-    return is_pair ? 2 * UNICODE_ESCAPE_SIZE : UNICODE_ESCAPE_SIZE;
+    return kept;
 }
 
-/* Moves what comes before the next `marker` down to `out`, and returns its size. Lines are too
- * short to be worth a call of memchr and one of memmove. */
-ALWAYS_INLINE size_t move_plain(uint8_t *out, const uint8_t *in, size_t size, uint8_t marker) {
-    size_t done = 0;
-    for (; size - done >= VECTOR_SIZE; done += VECTOR_SIZE) {
-        byte_vector bytes = vector_at(in + done);
-        size_t plain = vector_first((byte_vector)(bytes == marker));
-        if (plain < VECTOR_SIZE &&
-            in - out < VECTOR_SIZE) { /* a whole store would hit the escape */
-            memmove(out + done, in + done, plain);
-            return done + plain;
-        }
-        memcpy(out + done, &bytes, sizeof bytes);
-        if (plain < VECTOR_SIZE)
-            return done + plain;
-    }
-    for (; done < size && in[done] != marker; done++)
-        out[done] = in[done];
-    return done;
+static struct bytes with_nuls(const struct json_tree *tree, uint8_t *text, size_t size) {
+    return (struct bytes){text, tree->has_nul ? restore_nuls(text, size) : size};
 }
 
-/* In place, at each `marker`. Returns the new size. */
-ALWAYS_INLINE size_t expand_all(uint8_t *text, size_t size, uint8_t marker, expand_fn *expand) {
-    const uint8_t *end = text + size;
-    uint8_t *out = memchr(text, marker, size);
-    for (const uint8_t *in = out; in && in < end;) {
-        in += expand(in, end, &out);
-        size_t plain = move_plain(out, in, (size_t)(end - in), marker);
-        in += plain;
-        out += plain;
-    }
-    return out ? (size_t)(out - text) : size;
-}
-
-static struct bytes unescape(uint8_t *text, size_t size) {
-    size = expand_all(text, size, '\\', expand_escape);
-    return (struct bytes){text, expand_all(text, size, NUL_STAND_IN, expand_nul)};
+static struct bytes unescape(const struct json_tree *tree, uint8_t *text, size_t size) {
+    uint8_t *escapes = memchr(text, '\\', size);
+    size_t plain = escapes ? (size_t)(escapes - text) : size;
+    return with_nuls(tree, text,
+                     plain + json_unescape((struct bytes){escapes, size - plain}, escapes));
 }
 
 static bool stands_in(const char *string) {
@@ -151,9 +130,8 @@ static bool stands_in(const char *string) {
 
 struct bytes json_tree_string(const struct json_tree *tree, char *string) {
     uint8_t *text = (uint8_t *)string;
-    return stands_in(string)
-               ? unescape(tree->lifted, tree->lifted_size)
-               : (struct bytes){text, expand_all(text, strlen(string), NUL_STAND_IN, expand_nul)};
+    return stands_in(string) ? unescape(tree, tree->lifted, tree->lifted_size)
+                             : with_nuls(tree, text, strlen(string));
 }
 
 struct json_strings json_strings_of(const struct json_tree *tree, const cJSON *list) {
@@ -186,6 +164,6 @@ bool json_strings_next(struct json_strings *strings, struct bytes *string) {
     uint8_t *end = closing_quote(first);
     bool is_last = end == tree->lifted + tree->lifted_size;
     strings->lifted = is_last ? NULL : (uint8_t *)rawmemchr(end + 1, '"') + 1;
-    *string = unescape(first, (size_t)(end - first));
+    *string = unescape(tree, first, (size_t)(end - first));
     return true;
 }

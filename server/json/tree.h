@@ -15,6 +15,7 @@ struct json_tree {
     uint8_t *lifted;
     size_t lifted_size;
     bool lifted_is_list;
+    bool has_nul; /* in some string */
 };
 
 /* Takes `body` over. `hint` is the advice for a body that does not even begin like an object. */
