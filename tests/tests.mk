@@ -2,7 +2,7 @@
 # make test-all       those, and all that need a browser, a server or a packaging tool
 # make test-asan      the core, HTTP and PostgreSQL tests under AddressSanitizer and UBSan
 # make test-tsan      the concurrent tests under ThreadSanitizer
-# make test-cross     the property tests on NEON, and on an x86-64 without SSSE3, in qemu
+# make test-cross     the property tests on NEON and on older x86-64, and gzip on arm64, in qemu
 # make test-debian13  the HTTP tests in a Debian 13 root (needs root)
 # make test-bare      the package, make run and make test in a bare Debian (needs root)
 # make fuzz           each fuzz target for FUZZ_SECONDS
@@ -53,8 +53,9 @@ test-tsan:
 
 test-cross:
 	@$(NEED) build cross
-	@$(SUBMAKE) -s BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc $(BUILD)/arm64/tests/core/cross
-	@$(RUN_JOBS) neon.emulated portable.emulated sse.emulated
+	@$(SUBMAKE) -s BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc $(BUILD)/arm64/tests/cross/gzip \
+		$(BUILD)/arm64/tests/core/cross
+	@$(RUN_JOBS) neon.emulated portable.emulated sse.emulated gzip.emulated
 
 EMULATE_neon = qemu-aarch64 $(BUILD)/arm64
 EMULATE_portable = qemu-x86_64 -cpu qemu64 $(BUILD)
@@ -62,6 +63,17 @@ EMULATE_sse = qemu-x86_64 -cpu core2duo $(BUILD)
 
 %.emulated: $(BUILD)/tests/core/cross
 	$(EMULATE_$*)/tests/core/cross $*
+
+gzip.emulated:
+	qemu-aarch64 -L /usr/aarch64-linux-gnu $(BUILD)/arm64/tests/cross/gzip
+
+# The headers of these are the same for all architectures.
+$(BUILD)/libraries:
+	tests/cross/unpack-arm64.sh $@ libisal2 zlib1g
+
+$(BUILD)/tests/cross/gzip: $(call objects_of,tests/cross/gzip.c server/input/gzip.c) | $(BUILD)/libraries
+	$(LINK) $^ $$(find $| -name libisal.so.2 -o -name libz.so.1) -o $@ \
+		$(foreach top,lib usr/lib,-Wl,-rpath,$(abspath $|)/$(top)/aarch64-linux-gnu)
 
 daemons: $(BUILD)/kmpd $(BUILD)/tests/kmpd-faulty
 core-tests: $(CORE_TESTS:%=%.run)
