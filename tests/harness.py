@@ -137,6 +137,13 @@ class Client:
         client.sendall(first_bytes)
         return client
 
+    def refuses_connections(self):
+        try:
+            self.connect().close()
+        except ConnectionError:
+            return True
+        return False
+
     def begin_upload(self, path, first_piece=b""):
         head = f"POST {path} HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n".encode()
         return self.connect(head + (chunk(first_piece) if first_piece else b""))

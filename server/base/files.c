@@ -96,3 +96,9 @@ char *read_text_file(const char *what, const char *path) {
     size_t mark = utf8_mark_size((const uint8_t *)text, (size_t)size);
     return memmove(text, text + mark, (size_t)size - mark + 1);
 }
+
+bool can_read_again(const char *what, const char *path) {
+    struct stat status;
+    return stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
+           log_error("cannot read the %s %s again: it is no regular file", what, path);
+}

@@ -20,5 +20,8 @@ bool is_out_of_space(int error);
 /* A small text file that the setting `what` names, without its byte-order mark. The caller frees
  * it. On failure it says why in one line and returns NULL. */
 char *read_text_file(const char *what, const char *path);
+/* False, with a line that says so, for a pipe: it was read once, and another try could wait for
+ * ever. */
+bool can_read_again(const char *what, const char *path);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include <stdarg.h>
 
+#include "base/warnings.h"
+
 /* Memory is drawn in steps of this size, so that small charges touch nothing shared. */
 #define MEMORY_STEP (16 * KIB)
 
@@ -129,6 +131,7 @@ void scope_refund_spool(struct scope *scope, uint64_t bytes) {
 }
 
 void scope_settle(struct scope *scope) {
+    warnings_clear(scope, &scope->warnings);
     scope->memory.used = 0;
     give_back(&scope->memory);
     scope_refund_spool(scope, scope->spool.used);

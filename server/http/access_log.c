@@ -4,11 +4,13 @@
 #include <fcntl.h>
 #include <netdb.h>
 #include <poll.h>
+#include <pthread.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "base.h"
 #include "base/clock.h"
-#include "base/files.h"
 #include "base/log.h"
 
 static int open_log(const char *path, int flags) {
@@ -23,8 +25,7 @@ bool access_log_open(const char *path, int *file) {
     return !path || *file >= 0;
 }
 
-/* The descriptor keeps its number, so writers need no lock. A pipe with no reader must not block.
- */
+/* The descriptor keeps its number, for the writers. A pipe with no reader must not block. */
 bool access_log_reopen(const char *path, int file) {
     if (strcmp(path, "-") == 0)
         return true;
@@ -34,6 +35,28 @@ bool access_log_reopen(const char *path, int file) {
     bool is_replaced = dup3(fresh, file, O_CLOEXEC) >= 0;
     close(fresh);
     return is_replaced;
+}
+
+/* Removes the last `size` bytes, unless another process has written after them. */
+static bool take_back(int file, off_t size) {
+    struct stat status;
+    off_t end = lseek(file, 0, SEEK_CUR);
+    return fstat(file, &status) == 0 && status.st_size == end && ftruncate(file, end - size) == 0 &&
+           lseek(file, end - size, SEEK_SET) >= 0;
+}
+
+/* A full disk or a stalled pipe is no reason to stop serving, so the line is then dropped. A part
+ * of it that cannot be taken back is at least ended before the next line. */
+static void write_whole_or_drop(int file, const char *line) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static bool is_mid_line;
+    pthread_mutex_lock(&lock);
+    if (poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, 0) > 0 &&
+        (!is_mid_line || write(file, "\n", 1) == 1)) {
+        ssize_t size = (ssize_t)strlen(line), written = write(file, line, (size_t)size);
+        is_mid_line = written > 0 && written < size && !take_back(file, written);
+    }
+    pthread_mutex_unlock(&lock);
 }
 
 void access_log_write(int file, const struct access *access) {
@@ -53,7 +76,5 @@ void access_log_write(int file, const struct access *access) {
                    stamp, now.tv_nsec / 1000000, client, access->method, access->route,
                    access->status, access->bytes_in, access->bytes_out,
                    (double)access->micros / MICROS_PER_SECOND);
-    /* A full disk or a stalled pipe is no reason to stop serving, so the line is then dropped. */
-    if (poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, 0) > 0)
-        (void)write_all(file, line, strlen(line));
+    write_whole_or_drop(file, line);
 }

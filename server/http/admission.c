@@ -36,6 +36,7 @@ void *admit_url(void *unused, const char *url, struct MHD_Connection *http) {
     if (is_microhttpd_1())
         MHD_set_connection_value(http, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST, stand_in_host);
     connection->path_has_nul = memmem(url, strcspn(url, "?"), "%00", 3) != NULL;
+    connection->query_has_plus = strchr(strchrnul(url, '?'), '+') != NULL;
     if (url_fits(url))
         return NULL;
     response_send_problem(connection, &(struct reply){0}, PROBLEM_URL_TOO_LONG,
@@ -105,6 +106,13 @@ static const struct route *find_route(const struct route *const *routes, const c
     return found;
 }
 
+/* A path that leads nowhere is a 404 for any token. */
+static enum role role_for(const struct route *route) {
+    bool only_searches = !route || route->label == LABEL_MATCH || route->label == LABEL_REPLACE ||
+                         route->label == LABEL_GREP || route->label == LABEL_ANALYZE;
+    return only_searches ? ROLE_SEARCHER : ROLE_OWNER;
+}
+
 static bool check_connection(struct scope *scope, const struct connection *connection) {
     if (connection->is_surplus)
         return refuse(
@@ -136,6 +144,9 @@ static bool refuse_method(struct request *request, const struct route *of_path,
                        "In a browser, use the playground at /. Or POST the text: curl "
                        "'localhost:8080%s%s' -d 'some text'",
                        of_path->path, example_ending(of_path));
+    else if (of_path->label == LABEL_SETS)
+        (void)snprintf(advice, sizeof advice,
+                       "To store or change a set, name it: PUT, PATCH or DELETE /sets/NAME.");
     else
         (void)snprintf(advice, sizeof advice, "With curl, add -X %s.",
                        !has_body && strstr(admission->allowed, "GET") ? "GET" : of_path->method);
@@ -199,6 +210,7 @@ bool admit(const struct door *door, const struct connection *connection,
     struct headers *headers = &request->headers;
     struct MHD_Connection *http = connection->http;
     request->path = without_origin(admission->target);
+    request->query_has_plus = connection->query_has_plus;
     headers->is_http_1_0 = admission->is_http_1_0;
     const struct route *of_path = find_route(door->routes, request->path, admission);
     MHD_get_connection_values_n(http, MHD_HEADER_KIND, take_header, request);
@@ -207,7 +219,8 @@ bool admit(const struct door *door, const struct connection *connection,
         of_path = admission->route = &preflight_route;
     bool is_public = of_path && of_path->is_public;
     if (!headers_end(headers, scope) || !check_connection(scope, connection) ||
-        !(is_public || auth_check_token(&door->auth, scope, headers->authorization)) ||
+        !(is_public ||
+          auth_check_token(&door->auth, scope, headers->authorization, role_for(of_path))) ||
         !check_route(request, of_path, admission))
         return false;
     request->sets_refusal = auth_sets_refusal(&door->auth, headers->host);

@@ -7,7 +7,34 @@
 #include "base/files.h"
 #include "base/log.h"
 
-static bool set_token(struct auth *auth, const char *text, const char *setting) {
+struct digests {
+    uint8_t of[ROLES][KMP_DIGEST_SIZE];
+};
+
+static const char *const file_settings[ROLES] = {"auth-token-file", "search-token-file"};
+
+static struct digests digests_of(const struct auth *auth) {
+    struct digests digests;
+    for (size_t role = 0; role < ROLES; role++)
+        for (size_t i = 0; i < KMP_DIGEST_SIZE; i++)
+            digests.of[role][i] = auth->digests[role][i];
+    return digests;
+}
+
+static bool use_digests(struct auth *auth, const struct digests *digests) {
+    if (memcmp(digests->of[ROLE_OWNER], digests->of[ROLE_SEARCHER], KMP_DIGEST_SIZE) == 0)
+        return log_error("search-token is the same as auth-token, and so could change sets; "
+                         "`openssl rand -hex 32` makes another");
+    for (size_t role = 0; role < ROLES; role++)
+        for (size_t i = 0; i < KMP_DIGEST_SIZE; i++)
+            auth->digests[role][i] = digests->of[role][i];
+    return true;
+}
+
+/* With no text, the digest stays. */
+static bool take_token(const char *setting, const char *text, uint8_t *digest) {
+    if (!text)
+        return true;
     struct bytes token = trim(bytes_of(text));
     size_t printable = 0;
     while (printable < token.size && isgraph(token.data[printable]))
@@ -15,18 +42,32 @@ static bool set_token(struct auth *auth, const char *text, const char *setting) 
     if (token.size == 0 || printable < token.size)
         return log_error(
             "%s must hold one word of printable ASCII; `openssl rand -hex 32` makes one", setting);
-    uint8_t digest[KMP_DIGEST_SIZE];
     kmp_digest(token.data, token.size, digest);
-    for (size_t i = 0; i < sizeof digest; i++)
-        auth->token_digest[i] = digest[i];
     return true;
 }
 
-bool auth_read_token(struct auth *auth, const char *path) {
-    char *text = read_text_file("auth-token-file", path);
-    bool loaded = text && set_token(auth, text, "auth-token-file");
+static bool read_token(enum role role, const char *path, struct digests *digests) {
+    if (!path)
+        return true;
+    char *text = read_text_file(file_settings[role], path);
+    bool loaded = text && take_token(file_settings[role], text, digests->of[role]);
     free(text);
     return loaded;
+}
+
+bool auth_reload(struct auth *auth, const struct settings *settings) {
+    const char *paths[ROLES] = {settings->auth_token_file, settings->search_token_file};
+    struct digests digests = digests_of(auth);
+    bool is_whole = true;
+    for (enum role role = 0; role < ROLES; role++)
+        if (paths[role])
+            is_whole &= can_read_again(file_settings[role], paths[role]) &&
+                        read_token(role, paths[role], &digests);
+    return (!auth->has_token || use_digests(auth, &digests)) && is_whole;
+}
+
+bool auth_read_token(struct auth *auth, const char *path) {
+    return auth_reload(auth, &(struct settings){.auth_token_file = (char *)path});
 }
 
 static bool check_allowed_hosts(const char *setting) {
@@ -42,27 +83,37 @@ static bool check_allowed_hosts(const char *setting) {
 bool auth_load(struct auth *auth, const struct settings *settings) {
     auth->has_token = settings->auth_token || settings->auth_token_file;
     auth->allowed_hosts = settings->allowed_hosts;
+    struct digests digests = {0};
     return check_allowed_hosts(settings->allowed_hosts) &&
-           (settings->auth_token_file
-                ? auth_read_token(auth, settings->auth_token_file)
-                : !settings->auth_token || set_token(auth, settings->auth_token, "auth-token"));
+           take_token("auth-token", settings->auth_token, digests.of[ROLE_OWNER]) &&
+           take_token("search-token", settings->search_token, digests.of[ROLE_SEARCHER]) &&
+           read_token(ROLE_OWNER, settings->auth_token_file, &digests) &&
+           read_token(ROLE_SEARCHER, settings->search_token_file, &digests) &&
+           (!auth->has_token || use_digests(auth, &digests));
 }
 
-bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes authorization) {
+bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes authorization,
+                      enum role needed) {
     if (!auth->has_token)
         return true;
     if (!bytes_equal_any_case(take_until(&authorization, ' '), "Bearer"))
         return refuse(scope, PROBLEM_UNAUTHORIZED,
                       "This server needs a token. Send the header Authorization: Bearer TOKEN.");
     /* Comparing digests hides the token's length as well as its bytes. */
-    uint8_t digest[KMP_DIGEST_SIZE], wanted[KMP_DIGEST_SIZE];
+    uint8_t digest[KMP_DIGEST_SIZE];
     struct bytes token = trim(authorization);
     kmp_digest(token.data, token.size, digest);
-    for (size_t i = 0; i < sizeof wanted; i++)
-        wanted[i] = auth->token_digest[i];
-    return sodium_memcmp(digest, wanted, sizeof digest) == 0 ||
-           refuse(scope, PROBLEM_UNAUTHORIZED,
-                  "The bearer token is wrong. Send the one that the server was started with.");
+    struct digests wanted = digests_of(auth);
+    if (sodium_memcmp(digest, wanted.of[ROLE_OWNER], sizeof digest) == 0)
+        return true;
+    if (sodium_memcmp(digest, wanted.of[ROLE_SEARCHER], sizeof digest) != 0)
+        return refuse(scope, PROBLEM_UNAUTHORIZED,
+                      "The bearer token is wrong. Send the one that the server was started with.");
+    return needed == ROLE_SEARCHER ||
+           refuse(
+               scope, PROBLEM_FORBIDDEN,
+               "This is the search-token, which opens only /match, /replace, /grep and /analyze. "
+               "Send the server's auth-token instead.");
 }
 
 /* Without its port, and without the dot that may end a full name. */

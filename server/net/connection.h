@@ -42,7 +42,7 @@ struct connection {
     void *user;
     bool wants_ticks;
     bool has_unread; /* a request has begun and is not read to its end */
-    bool path_has_nul;
+    bool path_has_nul, query_has_plus;
     bool is_surplus; /* past the limit: it only gets to hear a 503 */
 
     struct connections *all;

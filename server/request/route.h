@@ -16,6 +16,7 @@ struct request {
     struct options options;
     struct body body;
     struct reply reply;
+    bool query_has_plus; /* as sent, so a value may hold a space that was meant as a + */
     bool needs_tending;
     void *state; /* the route's own; zeroed at first */
     struct scope scope;

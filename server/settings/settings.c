@@ -228,7 +228,8 @@ static enum source source_of(const struct loader *loader, const char *name) {
     return loader->sources[find_setting(name, strlen(name)) - setting_table];
 }
 
-/* The shares leave room for what is not counted: the program, its threads, and sockets' buffers. */
+/* These fractions leave room for what is not counted: the program, its threads, and sockets'
+ * buffers. */
 static void fit_memory(const struct loader *loader, uint64_t memory) {
     const struct {
         const char *name;
@@ -290,11 +291,16 @@ static bool reconcile(const struct loader *loader) {
     struct settings *settings = loader->settings;
     if (!settings->tls_cert != !settings->tls_key)
         return log_error("tls-cert and tls-key go together; set both or neither");
+    if ((settings->search_token || settings->search_token_file) && !settings->auth_token &&
+        !settings->auth_token_file)
+        return log_error("search-token needs auth-token or auth-token-file too; without one, "
+                         "anybody may search");
     /* Release 1.0 had one limit for both. */
     if (source_of(loader, "max-list") == FROM_DEFAULT &&
         source_of(loader, "max-body") != FROM_DEFAULT)
         settings->limits.max_list = settings->limits.max_body;
     return keep_stronger(loader, "auth-token", "auth-token-file") &&
+           keep_stronger(loader, "search-token", "search-token-file") &&
            keep_stronger(loader, "store", "store-file") && read_store_file(settings);
 }
 

@@ -13,7 +13,8 @@
 /* A text is NULL if it is not set. The table in table.c describes each member. */
 struct settings {
     char *config, *listen, *access_log;
-    char *auth_token, *auth_token_file, *tls_cert, *tls_key;
+    char *auth_token, *auth_token_file, *search_token, *search_token_file;
+    char *tls_cert, *tls_key;
     char *cors_origins, *allowed_hosts;
     char *state_dir, *store, *store_file;
     uint64_t max_sets, max_sets_size;

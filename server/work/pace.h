@@ -26,6 +26,8 @@ struct latch {
 };
 
 bool latch_enter(struct scope *scope, struct latch *latch);
+/* For its holder: whether a request whose client is still there waits for the latch. */
+bool latch_is_awaited(struct scope *scope, struct latch *latch);
 /* After a latch_enter that succeeded. */
 void latch_leave(struct scope *scope, struct latch *latch);
 

@@ -77,6 +77,18 @@ bool latch_enter(struct scope *scope, struct latch *latch) {
     return goes_on;
 }
 
+bool latch_is_awaited(struct scope *scope, struct latch *latch) {
+    if (!scope->task)
+        return false;
+    struct scheduler *scheduler = scope->task->scheduler;
+    pthread_mutex_lock(&scheduler->lock);
+    const struct task *waiter = STAILQ_FIRST(&latch->waiting);
+    while (waiter && waiter->is_cancelled)
+        waiter = STAILQ_NEXT(waiter, link);
+    pthread_mutex_unlock(&scheduler->lock);
+    return waiter != NULL;
+}
+
 void latch_leave(struct scope *scope, struct latch *latch) {
     if (!scope->task)
         return;

@@ -2,10 +2,12 @@
 import ctypes
 import json
 import socket
+import time
+from email.utils import parsedate_to_datetime
 
 import pytest
 
-from harness import chunk, make_certificate, read_reply, run
+from harness import PATIENCE, chunk, make_certificate, read_reply, run
 
 MICROHTTPD = ctypes.CFUNCTYPE(ctypes.c_char_p)(
     ("MHD_get_version", ctypes.CDLL("libmicrohttpd.so.12")))().decode()
@@ -30,6 +32,33 @@ def test_the_token_guards_all_but_the_public_pages(start, tmp_path):
         kmpd.get("/sets", {"Authorization": wrong}).problem(401, "unauthorized")
     assert kmpd.get("/sets", {"Authorization": f"bearer  {TOKEN}"}).status == 200
     assert TOKEN not in kmpd.log() + kmpd.suggestion
+
+
+def test_the_search_token_only_searches(start):
+    kmpd = start(env={"KMPD_AUTH_TOKEN": TOKEN, "KMPD_SEARCH_TOKEN": "looker"})
+    searcher = {"Authorization": "Bearer looker"}
+    kmpd.put_set("s", "a", BEARER).ok(201)
+    for path in ["/match?set=s", "/replace?set=s&mask=*", "/grep?pattern=b&allow_set=s", "/analyze"]:
+        assert [kmpd.post(path, "ab", token).status for token in (searcher, BEARER, {})] == [200, 200, 401]
+    for method, path in [("GET", "/sets"), ("GET", "/metrics"), ("GET", "/sets/absent"),
+                         *((method, "/sets/s") for method in ["GET", "PUT", "PATCH", "DELETE", "POST"])]:
+        kmpd.request(method, path, "b", searcher).problem(403, "forbidden", "auth-token")
+    assert kmpd.get("/sets/s", BEARER).ok()["patterns"] == ["a"]
+    assert [kmpd.get(path, searcher).status for path in ["/match", "/nowhere"]] == [405, 404]
+    kmpd.post("/match?set=s", "a", {"Authorization": "Bearer looke"}).problem(401, "unauthorized")
+    assert "looker" not in kmpd.log() + kmpd.suggestion
+
+
+@pytest.mark.parametrize("method", ["PUT", "POST", "PATCH", "DELETE"])
+def test_a_change_to_a_set_with_no_name_is_told_to_name_it(kmpd, method):
+    kmpd.request(method, "/sets", "a").problem(405, "method_not_allowed", "/sets/NAME")
+
+
+def test_heads_that_the_daemon_writes_itself_have_a_date(kmpd):
+    for reply in [kmpd.raw(b"GET /" + b"a" * 62_000 + b" HTTP/1.1\r\n\r\n"),
+                  kmpd.post("/match?pattern=a&encoding=ascii", [b"\xff" * 200_000]),
+                  kmpd.post("/match?pattern=a&live", "a")]:
+        assert abs(parsedate_to_datetime(reply.headers["date"]).timestamp() - time.time()) < PATIENCE
 
 
 def test_sets_are_closed_off_loopback_without_a_token(start):

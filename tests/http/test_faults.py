@@ -139,21 +139,13 @@ def test_each_allocation_may_fail(start, tmp_path, call):
     eventually(kmpd.is_idle)
 
 
-def is_refused(kmpd):
-    try:
-        kmpd.connect().close()
-    except ConnectionError:
-        return True
-    return False
-
-
 def test_sigterm_lets_requests_finish(start):
     kmpd = start()
     with kmpd.connect(HEALTH) as probe, kmpd.begin_upload("/match?pattern=ab", b"a") as upload:
         read_reply(probe).ok()
         eventually(lambda: kmpd.metric("requests_in_flight") == 2)
         kmpd.process.terminate()
-        eventually(lambda: is_refused(kmpd))
+        eventually(kmpd.refuses_connections)
         probe.sendall(HEALTH)
         read_reply(probe).problem(503, "busy", "stopping")
         upload.sendall(chunk(b"b") + chunk(b""))

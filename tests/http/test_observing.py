@@ -1,5 +1,6 @@
 """Metrics and the access log."""
 import json
+import resource
 
 from harness import eventually
 
@@ -33,3 +34,16 @@ def test_the_access_log_holds_nothing_of_the_clients(start, tmp_path):
             for entry in entries] == [("POST", "/match", 200, 7), ("POST", "/match", 400, 0),
                                       ("other", "other", 404, 0)]
     assert entries[0]["client"] == "127.0.0.1" and "secret" not in log + kmpd.log()
+
+
+def test_a_full_disk_leaves_no_half_line_in_the_access_log(start, tmp_path):
+    log = tmp_path / "log"
+    kmpd = start("--access-log", log, prefix=["prlimit", "--fsize=1000:unlimited"])
+    for _ in range(12):
+        kmpd.get("/healthz").ok()
+    assert log.read_text().endswith("\n")
+    resource.prlimit(kmpd.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    kmpd.get("/sets").ok()
+    kmpd.stop()
+    routes = [json.loads(line)["route"] for line in log.read_text().splitlines()]
+    assert 3 < len(routes) < 12 and routes[-1] == "/sets"

@@ -3,7 +3,6 @@ import http.client
 import os
 import signal
 import ssl
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 from harness import chunk, eventually, read_reply, run
@@ -23,7 +22,7 @@ def test_requests_go_on_also_while_stopping(start):
         eventually(lambda: kmpd.metric("requests_in_flight") == 2)
         reload(kmpd)
         kmpd.process.terminate()
-        time.sleep(0.1)
+        eventually(kmpd.refuses_connections)
         reload(kmpd)
         upload.sendall(chunk(b"b") + chunk(b""))
         assert read_reply(upload).ok()["count"] == 1
@@ -66,6 +65,26 @@ def test_the_token_is_read_again(start, tmp_path):
         spoil()
         assert "auth-token-file" in reload(kmpd)
         assert accepted() == ["second"]
+
+
+def test_the_search_token_is_read_again(start, tmp_path):
+    files = [tmp_path / "owner", tmp_path / "searcher"]
+
+    def write(*tokens):
+        for file, token in zip(files, tokens):
+            file.write_text(token)
+
+    def statuses():
+        return [kmpd.get("/sets", {"Authorization": f"Bearer {token}"}).status for token in "abc"]
+
+    write("a", "\ufeffb\r\n")
+    kmpd = start("--auth-token-file", files[0], "--search-token-file", files[1])
+    assert statuses() == [200, 403, 401]
+    for tokens, said, expected in [(("b", "a"), "SIGHUP\n", [403, 200, 401]),
+                                   (("c", ""), "search-token-file", [403, 401, 200]),
+                                   (("a", "a"), "the same", [403, 401, 200])]:
+        write(*tokens)
+        assert said in reload(kmpd) and statuses() == expected
 
 
 def test_the_certificate_is_read_again(start, tmp_path):

@@ -86,6 +86,7 @@ def test_a_bad_file_is_one_line(tmp_path, content, words):
     ("--listen 8080", "HOST:PORT"), ("--listen 127.0.0.1:65536", "HOST:PORT"),
     ("--listen unix:", "path"), ("--config /nonexistent", "/nonexistent"),
     ("--auth-token x", "KMPD_AUTH_TOKEN"), ("--auth-token-file /dev/null", "auth-token-file"),
+    ("--search-token x", "KMPD_SEARCH_TOKEN"),
     ("--tls-cert x", "tls-key"), ("--tls-cert /dev/null --tls-key /dev/null", "PEM"),
     ("--socket-mode 668", "660"), ("--socket-mode 1777", "660"), ("--allowed-hosts *.example", "whole names"),
     ("--allowed-hosts http://localhost", "whole names"), ("--cors-origins app.example", "https://"),
@@ -98,6 +99,9 @@ def test_a_bad_flag_is_one_line(flags, word):
 def test_bad_variables(start):
     assert "KMPD_THREADS" in refusal(KMPD_THREADS="x")
     assert "empty" in refusal(KMPD_AUTH_TOKEN="")
+    assert "needs auth-token" in refusal(KMPD_SEARCH_TOKEN="a")
+    assert "the same" in refusal(KMPD_SEARCH_TOKEN="a", KMPD_AUTH_TOKEN="a")
+    assert "both set" in refusal(KMPD_SEARCH_TOKEN="a", KMPD_SEARCH_TOKEN_FILE="/a", KMPD_AUTH_TOKEN="b")
     assert "KMPD_PORT is not a setting" in start(env={"KMPD_PORT": "1"}).log()
 
 
