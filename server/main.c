@@ -59,6 +59,7 @@ static bool open_store(struct daemon *daemon) {
     struct scope scope = {.limits = &settings->limits,
                           .memory.total = &daemon->service.metrics.memory};
     store->kind = &folder_store;
+    store->uses.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     store->folder = settings->state_dir;
     store->max_sets = settings->max_sets;
     store->max_sets_size = settings->max_sets_size;

@@ -89,7 +89,7 @@ bool copy_write(const struct copy *copy, struct scope *scope, const struct set_n
     struct folder_lock lock;
     if (!folder_lock(scope, copy->store->folder, &lock))
         return false;
-    bool done = folder_write(scope, &lock, name, contents);
+    bool done = store_write(copy->store, scope, &lock, name, contents);
     folder_unlock(&lock);
     return done;
 }
@@ -116,14 +116,18 @@ static bool download(struct copy *copy, enum role role, struct scope *scope,
                      const struct record *record) {
     struct session *session = &copy->sessions[role];
     struct set_contents contents;
+    struct compiled compiled = {0};
+    uint64_t charged = scope->memory.used;
     bool done = tables_load(session, scope, record, &contents);
     if (role != CHANGES)
         tables_roll_back(session, scope);
     done = done &&
-           (store_prepare(copy->store, scope, &record->name, contents.lists[SET_PATTERNS]) ||
+           (store_prepare(copy->store, scope, &record->name, &contents, &compiled) ||
             scope_forgive(scope)) &&
            overrule(copy, role, scope, &record->name, &contents);
+    kmp_matcher_release(compiled.matcher);
     set_contents_free(scope, &contents);
+    scope_refund(scope, minus_or_zero(scope->memory.used, charged));
     return done;
 }
 

@@ -31,6 +31,12 @@ static const char creation[] =
     "SET LOCAL idle_in_transaction_session_timeout = '120s'; SELECT FROM kmpd_schema FOR UPDATE"
 #define BEGIN_READING "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 
+/* The header of a set with options is its first piece. Release 1.1 then takes the set for deleted,
+ * and drops its copy. Given a header that it cannot read, it would search that copy for ever. */
+#define SELECT_RECORDS                                                                             \
+    "SELECT name, coalesce(header, (SELECT bytes FROM kmpd_pieces AS piece"                        \
+    "  WHERE piece.name = kmpd_sets.name AND start = 0)), size FROM kmpd_sets"
+
 /* A bigint parameter. */
 #define NUMBER(value) ((struct bytes){(const uint8_t *)&(uint64_t){htobe64(value)}, 8})
 
@@ -104,9 +110,10 @@ bool tables_listen(struct session *session, struct scope *scope) {
 /* From the columns name, header and size. False for a name that kmpd would never store. */
 static bool read_record(const PGresult *result, int row, struct record *record) {
     struct bytes header = result_bytes(result, row, 1);
-    if (!header.data)
+    uint64_t size = result_number(result, row, 2);
+    if (!header.data && size == 0)
         record->state = result_bytes(result, row, 2).data ? RECORD_DELETED : RECORD_NONE;
-    else if (set_header_decode(header, result_number(result, row, 2), &record->header))
+    else if (set_header_decode(header, size, &record->header))
         record->state = RECORD_UNREADABLE;
     else
         record->state = RECORD_STORED;
@@ -115,9 +122,8 @@ static bool read_record(const PGresult *result, int row, struct record *record) 
 
 bool tables_find(struct session *session, struct scope *scope, const struct set_name *name,
                  struct record *record) {
-    PGresult *result =
-        session_query(session, scope, "SELECT name, header, size FROM kmpd_sets WHERE name = $1",
-                      (struct bytes[]){bytes_of(name->text)}, 1);
+    PGresult *result = session_query(session, scope, SELECT_RECORDS " WHERE name = $1",
+                                     (struct bytes[]){bytes_of(name->text)}, 1);
     *record = (struct record){.name = *name};
     if (result)
         read_record(result, 0, record);
@@ -129,9 +135,9 @@ bool tables_list(struct session *session, struct scope *scope, struct bytes name
                  struct buffer *records) {
     PGresult *result = session_query(
         session, scope,
-        "SELECT name, header, size FROM kmpd_sets"
+        SELECT_RECORDS
         "  FULL JOIN unnest(string_to_array($1::text, ',')) AS named (name) USING (name)"
-        "  WHERE header IS NOT NULL OR named.name IS NOT NULL ORDER BY size",
+        "  WHERE size > 0 OR named.name IS NOT NULL ORDER BY size",
         &names, 1);
     bool going = result != NULL;
     for (int row = 0; going && row < PQntuples(result); row++) {
@@ -146,9 +152,10 @@ bool tables_list(struct session *session, struct scope *scope, struct bytes name
 bool tables_measure(struct session *session, struct scope *scope, const struct set_name *except,
                     struct usage *usage) {
     uint64_t row[2] = {0};
-    bool done = ask(session, scope,
-                    "SELECT count(header), sum(size)::bigint FROM kmpd_sets WHERE name <> $1",
-                    (struct bytes[]){bytes_of(except->text)}, 1, row);
+    bool done =
+        ask(session, scope,
+            "SELECT count(*), sum(size)::bigint FROM kmpd_sets WHERE name <> $1 AND size > 0",
+            (struct bytes[]){bytes_of(except->text)}, 1, row);
     *usage = (struct usage){row[0], row[1]};
     return done;
 }
@@ -175,7 +182,9 @@ bool tables_load(struct session *session, struct scope *scope, const struct reco
     const char *fault = record->state == RECORD_STORED ? NULL : "this release cannot read it";
     bool going = !fault;
     *contents = (struct set_contents){.header = record->header};
-    for (enum set_part part = 0; going && part < set_part_count(&record->header); part++) {
+    for (enum set_part part = 0; going && part < SET_PARTS; part++) {
+        if (!set_has_part(&record->header, part))
+            continue;
         struct part_reader reader;
         going = part_reader_open(&reader, scope, &record->header, part) &&
                 load_pieces(session, record, &reader);
@@ -188,14 +197,19 @@ bool tables_load(struct session *session, struct scope *scope, const struct reco
                            record->name.text, fault ? fault : "");
 }
 
+static bool store_piece(struct session *session, struct scope *scope, struct bytes name,
+                        uint64_t start, struct bytes piece) {
+    return ask(session, scope, "INSERT INTO kmpd_pieces VALUES ($1, $2, $3)",
+               (struct bytes[]){name, NUMBER(start), piece}, 3, NULL);
+}
+
 static bool store_pieces(struct session *session, struct scope *scope, struct bytes name,
                          const struct set_contents *contents, enum set_part part) {
     struct bytes rest;
     rest.data = kmp_list_wire(contents->lists[part], &rest.size);
     for (uint64_t start = set_offset_of(&contents->header, part); rest.size;) {
         struct bytes piece = {rest.data, min_u64(rest.size, PIECE_SIZE)};
-        if (!ask(session, scope, "INSERT INTO kmpd_pieces VALUES ($1, $2, $3)",
-                 (struct bytes[]){name, NUMBER(start), piece}, 3, NULL))
+        if (!store_piece(session, scope, name, start, piece))
             return false;
         start += piece.size;
         rest = bytes_after(rest, piece.size);
@@ -208,15 +222,18 @@ bool tables_store(struct session *session, struct scope *scope, const struct set
     uint8_t encoded[MAX_SET_HEADER];
     struct bytes key = bytes_of(name->text), header = {0};
     uint64_t size = contents ? set_offset_of(&contents->header, SET_PARTS) : 0;
+    bool hides_header = contents && contents->header.has_options;
     if (contents)
         header = (struct bytes){encoded, set_header_encode(&contents->header, encoded)};
     bool going = ask(session, scope, "DELETE FROM kmpd_pieces WHERE name = $1", &key, 1, NULL) &&
                  ask(session, scope,
                      "INSERT INTO kmpd_sets VALUES ($1, $2, $3)"
                      "  ON CONFLICT (name) DO UPDATE SET header = $2, size = $3",
-                     (struct bytes[]){key, header, NUMBER(size)}, 3, NULL);
-    for (enum set_part part = 0; going && contents && part < set_part_count(&contents->header);
-         part++)
-        going = store_pieces(session, scope, key, contents, part);
+                     (struct bytes[]){key, hides_header ? (struct bytes){0} : header, NUMBER(size)},
+                     3, NULL) &&
+                 (!hides_header || store_piece(session, scope, key, 0, header));
+    for (enum set_part part = 0; going && contents && part < SET_PARTS; part++)
+        going = !set_has_part(&contents->header, part) ||
+                store_pieces(session, scope, key, contents, part);
     return going && session_run(session, scope, "NOTIFY kmpd_sets");
 }

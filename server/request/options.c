@@ -1,5 +1,6 @@
 #include "base/base64.h"
 #include "base/charged_list.h"
+#include "base/warnings.h"
 #include "request/advice.h"
 
 /* One option on its way in. */
@@ -216,16 +217,24 @@ static bool begin_intake(struct options *options, struct bytes name, bool from_q
     return true;
 }
 
+/* `strict` acts as soon as it is known, so that no route has to think of it. */
+static bool heed_strict(const struct intake *intake) {
+    return intake->row != &option_table[OPT_STRICT] || !intake->option->number ||
+           scope_be_strict(intake->scope);
+}
+
 bool options_from_query(struct options *options, struct bytes name, struct bytes value) {
     struct intake intake;
     if (name.size == 0 && value.size == 0) /* a stray & */
         return true;
-    return begin_intake(options, name, true, &intake) && take_text(&intake, value);
+    return begin_intake(options, name, true, &intake) && take_text(&intake, value) &&
+           heed_strict(&intake);
 }
 
 static bool take_member(struct options *options, struct bytes name, const cJSON *value) {
     struct intake intake;
-    return begin_intake(options, name, false, &intake) && take_json(&intake, value);
+    return begin_intake(options, name, false, &intake) && take_json(&intake, value) &&
+           heed_strict(&intake);
 }
 
 bool options_from_json(struct options *options, struct buffer *body) {

@@ -39,13 +39,15 @@ static bool derive(struct request *request) {
     struct set_contents last, *next = &job->set.contents;
     struct stored_set set;
     set_contents_free(scope, next);
+    kmp_matcher_release(job->set.compiled.matcher);
+    job->set.compiled.matcher = NULL;
     if (!set_open(scope, store->folder, &job->set.name, &set))
         return false;
     job->base = set.header;
     bool done = set_load(scope, &set, &last) && patch_apply(scope, &job->patch, &last, next);
     set_close(&set);
     set_contents_free(scope, &last);
-    return done && store_prepare(store, scope, &job->set.name, next->lists[SET_PATTERNS]);
+    return done && store_prepare(store, scope, &job->set.name, next, &job->set.compiled);
 }
 
 static bool write_answer(struct request *request) {

@@ -3,6 +3,7 @@
 #include "diagnosis/warnings.h"
 #include "lists/list_reader.h"
 #include "routes/dictionaries.h"
+#include "routes/recipe.h"
 #include "routes/sets.h"
 
 /* A list file is read as it arrives. Only what begins like JSON is collected. */
@@ -19,6 +20,23 @@ struct put_job {
 
 static struct bytes collected(const struct request *request) {
     return (struct bytes){request->body.collected.data, request->body.collected.size};
+}
+
+static bool choose_list_options(struct request *request, struct list_options *list) {
+    unsigned nulls;
+    return read_list_options(&request->options, list, &nulls) &&
+           check_list_options(&request->scope, list);
+}
+
+/* Once the entries and labels are there. */
+static bool complete_contents(struct request *request, bool is_base64) {
+    struct set_contents *contents = &((struct set_job *)request->state)->contents;
+    struct list_options list;
+    if (!choose_list_options(request, &list) ||
+        !list_options_encode(&request->scope, &list, &contents->lists[SET_OPTIONS]))
+        return false;
+    set_describe(contents, is_base64);
+    return true;
 }
 
 static bool is_declared_json(const struct request *request) {
@@ -84,8 +102,7 @@ static bool take_file(struct request *request) {
     contents->lists[SET_PATTERNS] = job->reader.patterns;
     contents->lists[SET_LABELS] = job->reader.labels;
     job->reader.patterns = job->reader.labels = NULL;
-    set_describe(contents, job->reader.is_binary);
-    return true;
+    return complete_contents(request, job->reader.is_binary);
 }
 
 /* ---- JSON ---- */
@@ -141,8 +158,7 @@ static bool take_json(struct request *request) {
     contents->lists[SET_PATTERNS] = options->of[source].list;
     contents->lists[SET_LABELS] = options->of[OPT_LABELS].list;
     options->of[source].list = options->of[OPT_LABELS].list = NULL;
-    set_describe(contents, source == OPT_PATTERNS_BASE64);
-    return true;
+    return complete_contents(request, source == OPT_PATTERNS_BASE64);
 }
 
 /* ---- The route ---- */
@@ -219,8 +235,7 @@ static bool put_finish(struct request *request) {
     struct scope *scope = &request->scope;
     struct change change;
     if (!pace_blocking(scope) || !(is_json(request) ? take_json(request) : take_file(request)) ||
-        !store_prepare(request->service->store, scope, &job->name,
-                       job->contents.lists[SET_PATTERNS]))
+        !store_prepare(request->service->store, scope, &job->name, &job->contents, &job->compiled))
         return false;
     write_answer(request);
     if (!begin_set_change(request, &change))

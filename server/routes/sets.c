@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "routes/dictionaries.h"
+#include "routes/recipe.h"
 
 bool set_job_open(struct request *request) {
     struct set_job *job = request->state;
@@ -14,6 +15,7 @@ void set_job_close(void *state) {
     struct set_job *job = state;
     for (enum set_part part = 0; part < SET_PARTS; part++)
         kmp_list_free(job->contents.lists[part]);
+    kmp_matcher_release(job->compiled.matcher);
 }
 
 bool check_whole_body(struct request *request) {
@@ -90,6 +92,8 @@ static bool write_set(struct request *request, const struct stored_set *set) {
     if (!set_load(&request->scope, set, contents))
         return false;
     write_set_summary(answer, &set->name, set->header.count);
+    struct list_options options = set_options_of(contents);
+    write_list_options(answer, &options);
     write_list(answer, set->header.is_base64 ? "patterns_base64" : "patterns",
                contents->lists[SET_PATTERNS], set->header.is_base64);
     if (set->header.has_labels)

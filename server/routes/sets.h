@@ -10,6 +10,7 @@ struct set_job {
     struct set_name name;
     struct set_tag tag;
     struct set_contents contents; /* read, or about to be written */
+    struct compiled compiled;     /* those, with the set's own options */
 };
 
 bool set_job_open(struct request *request);

@@ -4,8 +4,8 @@ bool dictionary_of_set(struct dictionary *dictionary, struct scope *scope, struc
                        const struct stored_set *set, unsigned wants) {
     dictionary->set_has_labels = set->header.has_labels;
     memcpy(dictionary->set_labels_digest, set->header.parts[SET_LABELS].digest, KMP_DIGEST_SIZE);
-    for (enum set_part part = 0; part < set_part_count(&set->header); part++) {
-        if (!(wants & 1U << part))
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
+        if (!(wants & 1U << part) || !set_has_part(&set->header, part))
             continue;
         if (!(dictionary->held[part] = list_cache_get(cache, scope, set, part)))
             return false;

@@ -103,8 +103,9 @@ kmp_list *set_load_part(struct scope *scope, const struct stored_set *set, enum 
 
 bool set_load(struct scope *scope, const struct stored_set *set, struct set_contents *contents) {
     *contents = (struct set_contents){.header = set->header};
-    for (enum set_part part = 0; part < set_part_count(&set->header); part++)
-        if (!(contents->lists[part] = set_load_part(scope, set, part)))
+    for (enum set_part part = 0; part < SET_PARTS; part++)
+        if (set_has_part(&set->header, part) &&
+            !(contents->lists[part] = set_load_part(scope, set, part)))
             return false;
     return true;
 }

@@ -25,7 +25,7 @@ static bool measure(struct change *change, struct usage *others) {
 
 static bool commit(struct change *change, const struct set_contents *contents) {
     unlinkat(change->lock.of_folder, COPY_MARK, 0);
-    return folder_write(change->scope, &change->lock, change->name, contents);
+    return store_write(change->store, change->scope, &change->lock, change->name, contents);
 }
 
 static void unlock(struct change *change) {

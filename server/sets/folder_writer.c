@@ -92,7 +92,9 @@ void folder_check(struct scope *scope, const char *folder) {
 static bool write_and_close(int file, const struct set_contents *contents) {
     uint8_t header[MAX_SET_HEADER];
     bool written = write_all(file, header, set_header_encode(&contents->header, header));
-    for (enum set_part part = 0; written && part < set_part_count(&contents->header); part++) {
+    for (enum set_part part = 0; written && part < SET_PARTS; part++) {
+        if (!set_has_part(&contents->header, part))
+            continue;
         size_t size;
         const void *wire = kmp_list_wire(contents->lists[part], &size);
         written = write_all(file, wire, size);

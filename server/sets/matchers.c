@@ -3,83 +3,106 @@
 #include "base/charged_list.h"
 #include "work/pace.h"
 
-struct admitter {
+bool recipe_take_own(struct recipe *recipe, struct scope *scope, struct list_cache *lists,
+                     const struct stored_set *set) {
+    struct list_options own;
+    if (!set->header.has_options)
+        return true;
+    if (!(recipe->held = list_cache_get(lists, scope, set, SET_OPTIONS)))
+        return false;
+    list_options_decode(recipe->held->list, &own); /* checked when it was read */
+    list_options_overrule(&recipe->list, &own);
+    recipe->own = own.given;
+    return true;
+}
+
+void recipe_free(struct recipe *recipe) {
+    shared_list_release(recipe->held);
+    recipe->held = NULL;
+}
+
+/* An order that is being carried out. */
+struct compilation {
     struct scope *scope;
-    uint64_t charged;
+    const struct order *order;
+    kmp_options *options;
+    struct compiled *compiled;
+    struct latch latch;
+    uint64_t charged; /* for the automaton */
 };
 
 static bool admit_automaton(void *user, uint64_t bytes) {
-    struct admitter *admitter = user;
-    uint64_t limit = admitter->scope->limits->max_automaton;
+    struct compilation *compilation = user;
+    struct scope *scope = compilation->scope;
+    uint64_t limit = scope->limits->max_automaton;
     if (bytes > limit)
-        return refuse(admitter->scope, PROBLEM_TOO_LARGE,
+        return refuse(scope, PROBLEM_TOO_LARGE,
                       "These patterns need an automaton of %lu bytes (%lu MiB), and the limit is "
                       "%lu. Split the list, or raise max-automaton.",
                       bytes, (bytes + MIB - 1) / MIB, limit);
-    return scope_track(admitter->scope, &admitter->charged, bytes) &&
-           pace_bulk(admitter->scope, bytes);
+    return scope_track(scope, &compilation->charged, bytes) && pace_bulk(scope, bytes);
 }
 
-/* What to compile: a list, or else a set that is loaded only if it has to be. */
-struct order {
-    kmp_cache *cache;
-    const kmp_list *patterns;
-    const struct stored_set *set;
-    const uint8_t *digest;
-    kmp_options *options;
-};
-
-static bool find(const struct order *order, struct compiled *compiled) {
-    compiled->matcher = kmp_cache_find_with(order->cache, order->digest, order->options);
+static bool find(const struct compilation *compilation) {
+    const struct order *order = compilation->order;
+    struct compiled *compiled = compilation->compiled;
+    compiled->matcher = kmp_cache_find_with(order->cache, order->digest, compilation->options);
     compiled->was_cached = compiled->matcher != NULL;
     return compiled->was_cached;
 }
 
-static bool compile(struct scope *scope, const struct order *order, const kmp_list *patterns,
-                    struct compiled *compiled) {
-    uint64_t scratch = kmp_compile_scratch(patterns, order->options);
-    struct admitter admitter = {.scope = scope};
+static bool compile(struct compilation *compilation, const kmp_list *patterns) {
+    struct scope *scope = compilation->scope;
+    uint64_t scratch = kmp_compile_scratch(patterns, compilation->options);
     kmp_origin origin;
     if (!scope_charge(scope, scratch) ||
-        !scope_check(scope,
-                     kmp_cache_get_with(order->cache, patterns, order->options, admit_automaton,
-                                        &admitter, &compiled->matcher, &origin)))
+        !scope_check(scope, kmp_cache_get_with(compilation->order->cache, patterns,
+                                               compilation->options, admit_automaton, compilation,
+                                               &compilation->compiled->matcher, &origin)))
         return false;
     /* An automaton that the cache has no room for stays on this request's account. */
-    scope_refund(scope, scratch + (origin == KMP_ADDED ? admitter.charged : 0));
+    scope_refund(scope, scratch + (origin == KMP_ADDED ? compilation->charged : 0));
     return true;
 }
 
-static bool load_and_compile(struct scope *scope, const struct order *order,
-                             struct compiled *compiled) {
-    kmp_list *patterns = set_load_part(scope, order->set, SET_PATTERNS);
-    bool done = patterns && compile(scope, order, patterns, compiled);
-    list_free(scope, patterns);
+static bool load_and_compile(struct compilation *compilation) {
+    const struct order *order = compilation->order;
+    if (order->patterns)
+        return compile(compilation, order->patterns);
+    kmp_list *patterns = set_load_part(compilation->scope, order->set, SET_PATTERNS);
+    bool done = patterns && compile(compilation, patterns);
+    list_free(compilation->scope, patterns);
     return done;
 }
 
 /* The latch keeps others out of kmp_cache_get, where each would hold a thread while it waits. */
-static bool obtain(struct scope *scope, const struct order *order, struct compiled *compiled) {
-    if (find(order, compiled))
+static bool obtain(struct compilation *compilation) {
+    if (find(compilation))
         return true;
-    struct latch latch;
-    kmp_options_key(order->options, order->digest, latch.key);
-    if (!latch_enter(scope, &latch))
+    kmp_options_key(compilation->options, compilation->order->digest, compilation->latch.key);
+    if (!latch_enter(compilation->scope, &compilation->latch))
         return false;
-    bool done =
-        find(order, compiled) || (order->set ? load_and_compile(scope, order, compiled)
-                                             : compile(scope, order, order->patterns, compiled));
-    latch_leave(scope, &latch);
+    bool done = find(compilation) || load_and_compile(compilation);
+    latch_leave(compilation->scope, &compilation->latch);
     return done;
 }
 
-static bool follow_recipe(struct scope *scope, struct order order, const struct recipe *recipe,
-                          struct compiled *compiled) {
-    struct bytes skip = recipe->skip_chars, word = recipe->word_chars;
-    bool done = scope_check(scope, kmp_options_new(recipe->flags, skip.data, skip.size, word.data,
-                                                   word.size, &order.options)) &&
-                obtain(scope, &order, compiled);
-    kmp_options_free(order.options);
+bool compile_order(struct scope *scope, const struct order *order, const struct recipe *recipe,
+                   struct compiled *compiled) {
+    struct compilation compilation = {scope, order, .compiled = compiled};
+    kmp_options **options = &compilation.options;
+    bool done =
+        scope_check(scope, list_options_translate(&recipe->list, recipe->flags, options)) &&
+        (!recipe->skip_chars.size ||
+         scope_check(scope, kmp_options_set(*options, KMP_SKIP_CHARS, 0, recipe->skip_chars.data,
+                                            recipe->skip_chars.size))) &&
+        (!recipe->word_chars.size ||
+         scope_check(scope, kmp_options_set(*options, KMP_WORD_CHARS, 0, recipe->word_chars.data,
+                                            recipe->word_chars.size))) &&
+        (!recipe->as_phrases ||
+         scope_check(scope, kmp_options_set(*options, KMP_AS_PHRASES, 1, NULL, 0))) &&
+        obtain(&compilation);
+    kmp_options_free(*options);
     return done;
 }
 
@@ -111,7 +134,7 @@ bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *pattern
     if (!pace_bulk(scope, kmp_list_read(patterns, KMP_LIST_MEMORY)))
         return false;
     digest_of(patterns, digest);
-    return follow_recipe(scope, (struct order){cache, patterns, NULL, digest, NULL}, recipe,
+    return compile_order(scope, &(struct order){cache, patterns, .digest = digest}, recipe,
                          compiled);
 }
 
@@ -119,5 +142,6 @@ bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set 
                  const struct recipe *recipe, struct compiled *compiled) {
     const uint8_t *digest = set->header.parts[SET_PATTERNS].digest;
     compiled->is_base64 = set->header.is_base64;
-    return follow_recipe(scope, (struct order){cache, NULL, set, digest, NULL}, recipe, compiled);
+    return compile_order(scope, &(struct order){cache, .set = set, .digest = digest}, recipe,
+                         compiled);
 }

@@ -3,13 +3,23 @@
 #ifndef KMPD_SETS_MATCHERS_H
 #define KMPD_SETS_MATCHERS_H
 
-#include "sets/folder.h"
+#include "sets/list_cache.h"
 
-/* What kmp_options_new takes. */
+/* All that a list is compiled with. */
 struct recipe {
-    unsigned flags;
+    unsigned flags;  /* what the search adds, such as its mode */
+    bool as_phrases; /* for kmp_stream_allow */
+    struct list_options list;
+    unsigned own;             /* the LIST_BITs of those that are a set's own */
+    struct shared_list *held; /* their strings */
     struct bytes skip_chars, word_chars;
 };
+
+/* Lets a set's own options overrule the recipe's. */
+bool recipe_take_own(struct recipe *recipe, struct scope *scope, struct list_cache *lists,
+                     const struct stored_set *set);
+/* A copy of a recipe is not freed, and lasts as long as the original. */
+void recipe_free(struct recipe *recipe);
 
 struct compiled {
     kmp_matcher *matcher;
@@ -17,6 +27,16 @@ struct compiled {
     bool is_base64; /* of a stored set */
 };
 
+/* What to compile: a list, or else a set that is loaded only if it has to be. */
+struct order {
+    kmp_cache *cache;
+    const kmp_list *patterns;
+    const struct stored_set *set;
+    const uint8_t *digest;
+};
+
+bool compile_order(struct scope *scope, const struct order *order, const struct recipe *recipe,
+                   struct compiled *compiled);
 bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns,
                   const struct recipe *recipe, struct compiled *compiled);
 bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,

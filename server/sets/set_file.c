@@ -5,10 +5,10 @@
 #include <ctype.h>
 
 static const char magic[8] = "KMPDSET\n";
-enum { FLAG_BASE64 = 1, FLAG_LABELS = 2 };
+enum { FLAG_BASE64 = 1, FLAG_LABELS = 2, FLAG_OPTIONS = 4 };
 enum { AT_VERSION = 8, AT_FLAGS = 12, AT_COUNT = 16, AT_PARTS = 24 };
 enum { SIZE_BYTES = 8, PART_BYTES = SIZE_BYTES + KMP_DIGEST_SIZE, CHECKSUM_BYTES = 8 };
-enum { LATEST_VERSION = 2 };
+enum { LATEST_VERSION = 3 };
 
 bool is_set_name(struct bytes text, struct set_name *name) {
     if (text.size == 0 || text.size > MAX_SET_NAME || text.data[0] == '.')
@@ -33,8 +33,11 @@ void set_describe(struct set_contents *contents, bool is_base64) {
     struct set_header *header = &contents->header;
     *header = (struct set_header){.is_base64 = is_base64,
                                   .has_labels = contents->lists[SET_LABELS] != NULL,
+                                  .has_options = contents->lists[SET_OPTIONS] != NULL,
                                   .count = kmp_list_count(contents->lists[SET_PATTERNS])};
-    for (enum set_part part = 0; part < set_part_count(header); part++) {
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
+        if (!set_has_part(header, part))
+            continue;
         kmp_list_wire(contents->lists[part], &header->parts[part].size);
         kmp_list_digest(contents->lists[part], header->parts[part].digest);
     }
@@ -51,8 +54,9 @@ struct set_tag set_tag_of(const struct set_header *header) {
     uint8_t digests[SET_PARTS][KMP_DIGEST_SIZE], digest[KMP_DIGEST_SIZE];
     for (enum set_part part = 0; part < SET_PARTS; part++)
         memcpy(digests[part], header->parts[part].digest, KMP_DIGEST_SIZE);
-    if (header->has_labels)
-        kmp_digest(digests, sizeof digests, digest);
+    if (header->has_labels || header->has_options)
+        kmp_digest(digests, (header->has_options ? SET_PARTS : SET_OPTIONS) * sizeof digest,
+                   digest);
     else
         memcpy(digest, digests[SET_PATTERNS], sizeof digest);
     struct set_tag tag;
@@ -65,9 +69,11 @@ bool set_is_same(const struct set_header *one, const struct set_header *other) {
     return strcmp(set_tag_of(one).text, set_tag_of(other).text) == 0;
 }
 
-/* ---- The header. Version 1 describes one part, and version 2 both. ---- */
+/* ---- The header. Version N describes the first N parts. ---- */
 
 static size_t version_of(const struct set_header *header) {
+    if (header->has_options)
+        return 3;
     return header->has_labels || header->count == 0 ? 2 : 1;
 }
 
@@ -93,7 +99,9 @@ size_t set_header_encode(const struct set_header *header, uint8_t out[MAX_SET_HE
     memcpy(out, magic, sizeof magic);
     put_le(out + AT_VERSION, version, 4);
     put_le(out + AT_FLAGS,
-           (header->is_base64 ? FLAG_BASE64 : 0U) | (header->has_labels ? FLAG_LABELS : 0U), 4);
+           (header->is_base64 ? FLAG_BASE64 : 0U) | (header->has_labels ? FLAG_LABELS : 0U) |
+               (header->has_options ? FLAG_OPTIONS : 0U),
+           4);
     put_le(out + AT_COUNT, header->count, 8);
     for (size_t part = 0; part < version; part++) {
         uint8_t *at = out + AT_PARTS + part * PART_BYTES;
@@ -105,10 +113,11 @@ size_t set_header_encode(const struct set_header *header, uint8_t out[MAX_SET_HE
 }
 
 static const char *check_sizes(const struct set_header *header, uint64_t file_size) {
-    for (enum set_part part = 0; part < set_part_count(header); part++) {
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
         if (header->parts[part].size > min_u64(file_size, INT64_MAX / SET_PARTS))
             return "it is cut short";
-        if (header->count > header->parts[part].size / KMP_WIRE_LENGTH_SIZE)
+        if (set_has_part(header, part) && part != SET_OPTIONS &&
+            header->count > header->parts[part].size / KMP_WIRE_LENGTH_SIZE)
             return "its count is impossible";
     }
     return set_offset_of(header, SET_PARTS) == file_size ? NULL
@@ -128,10 +137,13 @@ const char *set_header_decode(struct bytes start, uint64_t file_size, struct set
     uint64_t flags = get_le(in + AT_FLAGS, 4);
     *header = (struct set_header){.is_base64 = flags & FLAG_BASE64,
                                   .has_labels = flags & FLAG_LABELS,
+                                  .has_options = flags & FLAG_OPTIONS,
                                   .count = get_le(in + AT_COUNT, 8)};
     if (version != version_of(header))
         return "its format version does not fit its contents";
-    for (enum set_part part = 0; part < set_part_count(header); part++) {
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
+        if (!set_has_part(header, part))
+            continue;
         const uint8_t *at = in + AT_PARTS + (size_t)part * PART_BYTES;
         header->parts[part].size = get_le(at, SIZE_BYTES);
         memcpy(header->parts[part].digest, at + SIZE_BYTES, KMP_DIGEST_SIZE);
@@ -141,16 +153,23 @@ const char *set_header_decode(struct bytes start, uint64_t file_size, struct set
 
 /* ---- A part ---- */
 
+/* The header has no count of the options, of which each is stored once at most. */
+static uint64_t most_entries(const struct part_reader *reader) {
+    return reader->part == SET_OPTIONS ? LIST_OPTION_COUNT : reader->header->count;
+}
+
 bool part_reader_open(struct part_reader *reader, struct scope *scope,
                       const struct set_header *header, enum set_part part) {
     *reader = (struct part_reader){scope, header, part, .list = kmp_list_new()};
     return (reader->list || refuse_out_of_memory(scope)) &&
-           scope_charge(scope, list_charge(header->parts[part].size, header->count));
+           scope_charge(scope, list_charge(header->parts[part].size, most_entries(reader)));
 }
 
 static bool find_fault(struct part_reader *reader) {
-    reader->fault = reader->part == SET_LABELS ? "its labels fail their checksum"
-                                               : "its patterns fail their checksum";
+    static const char *const faults[SET_PARTS] = {"its patterns fail their checksum",
+                                                  "its labels fail their checksum",
+                                                  "its options fail their checksum or are unknown"};
+    reader->fault = faults[reader->part];
     return false;
 }
 
@@ -163,7 +182,7 @@ bool part_reader_push(struct part_reader *reader, struct bytes piece) {
         size_t size = get_le(rest.data, KMP_WIRE_LENGTH_SIZE);
         if ((size == 0 && reader->part == SET_PATTERNS) ||
             size > reader->header->parts[reader->part].size ||
-            kmp_list_count(reader->list) == reader->header->count)
+            kmp_list_count(reader->list) == most_entries(reader))
             return find_fault(reader);
         if (size > rest.size - KMP_WIRE_LENGTH_SIZE)
             break;
@@ -179,7 +198,10 @@ bool part_reader_push(struct part_reader *reader, struct bytes piece) {
 static bool checks_out(struct part_reader *reader) {
     uint8_t digest[KMP_DIGEST_SIZE];
     kmp_list_digest(reader->list, digest);
-    return (reader->held.size == 0 && kmp_list_count(reader->list) == reader->header->count &&
+    bool is_complete = reader->part == SET_OPTIONS
+                           ? list_options_decode(reader->list, &(struct list_options){0})
+                           : kmp_list_count(reader->list) == reader->header->count;
+    return (reader->held.size == 0 && is_complete &&
             memcmp(digest, reader->header->parts[reader->part].digest, sizeof digest) == 0) ||
            find_fault(reader);
 }

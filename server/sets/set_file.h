@@ -3,9 +3,9 @@
 #define KMPD_SETS_SET_FILE_H
 
 #include "base/buffer.h"
-#include "base/scope.h"
+#include "sets/list_options.h"
 
-enum { MAX_SET_NAME = 64, MAX_SET_HEADER = 112, SET_TAG_BYTES = 16 };
+enum { MAX_SET_NAME = 64, MAX_SET_HEADER = 152, SET_TAG_BYTES = 16 };
 
 struct set_name {
     char text[MAX_SET_NAME + 1];
@@ -16,10 +16,10 @@ bool is_set_name(struct bytes text, struct set_name *name);
 bool set_name_parse(struct scope *scope, struct bytes text, struct set_name *name);
 
 /* A file is its header, and then the wire form of each of these lists that the set has. */
-enum set_part { SET_PATTERNS, SET_LABELS, SET_PARTS };
+enum set_part { SET_PATTERNS, SET_LABELS, SET_OPTIONS, SET_PARTS };
 
 struct set_header {
-    bool is_base64, has_labels;
+    bool is_base64, has_labels, has_options;
     uint64_t count;
     struct {
         uint64_t size;
@@ -29,11 +29,18 @@ struct set_header {
 
 struct set_contents {
     struct set_header header;
-    kmp_list *lists[SET_PARTS]; /* the labels are NULL if it has none */
+    kmp_list *lists[SET_PARTS]; /* NULL for a part that it lacks */
 };
 
-static inline enum set_part set_part_count(const struct set_header *header) {
-    return header->has_labels ? SET_PARTS : SET_LABELS;
+static inline bool set_has_part(const struct set_header *header, enum set_part part) {
+    return part == SET_PATTERNS || (part == SET_LABELS ? header->has_labels : header->has_options);
+}
+
+/* The strings point into the contents. */
+static inline struct list_options set_options_of(const struct set_contents *contents) {
+    struct list_options options;
+    list_options_decode(contents->lists[SET_OPTIONS], &options); /* checked when it was read */
+    return options;
 }
 
 /* Fills in the header from the lists. */

@@ -1,6 +1,8 @@
 #include "sets/store.h"
 
-#include "sets/matchers.h"
+#include "base/clock.h"
+
+#define WATCH_MICROS (MICROS_PER_SECOND / 10)
 
 bool store_open(struct store *store, struct scope *scope, const struct set_name *name,
                 struct stored_set *set) {
@@ -14,27 +16,64 @@ bool store_try_refresh(struct store *store, struct scope *scope, const struct se
            scope_forgive(scope);
 }
 
-static bool compile_into_cache(struct store *store, struct scope *scope, const kmp_list *patterns,
-                               unsigned flags) {
+/* ---- Compiling ---- */
+
+bool store_compile(struct store *store, struct scope *scope, const struct stored_set *set,
+                   const struct recipe *recipe, struct compiled *compiled) {
+    struct order order = {store->matchers, .set = set,
+                          .digest = set->header.parts[SET_PATTERNS].digest};
+    recent_uses_add(&store->uses, &set->name, recipe);
+    compiled->is_base64 = set->header.is_base64;
+    return compile_order(scope, &order, recipe, compiled);
+}
+
+/* If it is past a limit, it is for the search that wants it to hear so. */
+static bool compile_into_cache(struct scope *scope, const struct order *order,
+                               const struct recipe *recipe) {
     struct compiled compiled = {0};
     uint64_t charged = scope->memory.used;
-    bool done =
-        compile_list(scope, store->matchers, patterns, &(struct recipe){.flags = flags}, &compiled);
+    bool done = compile_order(scope, order, recipe, &compiled);
     kmp_matcher_release(compiled.matcher);
     scope_refund(scope, minus_or_zero(scope->memory.used, charged));
-    return done;
+    return done || scope_forgive(scope);
 }
 
 bool store_prepare(struct store *store, struct scope *scope, const struct set_name *name,
-                   const kmp_list *patterns) {
-    unsigned flags[MAX_RECENT_USES];
-    size_t count = recent_uses_of(&store->uses, name, flags);
-    bool going = compile_into_cache(store, scope, patterns, 0);
-    /* If one of these is past a limit, it is for the search that wants it to hear so. */
-    for (size_t i = 0; going && i < count; i++)
-        going = compile_into_cache(store, scope, patterns, flags[i]) || scope_forgive(scope);
+                   const struct set_contents *contents, struct compiled *compiled) {
+    struct order order = {store->matchers, contents->lists[SET_PATTERNS],
+                          .digest = contents->header.parts[SET_PATTERNS].digest};
+    struct recipe own = {.list = set_options_of(contents)}, recent[MAX_RECENT_USES];
+    size_t count = recent_uses_of(&store->uses, name, recent);
+    bool going = compile_order(scope, &order, &own, compiled);
+    for (size_t i = 0; going && i < count; i++) {
+        if (!recent[i].as_phrases)
+            list_options_overrule(&recent[i].list, &own.list);
+        going = compile_into_cache(scope, &order, &recent[i]);
+    }
     return going;
 }
+
+/* ---- Watching ---- */
+
+bool store_write(struct store *store, struct scope *scope, const struct folder_lock *lock,
+                 const struct set_name *name, const struct set_contents *contents) {
+    bool done = folder_write(scope, lock, name, contents);
+    store->writes++;
+    return done;
+}
+
+void store_watch_begin(const struct store *store, struct store_watch *watch) {
+    *watch = (struct store_watch){store->writes, now_micros()};
+}
+
+bool store_may_have_changed(const struct store *store, struct store_watch *watch) {
+    if (store->writes == watch->writes && now_micros() - watch->looked_at < WATCH_MICROS)
+        return false;
+    store_watch_begin(store, watch);
+    return true;
+}
+
+/* ---- Changing ---- */
 
 bool change_begin(struct change *change) {
     struct store *store = change->store;

@@ -16,6 +16,7 @@ struct store {
     kmp_cache *matchers;
     struct list_cache *lists;
     struct recent_uses uses;
+    atomic_uint_least64_t writes; /* how often this replica has changed the folder */
 
     /* For a folder that can lag. */
     atomic_bool is_behind;             /* the last attempt to bring it up to date failed */
@@ -57,10 +58,29 @@ bool store_open(struct store *store, struct scope *scope, const struct set_name 
 /* Brings the folder up to date as far as the store answers. `name` may be NULL for all. */
 bool store_try_refresh(struct store *store, struct scope *scope, const struct set_name *name);
 
-/* Compiles a version before it is published, also for the options that the set was lately searched
- * with, so that no search has to wait for that. */
+/* Gets a search its matcher, and notes the recipe for the set's next version. */
+bool store_compile(struct store *store, struct scope *scope, const struct stored_set *set,
+                   const struct recipe *recipe, struct compiled *compiled);
+/* Compiles a version before it is published, so that no search has to wait for that: with its own
+ * options, which gives `compiled`, and as the set was lately searched. The caller releases the
+ * matcher, also after a failure. */
 bool store_prepare(struct store *store, struct scope *scope, const struct set_name *name,
-                   const kmp_list *patterns);
+                   const struct set_contents *contents, struct compiled *compiled);
+
+/* folder_write, in a way that watches notice. */
+bool store_write(struct store *store, struct scope *scope, const struct folder_lock *lock,
+                 const struct set_name *name, const struct set_contents *contents);
+
+/* Tells a long request when it is worth opening its sets again. */
+struct store_watch {
+    uint64_t writes, looked_at;
+};
+
+/* Before the sets are opened. */
+void store_watch_begin(const struct store *store, struct store_watch *watch);
+/* True after any change that this replica has made since the last call, and also ten times a
+ * second, since other daemons may share the folder. */
+bool store_may_have_changed(const struct store *store, struct store_watch *watch);
 
 /* The caller sets the first three members. End it only after success. */
 bool change_begin(struct change *change);
