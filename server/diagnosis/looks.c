@@ -70,3 +70,22 @@ bool looks_like_fastq(const struct record_look *look) {
     return look->first == '@' && has_sequence(look) &&
            (look->has_separator || look->letters == FEWEST_RESIDUES);
 }
+
+/* Whether `first` stands anywhere before one of `seconds`. `last` is the byte before the text. */
+static bool holds_pair(uint8_t last, struct bytes text, uint8_t first, const char *seconds) {
+    const uint8_t *at = text.data, *end = at + text.size - 1;
+    if (last == first && is_one_of(*at, seconds))
+        return true;
+    for (; (at = memchr(at, first, (size_t)(end - at))); at++)
+        if (is_one_of(at[1], seconds))
+            return true;
+    return false;
+}
+
+void json_look_push(struct json_look *look, struct bytes text) {
+    if (text.size == 0)
+        return;
+    look->has_escape = look->has_escape || holds_pair(look->last, text, '\\', "\"\\/bfnrtu");
+    look->has_structure = look->has_structure || holds_pair(look->last, text, '"', ":]");
+    look->last = text.data[text.size - 1];
+}

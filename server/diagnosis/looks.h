@@ -28,4 +28,16 @@ void record_look_push(struct record_look *look, struct bytes text);
 bool looks_like_fasta(const struct record_look *look);
 bool looks_like_fastq(const struct record_look *look);
 
+/* JSON with escapes in its strings, anywhere in a text. */
+struct json_look {
+    uint8_t last;
+    bool has_escape, has_structure;
+};
+
+void json_look_push(struct json_look *look, struct bytes text);
+
+static inline bool looks_like_escaped_json(const struct json_look *look) {
+    return look->has_escape && look->has_structure;
+}
+
 #endif

@@ -1,20 +1,19 @@
-/* Tells kinds of file by their first bytes. */
+/* Tells kinds of file, and encodings, by their first bytes. */
 #ifndef KMPD_DIAGNOSIS_SIGNATURES_H
 #define KMPD_DIAGNOSIS_SIGNATURES_H
 
-#include "input/codec.h"
+#include "base/bytes.h"
 
 enum { LONGEST_SIGNATURE = 10 };
 
-struct signature {
-    struct bytes start;        /* `?` stands for any byte */
-    const struct codec *codec; /* NULL for a file that is not unpacked */
-    unsigned warning;          /* for one that is read as it is */
-};
+/* The sign of warnings.h for the kind of file that the text starts like, or 0. */
+unsigned signature_of(struct bytes text);
+/* Whether more bytes could make of these the signature of one of `signs`. */
+bool may_become_signature(struct bytes start, unsigned signs);
 
-/* NULL if the text has none. */
-const struct signature *signature_of(struct bytes text);
-/* Whether more bytes could make a compressed file's signature of these. */
-bool may_become_packed(struct bytes start);
+/* The encoding whose byte-order mark the text starts with, or NULL. */
+const char *marked_encoding(struct bytes text);
+/* Whether more bytes could make a mark of these. */
+bool may_become_mark(struct bytes start);
 
 #endif

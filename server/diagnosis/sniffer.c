@@ -1,24 +1,23 @@
+#include "diagnosis/sniffer.h"
+
+#include "diagnosis/scripts.h"
 #include "diagnosis/warnings.h"
 
-#include "input/decode.h"
-
-enum { SNIFFED_SIZE = 64 * 1024, TAR_MARK_AT = 257 };
+enum { TAR_MARK_AT = 257 };
 
 static bool is_valid(void *user, const void *text, size_t size) {
     (void)user;
     return utf8_is_valid(text, size);
 }
 
-/* In UTF-16, Latin characters have a high byte of 0; Greek, Cyrillic, Hebrew and Arabic have 3
- * to 6. Other text hardly holds those bytes, so most of it is passed eight at a time. */
+/* Most text has no byte below 7, and is passed eight bytes at a time. */
 static void count_high_halves(struct sniffer *sniffer, const uint8_t *text, size_t size) {
     for (size_t at = 0; at < size; at += 8) {
         uint64_t bytes = size - at >= 8 ? load_u64(text + at) : 0;
         if (!((bytes - 0x0707070707070707U) & ~bytes & HIGH_BITS))
             continue;
         for (size_t i = at; i < at + 8 && i < size; i++)
-            sniffer->high_halves[(sniffer->seen + i) % 2] +=
-                text[i] == 0 || (text[i] >= 3 && text[i] <= 6);
+            sniffer->high_halves[(sniffer->seen + i) % 2] += is_high_half(text[i]);
     }
 }
 
@@ -36,7 +35,7 @@ void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size) {
     if (size == 0 || !sniffer->wanted)
         return;
     struct bytes piece = {text, size};
-    keep(sniffer, piece, 0, sniffer->first, sizeof sniffer->first);
+    keep(sniffer, piece, 0, sniffer->sample, sizeof sniffer->sample);
     keep(sniffer, piece, TAR_MARK_AT, sniffer->tar_mark, sizeof sniffer->tar_mark);
     if (sniffer->wanted & WARN_FORM_FIELDS)
         form_look_push(&sniffer->form, piece);
@@ -53,7 +52,14 @@ void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size) {
 static bool looks_like_utf16(const struct sniffer *sniffer) {
     size_t most = max_u64(sniffer->high_halves[0], sniffer->high_halves[1]),
            least = min_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
-    return most >= 3 && most >= sniffer->seen / 20 && least <= most / 8;
+    struct bytes sample = sniffer_sample(sniffer);
+    return (most >= 3 && most >= sniffer->seen / 20 && least <= most / 8) ||
+           (!starts_as_utf8(sample) && looks_like_wide_han(sample));
+}
+
+bool sniffer_is_sure_of_utf16(const struct sniffer *sniffer) {
+    size_t most = max_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
+    return 5 * most >= 2 * sniffer->seen || !starts_as_utf8(sniffer_sample(sniffer));
 }
 
 /* As POSIX and GNU write it, each with its version. */
@@ -64,12 +70,12 @@ static bool looks_like_tar(const struct sniffer *sniffer) {
 
 /* The one explanation that fits best. */
 static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
-    struct bytes first = {sniffer->first, min_u64(sniffer->seen, sizeof sniffer->first)};
+    struct bytes first = sniffer_sample(sniffer);
     bool cut_short = ended && sniffer->seen < SNIFFED_SIZE && sniffer->joiner.size;
     unsigned mark = utf8_mark_size(first.data, first.size) ? WARN_UTF8_MARK : 0;
-    const struct signature *signature = signature_of(first);
+    unsigned signature = signature_of(first);
     if (signature)
-        return signature->warning;
+        return signature;
     if (looks_like_tar(sniffer))
         return WARN_TAR;
     if (!mark && marked_encoding(first))
@@ -81,7 +87,10 @@ static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
         return WARN_FORM_FIELDS;
     if (looks_like_fasta(&sniffer->records) || looks_like_fastq(&sniffer->records))
         return sniffer->records.first == '>' ? WARN_FASTA : WARN_FASTQ;
-    return mark | (sniffer->not_utf8 || cut_short ? WARN_NOT_UTF8 : 0U);
+    if (!sniffer->not_utf8 && !cut_short)
+        return mark;
+    bool is_eastern = !starts_as_utf8(first) && looks_like_double_bytes(first);
+    return mark | (is_eastern ? WARN_DOUBLE_BYTES : WARN_NOT_UTF8);
 }
 
 unsigned sniff_form(struct bytes body) {
@@ -91,5 +100,7 @@ unsigned sniff_form(struct bytes body) {
 }
 
 unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended) {
-    return diagnose(sniffer, ended) & sniffer->wanted;
+    unsigned wanted = sniffer->wanted & ~(unsigned)WARN_DOUBLE_BYTES;
+    wanted |= wanted & WARN_NOT_UTF8 ? WARN_DOUBLE_BYTES : 0U;
+    return wanted ? diagnose(sniffer, ended) & wanted : 0;
 }

@@ -55,6 +55,15 @@ static const struct {
     {WARN_ISO_8859, "This encoding reads the bytes 80 to 9F as control codes, where Windows has "
                     "quotes, dashes and the euro sign. If the text is from Windows, name its code "
                     "page, as in encoding=windows-1252."},
+    {WARN_DOUBLE_BYTES,
+     "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. It looks like "
+     "Chinese, Japanese or Korean. Name its encoding, as in encoding=GBK, Big5, CP932 or CP949."},
+    {WARN_EVENTS_AS_TEXT,
+     "The text/event-stream body was read as plain text, so a match that is spread over events is "
+     "missed. On /replace, pass format=sse with `join`."},
+    {WARN_NDJSON_AS_TEXT,
+     "The application/x-ndjson body was read as plain text, with its names and escapes. To search "
+     "its values, pass format=ndjson."},
     {WARN_LINE_END, "A pattern holds a line end, so no line matches it. Remove that, or give its "
                     "lines as patterns of their own."}};
 
@@ -70,4 +79,26 @@ bool warn_of(struct scope *scope, struct warning **list, unsigned signs) {
         if (!warnings_add(scope, list, warning_text(signs)))
             return false;
     return true;
+}
+
+struct obstacle obstacle_of(unsigned sign, bool was_unpacked) {
+    if (sign & WARN_COMPRESSED)
+        return was_unpacked
+                   ? (struct obstacle){"compressed twice", "Take one layer off before you send it."}
+                   : (struct obstacle){"compressed", "Pass unpack=true."};
+    switch (sign) {
+    case WARN_ZIP:
+        return (struct obstacle){"a zip archive",
+                                 "/match and /grep read its files with format=archive. For "
+                                 "/replace, extract them first."};
+    case WARN_7Z:
+        return (struct obstacle){"a 7z archive", "Extract it first, or pack it as tar or zip."};
+    case WARN_PDF:
+        return (struct obstacle){"a PDF", "Convert it first, as with pdftotext."};
+    case WARN_UNDECODED_MARK:
+        return (struct obstacle){"UTF-16 or UTF-32", "Pass encoding=auto."};
+    default:
+        return (struct obstacle){"UTF-16 with no byte-order mark",
+                                 "Pass encoding=utf-16le or encoding=utf-16be."};
+    }
 }

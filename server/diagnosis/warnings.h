@@ -1,11 +1,11 @@
-/* Warnings: signs, in the first 64 KiB of a text, that the answer is not what was meant. */
+/* The signs that a text can show of having been misread, and the warning for each. A warning that
+ * the sniffer does not find needs no sign: see base/warnings.h. */
 #ifndef KMPD_DIAGNOSIS_WARNINGS_H
 #define KMPD_DIAGNOSIS_WARNINGS_H
 
 #include "base/warnings.h"
-#include "diagnosis/looks.h"
 #include "diagnosis/signatures.h"
-#include "text/utf8.h"
+#include "diagnosis/sniffer.h"
 
 /* Bits. An answer lists the lowest first. */
 enum sign {
@@ -35,6 +35,9 @@ enum sign {
     WARN_JOHAB = 1 << 23,
     WARN_ISO_8859 = 1 << 24,
     WARN_LINE_END = 1 << 25,
+    WARN_DOUBLE_BYTES = 1 << 26, /* stands in for WARN_NOT_UTF8, and is wanted with it */
+    WARN_EVENTS_AS_TEXT = 1 << 27,
+    WARN_NDJSON_AS_TEXT = 1 << 28,
 
     WARN_COMPRESSED = WARN_GZIP | WARN_ZSTD | WARN_XZ | WARN_BZIP2,
     WARN_PACKAGED = WARN_COMPRESSED | WARN_ZIP | WARN_7Z | WARN_TAR | WARN_PDF,
@@ -47,23 +50,12 @@ const char *warning_text(unsigned warnings);
 /* Adds the sentence for each bit of `signs` to a list, as warnings_add does. */
 bool warn_of(struct scope *scope, struct warning **list, unsigned signs);
 
-struct sniffer {
-    unsigned wanted; /* the warnings that would make sense for this request */
-    size_t seen;
-    uint8_t first[LONGEST_SIGNATURE];
-    uint8_t tar_mark[8];
-    size_t high_halves[2]; /* at even and at odd offsets */
-    struct utf8_joiner joiner;
-    bool not_utf8;
-    struct form_look form;
-    struct record_look records;
+/* Why a text cannot be searched, and what to do about it. */
+struct obstacle {
+    const char *what, *advice;
 };
 
-void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size);
-/* `ended` says that no more text follows. */
-unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended);
-
-/* Whether a whole body is compressed or UTF-16 without saying so. */
-unsigned sniff_form(struct bytes body);
+/* For the sign of a kind of file, or of wide text. */
+struct obstacle obstacle_of(unsigned sign, bool was_unpacked);
 
 #endif

@@ -4,6 +4,7 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 
+#include "base/buffer.h"
 #include "input/codec.h"
 
 static bool fault(struct transfer *transfer, const char *what) {
@@ -140,23 +141,45 @@ const struct codec xz_codec = {"xz", sizeof(struct xz), true, xz_begin, xz_run, 
 
 /* ---- bzip2 ---- */
 
-static void *bzip2_allocate(void *scope, int count, int size) {
-    return allocate(scope, (size_t)count, (size_t)size);
+/* libbz2 cannot be reset. For each member it allocates its state, and then up to 3.6 MB for a
+ * block. It gets the same two buffers every time. */
+struct bzip2 {
+    bz_stream stream;
+    struct scope *scope;
+    struct buffer buffers[2];
+    size_t lent;
+};
+
+static void *bzip2_lend(void *state, int count, int size) {
+    struct bzip2 *bzip2 = state;
+    if (bzip2->lent == COUNT_OF(bzip2->buffers))
+        return NULL;
+    struct buffer *buffer = &bzip2->buffers[bzip2->lent++];
+    return buffer_reserve(bzip2->scope, buffer, (size_t)count * (size_t)size, 0) ? buffer->data
+                                                                                 : NULL;
+}
+
+static void bzip2_take_back(void *state, void *block) {
+    (void)block;
+    ((struct bzip2 *)state)->lent--;
 }
 
 static void bzip2_free(void *state) {
-    BZ2_bzDecompressEnd(state);
+    struct bzip2 *bzip2 = state;
+    for (size_t i = 0; i < COUNT_OF(bzip2->buffers); i++)
+        buffer_free(bzip2->scope, &bzip2->buffers[i]);
 }
 
 static bool bzip2_begin(void *state, struct scope *scope) {
-    bz_stream *stream = state;
-    bzip2_free(stream);
-    *stream = (bz_stream){.bzalloc = bzip2_allocate, .bzfree = release, .opaque = scope};
-    return BZ2_bzDecompressInit(stream, 0, 0) == BZ_OK || refuse_out_of_memory(scope);
+    struct bzip2 *bzip2 = state;
+    BZ2_bzDecompressEnd(&bzip2->stream);
+    bzip2->scope = scope;
+    bzip2->stream = (bz_stream){.bzalloc = bzip2_lend, .bzfree = bzip2_take_back, .opaque = bzip2};
+    return BZ2_bzDecompressInit(&bzip2->stream, 0, 0) == BZ_OK || refuse_out_of_memory(scope);
 }
 
 static bool bzip2_run(void *state, struct scope *scope, struct transfer *transfer) {
-    bz_stream *stream = state;
+    bz_stream *stream = &((struct bzip2 *)state)->stream;
     stream->next_in = (char *)transfer->in.data;
     stream->avail_in = (unsigned)transfer->in.size;
     stream->next_out = (char *)transfer->out;
@@ -172,5 +195,5 @@ static bool bzip2_run(void *state, struct scope *scope, struct transfer *transfe
     return true;
 }
 
-const struct codec bzip2_codec = {"bzip2",     sizeof(bz_stream), true,
-                                  bzip2_begin, bzip2_run,         bzip2_free};
+const struct codec bzip2_codec = {"bzip2",   sizeof(struct bzip2), true, bzip2_begin, bzip2_run,
+                                  bzip2_free};

@@ -2,7 +2,9 @@
 
 #include <ctype.h>
 
+#include "diagnosis/signatures.h"
 #include "input/byte_order.h"
+#include "input/stages.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 
@@ -18,30 +20,6 @@ enum {
 
 bool is_utf8_name(struct bytes name) {
     return bytes_equal_any_case(name, "utf-8") || bytes_equal_any_case(name, "utf8");
-}
-
-static const struct {
-    const char *name, *mark;
-    size_t size;
-} marks[] = {{"UTF-32LE", "\xFF\xFE\0\0", 4},
-             {"UTF-32BE", "\0\0\xFE\xFF", 4},
-             {"UTF-16LE", "\xFF\xFE", 2},
-             {"UTF-16BE", "\xFE\xFF", 2},
-             {"UTF-8", UTF8_MARK, 3}};
-
-/* Whether more bytes could make a mark of these. A live answer must not wait for them otherwise. */
-static bool may_become_mark(const uint8_t *start, size_t size) {
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (size < marks[i].size && memcmp(start, marks[i].mark, size) == 0)
-            return true;
-    return false;
-}
-
-const char *marked_encoding(struct bytes text) {
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (text.size >= marks[i].size && memcmp(text.data, marks[i].mark, marks[i].size) == 0)
-            return marks[i].name;
-    return NULL;
 }
 
 void decoder_free(struct decoder *decoder) {
@@ -207,7 +185,8 @@ bool decoder_push(void *self, const void *bytes, size_t size) {
         decoder->awaits_mark = false;
     for (; decoder->awaits_mark && in.size; in = bytes_after(in, 1)) {
         decoder->held[decoder->held_size++] = in.data[0];
-        if (!may_become_mark(decoder->held, decoder->held_size) && !read_mark(decoder))
+        if (!may_become_mark((struct bytes){decoder->held, decoder->held_size}) &&
+            !read_mark(decoder))
             return false;
     }
     return in.size == 0 || pass_on(decoder, in);
@@ -220,3 +199,29 @@ bool decoder_finish(struct decoder *decoder) {
         return refuse_undecodable(decoder, "end inside a character of");
     return !decoder->is_open || convert(decoder, &(struct bytes){0});
 }
+
+/* ---- As a stage. The decoder is the intake's, where routes read what it has found. ---- */
+
+static bool begin(void *self, const struct text_head *head) {
+    struct link *link = self;
+    struct decoding decoding = link->intake->decoding;
+    decoding.charset = head->charset;
+    decoder_free(&link->intake->decoder);
+    return decoder_open(&link->intake->decoder, link->scope, &decoding, stage_sink(link->next)) &&
+           stage_begin(link->next, head);
+}
+
+static bool push(void *self, const void *bytes, size_t size) {
+    return decoder_push(&((struct link *)self)->intake->decoder, bytes, size);
+}
+
+static bool end(void *self) {
+    struct link *link = self;
+    return decoder_finish(&link->intake->decoder) && stage_end(link->next);
+}
+
+static void free_stage(void *self) {
+    decoder_free(&((struct link *)self)->intake->decoder);
+}
+
+const struct stage_type decode_stage = {sizeof(struct link), begin, push, end, .free = free_stage};

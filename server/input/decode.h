@@ -50,7 +50,5 @@ bool decoder_finish(struct decoder *decoder);
 void decoder_free(struct decoder *decoder);
 
 bool is_utf8_name(struct bytes name);
-/* The encoding whose byte-order mark the text starts with, or NULL. */
-const char *marked_encoding(struct bytes text);
 
 #endif

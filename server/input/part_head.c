@@ -2,40 +2,7 @@
 
 #include <ctype.h>
 
-#include "input/split.h"
-
-/* Browsers do not escape a backslash, so one before the value's last quote stands for itself. */
-static bool is_escape(struct bytes text, size_t at) {
-    if (text.data[at] != '\\' || at + 1 == text.size)
-        return false;
-    return text.data[at + 1] == '\\' ||
-           (text.data[at + 1] == '"' && memchr(text.data + at + 2, '"', text.size - at - 2));
-}
-
-static struct bytes take_value(struct bytes *rest) {
-    *rest = trim(*rest);
-    if (rest->size == 0 || rest->data[0] != '"')
-        return trim(take_until(rest, ';'));
-    size_t end = 1;
-    while (end < rest->size && rest->data[end] != '"')
-        end += is_escape(*rest, end) ? 2 : 1;
-    struct bytes value = {rest->data + 1, end - 1};
-    *rest = bytes_after(*rest, end);
-    take_until(rest, ';');
-    return value;
-}
-
-struct bytes header_parameter(struct bytes header, const char *name) {
-    take_until(&header, ';');
-    while (header.size) {
-        struct bytes key = take_until(&header, '='), value = take_value(&header);
-        while (key.size && memchr(key.data, ';', key.size)) /* after a parameter with no value */
-            take_until(&key, ';');
-        if (bytes_equal_any_case(trim(key), name))
-            return value;
-    }
-    return (struct bytes){0};
-}
+#include "input/parameters.h"
 
 /* The byte that a `%XX` at `at` stands for, or -1. */
 static int percent_escape(struct bytes text, size_t at) {
@@ -45,11 +12,22 @@ static int percent_escape(struct bytes text, size_t at) {
     return (int)strtol((char[]){(char)text.data[at + 1], (char)text.data[at + 2], 0}, NULL, 16);
 }
 
+/* Some clients escape backslashes and quotes. Browsers and curl do not, which shows in a backslash
+ * that is no escape, as in \\server\share. */
+static bool has_backslash_escapes(struct bytes name) {
+    for (size_t at = 0; at < name.size; at++)
+        if (name.data[at] == '\\' &&
+            (++at == name.size || (name.data[at] != '\\' && name.data[at] != '"')))
+            return false;
+    return true;
+}
+
 /* In place. A plain name has only its quotes and line ends percent-encoded, by browsers and curl.
  */
 static struct bytes unescape(struct bytes name, bool is_extended) {
     uint8_t *out = (uint8_t *)name.data;
     size_t size = 0;
+    bool is_escaped = !is_extended && has_backslash_escapes(name);
     for (size_t at = 0; at < name.size; at++) {
         int byte = percent_escape(name, at);
         if (is_extended ? byte >= 0 : byte == '"' || byte == '\r' || byte == '\n') {
@@ -57,8 +35,8 @@ static struct bytes unescape(struct bytes name, bool is_extended) {
             at += 2;
             continue;
         }
-        at += name.data[at] == '\\' && at + 1 < name.size &&
-              (name.data[at + 1] == '\\' || name.data[at + 1] == '"');
+        at +=
+            name.data[at] == '\\' && at + 1 < name.size && (is_escaped || name.data[at + 1] == '"');
         out[size++] = name.data[at];
     }
     return (struct bytes){name.data, size};
@@ -82,7 +60,7 @@ static bool check_transfer_encoding(struct scope *scope, struct bytes value) {
                   show(value).text);
 }
 
-static bool read_header(struct scope *scope, struct bytes line, struct part_head *head) {
+static bool read_header(struct scope *scope, struct bytes line, struct text_head *head) {
     if (!memchr(line.data, ':', line.size))
         return refuse(scope, PROBLEM_REQUEST,
                       "`%s` stands among a part's headers and is none. Put an empty line between "
@@ -92,7 +70,7 @@ static bool read_header(struct scope *scope, struct bytes line, struct part_head
     if (bytes_equal_any_case(name, "Content-Disposition"))
         head->name = name_of(value);
     if (bytes_equal_any_case(name, "Content-Encoding"))
-        head->content_encoding = value;
+        head->coding = value;
     if (bytes_equal_any_case(name, "Content-Type")) {
         head->charset = header_parameter(value, "charset");
         head->media_type = trim(take_until(&value, ';'));
@@ -101,8 +79,8 @@ static bool read_header(struct scope *scope, struct bytes line, struct part_head
            check_transfer_encoding(scope, value);
 }
 
-bool part_head_read(struct scope *scope, uint8_t *lines, size_t size, struct part_head *head) {
-    *head = (struct part_head){0};
+bool part_head_read(struct scope *scope, uint8_t *lines, size_t size, struct text_head *head) {
+    *head = (struct text_head){0};
     for (size_t at = 2; at < size; at++) /* joins folded lines */
         if (lines[at - 1] == '\n' && (lines[at] == ' ' || lines[at] == '\t'))
             lines[at - 2] = lines[at - 1] = ' ';

@@ -5,8 +5,6 @@
 #include "base/scope.h"
 #include "base/sink.h"
 
-enum { MAX_TEXT_NAME = 4096 };
-
 /* What is pushed between `begin` and `end` is one text. Its name lasts until `end` returns, and has
  * NULL data if there is none. */
 struct text_sink {

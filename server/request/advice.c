@@ -105,6 +105,8 @@ const char *advice_for_body(const struct options *options, struct bytes body) {
                    "requests or with JSON.stringify, or put the options in the query, as in "
                    "?pattern=TEXT, and the text in the body.";
     }
+    if (options->route == FOR_PATCH_SET)
+        return "Send JSON, as in {\"add\":[\"word\"]}. PUT takes a plain list.";
     return options->route & FOR_SEARCHES
                ? "To search the body as plain text, name the pattern in the query: ?pattern=TEXT."
                : "To send plain text, use Content-Type: text/plain.";

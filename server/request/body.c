@@ -1,120 +1,98 @@
 #include "request/body.h"
 
-#include "input/multipart.h"
-#include "input/records.h"
+#include "input/parameters.h"
 #include "text/utf8.h"
+
+static bool is_binary_type(struct bytes media_type) {
+    return bytes_equal_any_case(media_type, "application/octet-stream");
+}
 
 struct decoding body_decoding(const struct body *body) {
     const struct option *encoding = &body->options->of[OPT_ENCODING];
-    return (struct decoding){
-        .option = encoding->given && !encoding->text.data ? bytes_of("") : encoding->text,
-        .charset = body->headers->charset,
-        .binary_by_default =
-            bytes_equal_any_case(body->headers->media_type, "application/octet-stream")};
+    return (struct decoding){.option = encoding->given && !encoding->text.data ? bytes_of("")
+                                                                               : encoding->text,
+                             .binary_by_default = is_binary_type(body->headers->media_type)};
 }
 
-bool body_unpacks(const struct body *body) {
-    const struct option *of = body->options->of;
-    return of[OPT_UNPACK].given
-               ? of[OPT_UNPACK].number
-               : body->multipart || of[OPT_FORMAT].given || body->options->route == FOR_GREP;
+static bool open_chain(struct body *body, const struct receiver *receiver,
+                       const struct text_head *head, const struct option *format) {
+    const struct option *unpack = &body->options->of[OPT_UNPACK];
+    struct text_intake *intake = &body->intake;
+    bool is_binary = (unpack->given && !unpack->number) ||
+                     decoding_is_declared_binary(&receiver->decoding) ||
+                     (!receiver->decoding.option.data && is_binary_type(head->media_type));
+    intake->scope = body->scope;
+    intake->decoding = receiver->decoding;
+    intake->takes_many = receiver->takes_many;
+    intake->unpacks =
+        unpack->given ? unpack->number
+                      : receiver->unpacks || format->given || is_multipart_type(head->media_type);
+    intake->needs_readable =
+        receiver->needs_readable && !is_binary && !receiver->decoding.continued;
+    return chain_open(&body->chain, intake, head, format, receiver->stage);
 }
 
-/* ---- The stages of one text ---- */
-
-static bool open_text(struct body *body, const struct decoding *decoding, struct bytes coding) {
-    struct unpacking unpacking = {coding, body_unpacks(body), body->coding != NULL,
-                                  &body->unpacked};
-    struct sink next = body->records ? (struct sink){records_push, body->records} : body->next.sink;
-    body->text = (struct sink){decoder_push, &body->decoder};
-    return decoder_open(&body->decoder, body->scope, decoding, next) &&
-           unpacker_open(body->scope, &unpacking, &body->text, &body->unpacker);
-}
-
-static bool finish_text(struct body *body) {
-    return unpacker_finish(body->unpacker) && decoder_finish(&body->decoder) &&
-           (!body->records || records_finish(body->records));
-}
-
-static void free_text(struct body *body) {
-    unpacker_free(body->unpacker);
-    body->unpacker = NULL;
-    decoder_free(&body->decoder);
-}
-
-/* ---- Parts ---- */
-
-static bool refuse_parts(struct body *body, const char *how_many) {
-    return refuse(body->scope, PROBLEM_REQUEST,
-                  "A multipart body must have one part here, and this has %s. Send one file a "
-                  "request, with the options in the query. Only /match takes several.",
-                  how_many);
-}
-
-/* Passes a result on. After a failure, it says in which of many parts that was. */
-static bool blame_part(struct body *body, bool succeeded) {
-    struct scope *scope = body->scope;
-    size_t used = strlen(scope->detail);
-    if (!succeeded && body->next.begin && body->part_name.size)
-        (void)snprintf(scope->detail + used, sizeof scope->detail - used, " The part is `%s`.",
-                       show(body->part_name).text);
-    return succeeded;
-}
-
-static bool parts_are_texts(const struct body *body) {
-    return body->next.begin && !body->records;
-}
-
-static bool begin_part(void *self, const struct part_head *head) {
+static bool push_first(void *self, const void *bytes, size_t size) {
     struct body *body = self;
-    struct decoding decoding = body->decoding;
-    if (body->text.push && !body->next.begin)
-        return refuse_parts(body, "more");
-    decoding.charset = head->charset;
-    body->part_type = head->media_type;
-    body->part_name = head->name;
-    free_text(body);
-    return blame_part(body, open_text(body, &decoding, head->content_encoding)) &&
-           (!parts_are_texts(body) || body->next.begin(body->next.sink.self, head->name));
+    body->intake.received += size;
+    return stage_push(body->chain.first, (struct bytes){bytes, size});
 }
 
-static bool push_part(void *self, const void *bytes, size_t size) {
-    struct body *body = self;
-    return body->text.push(body->text.self, bytes, size) || blame_part(body, false);
-}
-
-static bool end_part(void *self) {
-    struct body *body = self;
-    return blame_part(body, finish_text(body)) &&
-           (!parts_are_texts(body) || body->next.end(body->next.sink.self));
-}
-
-/* ---- The whole ---- */
-
-bool body_split(struct body *body, const struct decoding *decoding, struct text_sink texts) {
-    struct scope *scope = body->scope;
-    const struct option *format = &body->options->of[OPT_FORMAT];
-    bool is_multipart = body_is_multipart(body);
-    struct unpacking unpacking = {body->headers->content_encoding, .totals = &body->unpacked};
-    struct sink first = {is_multipart ? multipart_push : push_part, body};
-    body->decoding = *decoding;
-    body->next = texts;
-    if (format->given &&
-        !(body->records = records_new(scope, (enum record_format)format->number, texts)))
+bool body_receive(struct body *body, const struct receiver *receiver) {
+    const struct headers *headers = body->headers;
+    struct text_head head = {.media_type = headers->media_type,
+                             .charset = headers->charset,
+                             .boundary = header_parameter(headers->content_type, "boundary"),
+                             .coding = headers->content_encoding};
+    body->multipart = body_is_multipart(body);
+    if (!open_chain(body, receiver, &head, &body->options->of[OPT_FORMAT]))
         return false;
-    if (is_multipart && !(first.self = body->multipart = multipart_new(
-                              scope, body->headers->content_type,
-                              (struct part_sink){{push_part, body}, begin_part, end_part})))
-        return false;
-    if (!unpacker_open(scope, &unpacking, &first, &body->coding) ||
-        (!is_multipart && !open_text(body, decoding, (struct bytes){0})))
-        return false;
-    body->first = first;
+    body->first = (struct sink){push_first, body};
     return true;
 }
 
+bool body_receive_inner(struct body *body, const struct receiver *receiver, struct bytes text) {
+    struct decoder *decoder = &body->intake.decoder;
+    chain_free(&body->chain);
+    struct decoder outer = *decoder;
+    if (!open_chain(body, receiver, &(struct text_head){0}, &(struct option){0}) ||
+        !stage_push(body->chain.first, text) || !stage_end(body->chain.first))
+        return false;
+    chain_free(&body->chain);
+    if (!decoder->name[0]) /* the answer then names the encoding of the body */
+        *decoder = outer;
+    return true;
+}
+
+static bool note_type(void *self, const struct text_head *head) {
+    struct body *body = self;
+    body->part_type = head->media_type;
+    return !body->next.begin || body->next.begin(body->sink.self, head->name);
+}
+
+static bool push_to_sink(void *self, const void *bytes, size_t size) {
+    struct body *body = self;
+    return body->sink.push(body->sink.self, bytes, size);
+}
+
+static bool end_split(void *self) {
+    struct body *body = self;
+    return !body->next.end || body->next.end(body->sink.self);
+}
+
 bool body_open(struct body *body, const struct decoding *decoding, struct sink sink) {
-    return body_split(body, decoding, (struct text_sink){.sink = sink});
+    static const struct stage_type type = {
+        .begin = note_type, .push = push_to_sink, .end = end_split};
+    body->sink = sink;
+    return body_receive(body, &(struct receiver){{&type, body},
+                                                 *decoding,
+                                                 .takes_many = body->next.begin != NULL,
+                                                 .unpacks = body->options->route == FOR_GREP});
+}
+
+bool body_split(struct body *body, const struct decoding *decoding, struct text_sink texts) {
+    body->next = texts;
+    return body_open(body, decoding, texts.sink);
 }
 
 static bool fits_max_body(struct body *body, uint64_t size) {
@@ -145,32 +123,20 @@ bool body_collect(struct body *body, const struct decoding *decoding) {
 }
 
 bool body_finish(struct body *body) {
-    if (!body->first.push)
-        return true;
-    if (!unpacker_finish(body->coding))
-        return false;
-    if (!body->multipart)
-        return finish_text(body);
-    return multipart_finish(body->multipart) &&
-           (body->text.push || body->next.begin || refuse_parts(body, "none"));
+    return !body->first.push || stage_end(body->chain.first);
 }
 
 void body_free(struct body *body) {
     buffer_free(body->scope, &body->collected);
-    free_text(body);
-    unpacker_free(body->coding);
-    free(body->multipart);
-    free(body->records);
-    body->coding = NULL;
-    body->multipart = NULL;
-    body->records = NULL;
+    chain_free(&body->chain);
+    warnings_clear(body->scope, &body->intake.warnings);
     body->first.push = NULL;
 }
 
 enum body_form body_form(struct body *body) {
     struct bytes subtype = body_type(body), type = take_until(&subtype, '/');
     if (options_name_patterns(body->options) || bytes_equal_any_case(type, "text") ||
-        bytes_equal_any_case(body_type(body), "application/octet-stream"))
+        is_binary_type(body_type(body)))
         return FORM_RAW;
     if (bytes_equal_any_case(body_type(body), "application/json"))
         return FORM_JSON;

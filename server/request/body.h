@@ -1,18 +1,22 @@
-/* A body's way to its route. A stage that is not asked for is not in the path:
- *
- *     Content-Encoding -> parts -> unpack -> decode -> records -> the route's sink
- *
- * From `unpack` on, each part has stages of its own. */
+/* A body's way to its route, through the stages of request/chain.c. */
 #ifndef KMPD_REQUEST_BODY_H
 #define KMPD_REQUEST_BODY_H
 
 #include "base/buffer.h"
-#include "base/sink.h"
-#include "input/decode.h"
 #include "input/split.h"
-#include "input/unpack.h"
+#include "request/chain.h"
 #include "request/headers.h"
-#include "request/options.h"
+
+/* What a route asks of the stages before it. */
+struct receiver {
+    struct stage stage; /* the route's own, which ends the chain */
+    struct decoding decoding;
+    bool takes_many; /* parts, members or records. If not, a multipart body must have one part. */
+    bool unpacks;    /* unless `unpack` says otherwise. Parts and formats are unpacked anyway. */
+    /* A text that plainly cannot be searched, such as a PDF, is refused before the route gets any
+     * of it, unless the request says that it is binary. */
+    bool needs_readable;
+};
 
 struct body {
     struct scope *scope;
@@ -20,25 +24,28 @@ struct body {
     const struct options *options;
     struct sink first; /* its push is NULL unless the body is open */
 
-    struct unpack_totals unpacked;
-    struct unpacker *coding, *unpacker;
-    struct multipart *multipart;
-    struct decoder decoder;
-    struct records *records;
-    struct text_sink next; /* its `begin` is NULL if the route takes one text */
-    struct decoding decoding;
-    struct sink text; /* the first stage of the text that is being read */
-    struct bytes part_type, part_name;
+    union {
+        struct text_intake intake;
+        struct { /* older names of its first members */
+            struct decoder decoder;
+            struct decoding decoding;
+        };
+    };
+    struct chain chain;
+    struct sink sink; /* for body_open */
+    struct bytes part_type;
+    struct text_sink next; /* for body_split */
+    bool multipart;
 
     struct buffer collected; /* for routes that need it whole */
     size_t blanks_seen;      /* at the start of that */
 };
 
 static inline bool body_is_multipart(const struct body *body) {
-    return bytes_equal_any_case(body->headers->media_type, "multipart/form-data");
+    return is_multipart_type(body->headers->media_type);
 }
 
-/* The text's media type. That of a part is known before any of its text is pushed. */
+/* The text's media type. That of a part is known only after body_open, before its first byte. */
 static inline struct bytes body_type(const struct body *body) {
     return body_is_multipart(body) ? body->part_type : body->headers->media_type;
 }
@@ -53,18 +60,21 @@ static inline uint64_t body_length(const struct body *body) {
     return body_is_multipart(body) ? 0 : body->headers->length;
 }
 
-/* Whether a text that starts like a compressed file is to be unpacked. */
-bool body_unpacks(const struct body *body);
-
 /* What the headers and the query say about the body's encoding. */
 struct decoding body_decoding(const struct body *body);
-/* For one text. A multipart body must then have one part. */
+
+/* Builds the chain, through which the body then flows as it arrives. */
+bool body_receive(struct body *body, const struct receiver *receiver);
+/* After the body has ended: sends the one text that its JSON held through a chain of its own. */
+bool body_receive_inner(struct body *body, const struct receiver *receiver, struct bytes text);
+
+/* body_receive for a route that wants one text's bytes, and has no other wishes. */
 bool body_open(struct body *body, const struct decoding *decoding, struct sink sink);
-/* For the parts of a multipart body, or the records of `format`. */
+/* The older form of body_receive with takes_many. */
 bool body_split(struct body *body, const struct decoding *decoding, struct text_sink texts);
 /* Opens the body into `collected`, up to max-body. */
 bool body_collect(struct body *body, const struct decoding *decoding);
-/* That sink, for a struct body. */
+/* Adds a piece to `collected`, up to max-body. `self` is the struct body. */
 bool body_collect_piece(void *self, const void *bytes, size_t size);
 
 bool body_finish(struct body *body);

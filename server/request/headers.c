@@ -2,6 +2,8 @@
 
 #include <ctype.h>
 
+#include "input/parameters.h"
+
 #define AT(member) offsetof(struct headers, member)
 
 enum { FULL_WEIGHT = 1000 };
@@ -107,21 +109,11 @@ static struct bytes take_item(struct bytes *rest, uint8_t separator) {
     return trim(item);
 }
 
-/* The value of `name` among `; name=value` parameters. */
-static struct bytes parameter(struct bytes parameters, const char *name) {
-    while (parameters.size) {
-        struct bytes value = take_item(&parameters, ';');
-        if (bytes_equal_any_case(trim(take_until(&value, '=')), name))
-            return unquote(trim(value));
-    }
-    return (struct bytes){0};
-}
-
 bool headers_end(struct headers *headers, struct scope *scope) {
     headers->is_ambiguous |= !check_framing(headers, scope);
     struct bytes rest = headers->content_type;
     headers->media_type = trim(take_until(&rest, ';'));
-    headers->charset = parameter(rest, "charset");
+    headers->charset = header_parameter(headers->content_type, "charset");
     return !scope->problem;
 }
 
@@ -155,10 +147,10 @@ static enum fit fit_of(struct bytes range, const char *media_type) {
 static struct rank rank_of(struct bytes accept, const char *media_type) {
     struct rank rank = {FITS_NOT, 0};
     while (accept.size) {
-        struct bytes parameters = take_item(&accept, ',');
-        enum fit fit = fit_of(take_item(&parameters, ';'), media_type);
+        struct bytes item = take_item(&accept, ','), rest = item;
+        enum fit fit = fit_of(trim(take_until(&rest, ';')), media_type);
         if (fit > rank.fit)
-            rank = (struct rank){fit, weight_of(parameter(parameters, "q"))};
+            rank = (struct rank){fit, weight_of(header_parameter(item, "q"))};
     }
     return rank;
 }

@@ -155,8 +155,10 @@ static bool read_json_text(struct analyze_job *job, struct bytes *text) {
     job->input.sniffer.wanted =
         warnings_wanted(&request->body, &decoding, options_use_base64(&request->options)) &
         (WARN_PACKAGED | WARN_UTF8_MARK);
-    bool decoded =
-        text_input_feed(&job->input, &request->body, &decoding, (struct sink){collect_text, job});
+    static const struct stage_type collector = {.push = collect_text};
+    bool decoded = body_receive_inner(&request->body,
+                                      &(struct receiver){{&collector, job}, .decoding = decoding},
+                                      request->options.of[chosen].text);
     *text = (struct bytes){job->decoded.data, job->decoded.size};
     return decoded;
 }
@@ -164,9 +166,9 @@ static bool read_json_text(struct analyze_job *job, struct bytes *text) {
 /* fetch() calls any string text/plain. */
 static unsigned warn_of_json(const struct analyze_job *job, struct bytes text) {
     const struct body *body = &job->request->body;
-    if (job->request->options.json.root || decoding_is_declared_binary(&body->decoding))
+    if (job->request->options.json.root || decoding_is_declared_binary(&body->intake.decoding))
         return 0;
-    if (warn_of_json_as_text(body))
+    if (warn_of_json_as_text(body) == WARN_JSON_AS_TEXT)
         return WARN_JSON_AS_TEXT;
     text = trim(bytes_after(text, utf8_mark_size(text.data, text.size)));
     bool is_request = text.size && text.data[0] == '{' && text.data[text.size - 1] == '}' &&
@@ -175,7 +177,7 @@ static unsigned warn_of_json(const struct analyze_job *job, struct bytes text) {
 }
 
 static unsigned find_warnings(struct analyze_job *job, struct bytes text) {
-    const struct decoder *decoder = text_input_decoder(&job->input, &job->request->body);
+    const struct decoder *decoder = &job->request->body.intake.decoder;
     struct sniffer *sniffer = &job->input.sniffer;
     const kmp_list *patterns = job->analysis.patterns;
     bool has_wide_pattern = false;
@@ -201,8 +203,7 @@ static bool analyze_finish(struct request *request) {
     if (!(is_json ? read_json_text(job, &text) : fits_limit(request, text.size)) ||
         !write_fields(job, text))
         return false;
-    reply_end_object(&request->reply, text_input_decoder(&job->input, &request->body)->name,
-                     find_warnings(job, text));
+    reply_end_object(&request->reply, request->body.intake.decoder.name, find_warnings(job, text));
     return true;
 }
 
@@ -210,7 +211,6 @@ static void analyze_close(void *state) {
     struct analyze_job *job = state;
     kmp_analysis_free(job->analysis.of_text);
     free(job->decoded.data);
-    decoder_free(&job->input.decoder);
 }
 
 const struct route analyze_route = {"POST",

@@ -6,13 +6,18 @@ unsigned warnings_wanted(const struct body *body, const struct decoding *decodin
     if (is_base64)
         return WARN_PACKAGED;
     bool says_form = !body->options->json.root && body_says_form(body);
-    return WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE |
-           WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
+    return WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_DOUBLE_BYTES | WARN_UTF8_MARK |
+           WARN_FINAL_NEWLINE | WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
 }
 
 unsigned warn_of_json_as_text(const struct body *body) {
-    bool says_json = bytes_equal_any_case(body->headers->media_type, "application/json");
-    return says_json && !decoding_is_declared_binary(&body->decoding) ? WARN_JSON_AS_TEXT : 0;
+    struct bytes type = body->headers->media_type;
+    if (body->options->of[OPT_FORMAT].given || decoding_is_declared_binary(&body->intake.decoding))
+        return 0;
+    return bytes_equal_any_case(type, "application/json")       ? WARN_JSON_AS_TEXT
+           : bytes_equal_any_case(type, "text/event-stream")    ? WARN_EVENTS_AS_TEXT
+           : bytes_equal_any_case(type, "application/x-ndjson") ? WARN_NDJSON_AS_TEXT
+                                                                : 0U;
 }
 
 bool text_input_choose(struct options *options, const struct text_input *input,
@@ -36,19 +41,16 @@ bool text_input_feed(struct text_input *input, struct body *body, const struct d
                      struct sink sink) {
     bool is_bytes = body->options->of[OPT_TEXT_BASE64].given;
     struct bytes text = body->options->of[is_bytes ? OPT_TEXT_BASE64 : OPT_TEXT].text;
-    struct unpacking unpacking = {.detects = is_bytes && body_unpacks(body),
-                                  .is_nested = body->unpacked.taken > 0,
-                                  .totals = &body->unpacked};
-    struct sink first = {decoder_push, &input->decoder};
-    struct unpacker *unpacker = NULL;
-    bool fed = decoder_open(&input->decoder, body->scope, decoding, sink) &&
-               unpacker_open(body->scope, &unpacking, &first, &unpacker) &&
-               first.push(first.self, text.data, text.size) && unpacker_finish(unpacker) &&
-               decoder_finish(&input->decoder);
-    unpacker_free(unpacker);
-    return fed;
+    struct stage_type type = {.push = sink.push};
+    (void)input;
+    return body_receive_inner(body,
+                              &(struct receiver){{&type, sink.self},
+                                                 *decoding,
+                                                 .unpacks = body->options->route == FOR_GREP},
+                              text);
 }
 
 const struct decoder *text_input_decoder(const struct text_input *input, const struct body *body) {
-    return input->decoder.name[0] ? &input->decoder : &body->decoder;
+    (void)input;
+    return &body->intake.decoder;
 }

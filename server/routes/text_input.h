@@ -16,7 +16,7 @@ struct text_input {
 /* The warnings that make sense for a text that is read this way. */
 unsigned warnings_wanted(const struct body *body, const struct decoding *decoding, bool is_base64);
 
-/* For a body that is read as text: WARN_JSON_AS_TEXT or 0. */
+/* For a body that is read as plain text: the sign if its type promises JSON in some form, or 0. */
 unsigned warn_of_json_as_text(const struct body *body);
 
 /* Finds the option that has the text or the texts, and how they are to be decoded. */

@@ -14,7 +14,8 @@ static void mix(struct trace *trace, uint64_t value) {
     trace->hash = (trace->hash ^ value) * 0x100000001B3U;
 }
 
-static bool begin(void *self, struct bytes name) {
+static bool begin(void *self, const struct text_head *head) {
+    struct bytes name = head->name;
     struct trace *trace = self;
     CHECK(!trace->is_in_text && name.size <= MAX_TEXT_NAME);
     trace->is_in_text = true;
@@ -57,9 +58,13 @@ static uint64_t read_body(struct bytes bytes, unsigned style, size_t piece) {
     struct trace trace = {.hash = 1, .has_records = options.of[OPT_FORMAT].given};
     struct body body = {&scope, &headers, &options, .first = {0}};
     CHECK(headers_end(&headers, &scope));
-    struct decoding decoding = body_decoding(&body);
-    bool read = body_split(&body, &decoding, (struct text_sink){{push, &trace}, begin, end}) &&
-                fuzz_push(body.first, bytes, piece) && body_finish(&body);
+    static const struct stage_type tracer = {.begin = begin, .push = push, .end = end};
+    struct receiver receiver = {{&tracer, &trace},
+                                body_decoding(&body),
+                                .takes_many = true,
+                                .needs_readable = style / 8 % 2};
+    bool read =
+        body_receive(&body, &receiver) && fuzz_push(body.first, bytes, piece) && body_finish(&body);
     CHECK(!read || !trace.is_in_text);
     body_free(&body);
     fuzz_end(&scope, read);
