@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 
+#include "base/heap.h"
 #include "base/warnings.h"
 
 /* Memory is drawn in steps of this size, so that small charges touch nothing shared. */
@@ -103,6 +104,7 @@ static bool charge(struct scope *scope, struct account *account, uint64_t bytes)
 }
 
 bool scope_charge(struct scope *scope, uint64_t bytes) {
+    heap_make_room(bytes);
     return charge(scope, &scope->memory, bytes);
 }
 
@@ -111,6 +113,7 @@ bool scope_charge_spool(struct scope *scope, uint64_t bytes) {
 }
 
 void scope_refund(struct scope *scope, uint64_t bytes) {
+    heap_note_freed(bytes);
     scope->memory.used = minus_or_zero(scope->memory.used, bytes);
     if (scope->memory.drawn - scope->memory.used > 2 * MEMORY_STEP)
         give_back(&scope->memory);
@@ -132,6 +135,7 @@ void scope_refund_spool(struct scope *scope, uint64_t bytes) {
 
 void scope_settle(struct scope *scope) {
     warnings_clear(scope, &scope->warnings);
+    heap_note_freed(scope->memory.used);
     scope->memory.used = 0;
     give_back(&scope->memory);
     scope_refund_spool(scope, scope->spool.used);

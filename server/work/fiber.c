@@ -6,12 +6,15 @@
 #include <setjmp.h>
 #include <sys/mman.h>
 #include <ucontext.h>
+#include <unistd.h>
 
 #include "base.h"
 
 /* Only what is touched takes memory. The guard is wider than any function's frame. */
 #define MAPPED_SIZE (3 * MIB)
 #define GUARD_SIZE (MIB + 64 * KIB)
+/* Room for the calls that do the shrinking. */
+#define SHRINK_MARGIN (8 * KIB)
 
 enum { MAX_SPARES = 4 };
 
@@ -128,6 +131,11 @@ void fiber_yield(struct fiber *fiber) {
 
 size_t fiber_depth(const struct fiber *fiber) {
     return (uintptr_t)fiber - (uintptr_t)__builtin_frame_address(0);
+}
+
+void fiber_shrink(struct fiber *fiber) {
+    size_t unused = minus_or_zero(fiber->inside.stack_size, fiber_depth(fiber) + SHRINK_MARGIN);
+    madvise((void *)fiber->inside.stack, unused - unused % (size_t)getpagesize(), MADV_DONTNEED);
 }
 
 void fiber_free(struct fiber *fiber) {

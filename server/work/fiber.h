@@ -15,6 +15,8 @@ bool fiber_resume(struct fiber *fiber);
 void fiber_yield(struct fiber *fiber);
 /* From within the call: how much of its stack is in use. */
 size_t fiber_depth(const struct fiber *fiber);
+/* From within the call: frees the pages that only deeper calls, now over, have used. */
+void fiber_shrink(struct fiber *fiber);
 /* After the call has returned. The thread keeps a few stacks for its next calls. */
 void fiber_free(struct fiber *fiber);
 

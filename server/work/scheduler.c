@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/heap.h"
 #include "work/fiber.h"
 
 enum {
@@ -14,6 +15,8 @@ enum {
 
 /* A step that is set aside pays for its stack, and this much for calls that have returned. */
 #define STACK_MARGIN (32 * KIB)
+/* This many may keep more, which spares them the page faults of their next turn. */
+#define ROOMY_STACKS 8
 
 /* ---- Within a step ---- */
 
@@ -22,9 +25,12 @@ static bool is_wanted(const struct task *task) {
 }
 
 static bool yield(struct task *task) {
+    bool is_first = !task->stack_charge;
     if (!is_wanted(task) ||
         !scope_track(task->scope, &task->stack_charge, fiber_depth(task->fiber) + STACK_MARGIN))
         return false;
+    if ((task->scheduler->set_aside += is_first) > ROOMY_STACKS)
+        fiber_shrink(task->fiber);
     fiber_yield(task->fiber);
     return is_wanted(task);
 }
@@ -125,6 +131,8 @@ bool task_run(struct task *task, void (*step)(void *argument), void *argument) {
 
 void task_collect(struct task *task) {
     fiber_free(task->fiber);
+    if (task->stack_charge)
+        task->scheduler->set_aside--;
     scope_refund(task->scope, task->stack_charge);
     task->was_long = task->micros_run > FIRST_TURN_MICROS;
     task->fiber = NULL;
@@ -182,7 +190,7 @@ bool scheduler_start(struct scheduler *scheduler, size_t workers) {
     while (scheduler->workers && scheduler->count < workers &&
            pthread_create(&scheduler->workers[scheduler->count], NULL, work, scheduler) == 0)
         scheduler->count++;
-    return scheduler->count == workers;
+    return scheduler->count == workers && heap_start_trimmer();
 }
 
 void scheduler_stop(struct scheduler *scheduler) {

@@ -14,9 +14,11 @@ struct scheduler {
     LIST_HEAD(, latch) held;
     pthread_t *workers;
     size_t count;
+    atomic_size_t set_aside; /* steps that have yielded and not ended */
     bool is_stopping;
 };
 
+/* It also starts the trimmer of base/heap.h. */
 bool scheduler_start(struct scheduler *scheduler, size_t workers);
 /* No step may be under way. */
 void scheduler_stop(struct scheduler *scheduler);

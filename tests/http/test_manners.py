@@ -83,7 +83,7 @@ def test_a_folded_name_frames_no_body(kmpd):
 
 @pytest.mark.parametrize("method, path, body, advice", [
     ("POST", "/sets/s", "a", "-X PUT"), ("POST", "/sets/s", None, "-X GET"),
-    ("delete", "/sets/s", None, "-X GET"), ("DELETE", "/sets", None, "-X GET"),
+    ("delete", "/sets/s", None, "-X GET"), ("DELETE", "/metrics", None, "-X GET"),
     ("PUT", "/match", "a", "-X POST"), ("GET", "/match?pattern=a&text=a", None, "playground")])
 def test_a_405_never_advises_deleting(kmpd, method, path, body, advice):
     reply = kmpd.request(method, path, body)
