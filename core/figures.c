@@ -62,6 +62,13 @@ const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *si
     return blank + sizeof *pattern;
 }
 
+uint64_t kmp_matcher_oddity(const kmp_matcher *matcher, kmp_oddity oddity, size_t *first) {
+    struct oddity found =
+        (size_t)oddity < ODDITIES ? matcher->oddities[oddity] : (struct oddity){0};
+    *first = found.first;
+    return found.count;
+}
+
 kmp_matcher *kmp_matcher_retain(kmp_matcher *matcher) {
     return matcher_retain(matcher);
 }

@@ -33,6 +33,31 @@ uint64_t kmp_list_read(const kmp_list *list, kmp_list_figure figure);
 void kmp_options_key(const kmp_options *options, const uint8_t digest[KMP_DIGEST_SIZE],
                      uint8_t key[KMP_DIGEST_SIZE]);
 
+/* What the entries of a list stand for. Equal strings may be counted twice. */
+typedef struct {
+    uint64_t strings, bytes;
+    size_t entry; /* the one that stands for the most strings */
+    uint64_t entry_strings;
+} kmp_expansion;
+
+/* Counts the strings without making them. Past either limit it stops with KMP_ERR_TOO_LARGE, and
+ * the figures are those up to there. The limits do not apply to options under which an entry stands
+ * only for itself and its reverse complement. */
+kmp_status kmp_list_expansion(const kmp_list *list, const kmp_options *options,
+                              uint64_t max_strings, uint64_t max_bytes, kmp_expansion *expansion);
+
+/* ---- Compiling ---- */
+
+/* Is called every millisecond or so during long work. False stops that, with KMP_ERR_STOPPED. */
+typedef bool kmp_pace_fn(void *user);
+
+/* kmp_compile_with, which `on_pace` can stop. Either function may be NULL, and both get `user`. */
+kmp_status kmp_compile_paced(const kmp_list *patterns, const kmp_options *options,
+                             kmp_admit_fn *admit, kmp_pace_fn *on_pace, void *user,
+                             kmp_matcher **matcher);
+/* The most memory that a compilation holds for a while beside what `admit` is told. */
+uint64_t kmp_compile_scratch(const kmp_list *patterns, const kmp_options *options);
+
 /* ---- What a matcher holds ---- */
 
 typedef enum {
@@ -54,8 +79,20 @@ const void *kmp_matcher_only_pattern(const kmp_matcher *matcher, size_t *size);
 /* The nth of the blank patterns, as given, and its index. NULL if there are fewer. */
 const void *kmp_matcher_blank(const kmp_matcher *matcher, size_t nth, size_t *size,
                               uint32_t *pattern);
-/* The most memory that kmp_compile holds for a while beside what `admit` is told. */
-uint64_t kmp_compile_scratch(const kmp_list *patterns, const kmp_options *options);
+
+/* Entries that may not mean what their writer thinks. */
+typedef enum {
+    KMP_ODD_LONG_GAP,     /* has more than 64 dropped characters in a row, so misses itself */
+    KMP_ODD_INNER_STAR,   /* a wildcard with a `*` that is not at an end, and so is itself */
+    KMP_ODD_NO_NAME,      /* a domain that is no host name, and matches nothing */
+    KMP_ODD_NO_BASES,     /* under KMP_SYNTAX_IUPAC, has a character that is no base or code */
+    KMP_ODD_JSON_ESCAPES, /* holds `"`, a backslash or a control, which JSON escapes */
+    KMP_ODD_IUPAC_CODES,  /* a literal of bases with a code such as N, which is itself */
+    KMP_ODD_DROPPED_PAIR  /* not an entry: a pair of the map with a side that is no one character */
+} kmp_oddity;
+
+/* How many there are. Sets `first` to the first one's index in the list as given, or in the map. */
+uint64_t kmp_matcher_oddity(const kmp_matcher *matcher, kmp_oddity oddity, size_t *first);
 
 /* ---- A cache of matchers: bounded in bytes, least recently used out ---- */
 
@@ -89,14 +126,24 @@ kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
                               kmp_matcher **matcher, kmp_origin *origin);
 kmp_matcher *kmp_cache_find_with(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
                                  const kmp_options *options);
+/* The same for kmp_compile_paced. */
+kmp_status kmp_cache_get_paced(kmp_cache *cache, const kmp_list *patterns,
+                               const kmp_options *options, kmp_admit_fn *admit,
+                               kmp_pace_fn *on_pace, void *user, kmp_matcher **matcher,
+                               kmp_origin *origin);
+/* Keeps a matcher that was KMP_NOT_KEPT after all, by putting out the least recently asked for of
+ * those in use. `admit` is told their size, and may refuse it; it must not call the cache. */
+bool kmp_cache_insist(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                      const kmp_options *options, kmp_matcher *matcher, kmp_admit_fn *admit,
+                      void *user);
+/* Frees the matchers that were put out and are no longer in use, and returns their size. */
+uint64_t kmp_cache_sweep(kmp_cache *cache);
 uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure);
 
 /* ---- Streams that share a process, and cursors that outlive a list ---- */
 
 /* With allowed phrases, or whole words in a loose reading, every occurrence is judged by itself, so
- * one piece can take long. `on_pace` is then called every millisecond or so. False stops the
- * stream. */
-typedef bool kmp_pace_fn(void *user);
+ * one piece can take long. `on_pace` can then stop the stream. */
 void kmp_stream_pace(kmp_stream *stream, kmp_pace_fn *on_pace);
 
 /* The bytes that the stream holds now. They grow with the patterns, not with the text. */

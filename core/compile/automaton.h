@@ -13,7 +13,7 @@
 #define KMP_AUTOMATON_H
 
 #include "compile/compact.h"
-#include "kmp.h"
+#include "compile/pacer.h"
 #include "text/unicode.h"
 
 #define NO_PATTERN UINT32_MAX
@@ -107,6 +107,7 @@ struct blueprint {
     /* Is told the automaton's whole size before the tables are allocated. */
     kmp_admit_fn *admit;
     void *user;
+    struct pacer *pacer;
     uint32_t *shared; /* for the builders: how many bytes each key shares with the one before it */
     bool wants_groups;
 };

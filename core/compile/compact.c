@@ -31,9 +31,10 @@ static kmp_status build_in(const struct trie *trie, uint64_t room) {
     automaton->compact.nodes = table_new(room + OVERREAD);
     if (!automaton->compact.nodes)
         return KMP_ERR_MEMORY;
-    trie_write(trie);
-    uint64_t end;
-    kmp_status status = trie_link(trie, room, &end);
+    uint64_t end = 0;
+    kmp_status status = trie_write(trie);
+    if (status == KMP_OK)
+        status = trie_link(trie, room, &end);
     if (status == KMP_OK && end <= room)
         return trim(automaton, end);
     free(automaton->compact.nodes);

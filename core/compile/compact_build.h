@@ -27,7 +27,7 @@ struct trie {
 
 /* Chooses the states that get rows, and sets where the rows and the whole trie end. */
 kmp_status trie_measure(struct trie *trie, uint64_t dense_bytes);
-void trie_write(const struct trie *trie);
+kmp_status trie_write(const struct trie *trie);
 
 /* Adds nodes after the trie and sets `end` to where they end. It gives up once that is past `room`.
  */

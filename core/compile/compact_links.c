@@ -217,7 +217,7 @@ static bool link_level(struct linker *linker, const struct visit *level, size_t 
         __builtin_prefetch(node_of(nodes, far->state));
         __builtin_prefetch(node_of(nodes, far->failure));
         __builtin_prefetch(node_fallback(nodes, node_of(nodes, near->failure)));
-        if (!link_state(linker, level[i]))
+        if (!pacer_allows(linker->trie->plan->pacer, 1) || !link_state(linker, level[i]))
             return false;
     }
     return true;
@@ -241,5 +241,5 @@ kmp_status trie_link(const struct trie *trie, uint64_t room, uint64_t *end) {
     }
     free(levels);
     *end = linker.end;
-    return KMP_OK;
+    return pacer_status(trie->plan->pacer, 0);
 }

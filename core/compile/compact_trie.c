@@ -113,6 +113,8 @@ static void walk_keys(struct walk *walk, const struct trie *trie, uint8_t *nodes
                           .top = trie->branches,
                           .rows_end = ROOT + row_size(trie->automaton)};
     for (size_t i = trie->plan->count; i-- > 0;) {
+        if (!pacer_allows(trie->plan->pacer, 1 + trie->plan->keys[i].size - trie->plan->shared[i]))
+            return;
         const struct key *ahead = &trie->plan->keys[minus_or_zero(i, KEYS_AHEAD)];
         if (nodes || (trie->plan->flags & KMP_WHOLE_WORD))
             __builtin_prefetch(ahead->bytes + ahead->size - 1);
@@ -142,11 +144,12 @@ kmp_status trie_measure(struct trie *trie, uint64_t dense_bytes) {
     walk_keys(&walk, trie, NULL);
     trie->rows_end = walk.rows_end;
     trie->end = walk.rows_end + walk.other_bytes;
-    return KMP_OK;
+    return pacer_status(trie->plan->pacer, 0);
 }
 
-void trie_write(const struct trie *trie) {
+kmp_status trie_write(const struct trie *trie) {
     struct walk walk;
     trie->automaton->compact.rows_end = (uint32_t)trie->rows_end;
     walk_keys(&walk, trie, trie->automaton->compact.nodes);
+    return pacer_status(trie->plan->pacer, 0);
 }

@@ -85,11 +85,11 @@ static kmp_status write_rows(struct automaton *automaton, const struct blueprint
         size_t count = builder.next_count;
         builder.next_level = level == levels ? levels + plan->count : levels;
         builder.next_count = 0;
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count && pacer_allows(plan->pacer, 1); i++)
             write_row(&builder, &level[i]);
     }
     free(levels);
-    return KMP_OK;
+    return pacer_status(plan->pacer, 0);
 }
 
 /* Even, so that a row's parity is free to say whether it matches. */

@@ -1,15 +1,4 @@
-/* The automaton chains equal keys by their numbers. Such a run is sorted into groups here. Its
- * first key stays first, since states and longer keys point to that one. */
 #include "compile/groups.h"
-
-enum { RULE_PAIRS = 1 << 2 * EDGE_RULE_BITS };
-
-#define UNSEEN (NO_PATTERN - 1)
-
-struct group {
-    uint32_t first, last;
-    edge_rules rules;
-};
 
 static bool goes_on_equal(const struct output *outputs, uint32_t key) {
     uint32_t next = outputs[key].next;
@@ -17,47 +6,14 @@ static bool goes_on_equal(const struct output *outputs, uint32_t key) {
 }
 
 /* Of an entry's equal keys the first is kept. Their rules differ only where some have none. */
-static void drop_repeats(struct automaton *automaton, struct key_table *keys, uint32_t key) {
-    struct output *outputs = automaton->outputs;
+static void drop_repeats(struct output *outputs, struct key_table *keys, uint32_t key) {
     while (goes_on_equal(outputs, key) &&
            key_entry(keys, outputs[key].next) == key_entry(keys, key)) {
         uint32_t repeat = outputs[key].next;
         if (keys->rules && keys->rules[repeat] != keys->rules[key])
             keys->rules[key] = rules_of(EDGE_ANY, EDGE_ANY);
         outputs[key].next = outputs[repeat].next;
-        outputs[repeat].next = automaton->after_group[repeat] = NO_PATTERN;
-    }
-}
-
-/* Deals the run that starts at `key` into groups. Returns their number, and what follows the run.
- */
-static size_t deal_run(struct automaton *automaton, struct key_table *keys, uint32_t key,
-                       struct group groups[RULE_PAIRS], uint32_t *rest) {
-    struct output *outputs = automaton->outputs;
-    size_t count = 0;
-    for (bool goes_on = true; goes_on; key = *rest) {
-        drop_repeats(automaton, keys, key);
-        goes_on = goes_on_equal(outputs, key);
-        *rest = outputs[key].next;
-        struct group *group = groups;
-        while (group < groups + count && group->rules != key_rules(keys, key))
-            group++;
-        if (group == groups + count)
-            groups[count++] = (struct group){key, key, key_rules(keys, key)};
-        outputs[group->last].next = key;
-        group->last = key;
-    }
-    return count;
-}
-
-static void group_run(struct automaton *automaton, struct key_table *keys, uint32_t first) {
-    struct group groups[RULE_PAIRS];
-    uint32_t after;
-    for (size_t i = deal_run(automaton, keys, first, groups, &after); i-- > 0;) {
-        automaton->outputs[groups[i].last].next = after;
-        for (uint32_t key = groups[i].first; key != after; key = automaton->outputs[key].next)
-            automaton->after_group[key] = after;
-        after = groups[i].first;
+        outputs[repeat].next = NO_PATTERN;
     }
 }
 
@@ -76,13 +32,18 @@ static void count_chains(struct automaton *automaton, size_t count) {
     }
 }
 
+/* Equal keys are chained by their numbers, so the next of a group always has a higher one. */
 void group_keys(struct automaton *automaton, struct key_table *keys) {
-    for (size_t key = 0; key < keys->count; key++) {
-        automaton->after_group[key] = UNSEEN;
-        automaton->outputs[key].total = 0;
+    struct output *outputs = automaton->outputs;
+    for (uint32_t key = 0; key < keys->count; key++) {
+        drop_repeats(outputs, keys, key);
+        outputs[key].total = 0;
     }
-    for (uint32_t key = 0; key < keys->count; key++)
-        if (automaton->after_group[key] == UNSEEN)
-            group_run(automaton, keys, key);
+    for (uint32_t key = (uint32_t)keys->count; key-- > 0;) {
+        uint32_t next = outputs[key].next;
+        bool is_joined =
+            goes_on_equal(outputs, key) && key_rules(keys, next) == key_rules(keys, key);
+        automaton->after_group[key] = is_joined ? automaton->after_group[next] : next;
+    }
     count_chains(automaton, keys->count);
 }

@@ -1,6 +1,6 @@
-/* Keys that are equal as read, and have equal rules, form a group: what holds for an occurrence of
- * one holds for all. A group is a stretch of a chain of outputs, ordered by entry, and holds no
- * entry twice. Groups of the same length follow each other in the order of their first entries. */
+/* Keys that follow each other in a chain of outputs, are equal as read, and have equal rules form a
+ * group: what holds for an occurrence of one holds for all. No chain has two equal keys of one
+ * entry. */
 #ifndef KMP_GROUPS_H
 #define KMP_GROUPS_H
 
@@ -21,7 +21,7 @@ static inline uint32_t key_group_size(const struct automaton *automaton, uint32_
            (after == NO_PATTERN ? 0 : automaton->outputs[after].total);
 }
 
-/* Rearranges the chains of an automaton that has room for `after_group`, and fills that. */
+/* For an automaton that has room for `after_group`: fills that, and unchains repeated keys. */
 void group_keys(struct automaton *automaton, struct key_table *keys);
 
 #endif

@@ -75,12 +75,13 @@ static kmp_status sort_keys(const struct blueprint *plan) {
     bool has_room = sorter.spare && sorter.buckets && sorter.waiting;
     if (has_room)
         sort_or_queue(&sorter, (struct range){.count = (uint32_t)plan->count});
-    while (sorter.waiting_count)
+    while (sorter.waiting_count &&
+           pacer_allows(plan->pacer, sorter.waiting[sorter.waiting_count - 1].count))
         split_range(&sorter, sorter.waiting[--sorter.waiting_count]);
     free(sorter.spare);
     free(sorter.buckets);
     free(sorter.waiting);
-    return has_room ? KMP_OK : KMP_ERR_MEMORY;
+    return has_room ? pacer_status(plan->pacer, 0) : KMP_ERR_MEMORY;
 }
 
 static uint32_t common_prefix(const struct key *a, const struct key *b) {
@@ -122,6 +123,8 @@ static kmp_status measure_prefixes(struct blueprint *plan) {
     if (!plan->shared)
         return KMP_ERR_MEMORY;
     for (size_t i = 0; i < plan->count; i++) {
+        if (!pacer_allows(plan->pacer, 1))
+            return KMP_ERR_STOPPED;
         __builtin_prefetch(plan->keys[min_u64(i + KEYS_AHEAD, plan->count - 1)].bytes);
         plan->shared[i] = i ? common_prefix(&plan->keys[i - 1], &plan->keys[i]) : 0;
     }

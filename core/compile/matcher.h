@@ -25,6 +25,7 @@ struct kmp_matcher {
     uint8_t digest[KMP_DIGEST_SIZE];
     size_t pattern_count, taken_out;
     size_t longest_pattern;
+    struct oddity oddities[ODDITIES];
     bool all_ascii;
     bool holds[UINT8_MAX + 1]; /* by byte */
     uint8_t *only_pattern;     /* NULL for a list of several */

@@ -51,13 +51,15 @@ static size_t write_word_edges(const uint8_t *pattern, size_t size, uint8_t *out
 }
 
 static kmp_status spell_each(const kmp_list *patterns, spell_fn *spell, void *context,
-                             kmp_list *spelled) {
+                             struct pacer *pacer, kmp_list *spelled) {
     uint8_t *buffer = array_new(patterns->longest, MAX_GROWTH);
     kmp_status status = buffer ? KMP_OK : KMP_ERR_MEMORY;
     for (size_t i = 0; status == KMP_OK && i < patterns->count; i++) {
         size_t size;
         const uint8_t *pattern = kmp_list_get(patterns, i, &size);
-        status = kmp_list_add(spelled, buffer, spell(pattern, size, buffer, context));
+        status = pacer_allows(pacer, size)
+                     ? kmp_list_add(spelled, buffer, spell(pattern, size, buffer, context))
+                     : KMP_ERR_STOPPED;
     }
     free(buffer);
     return status;
@@ -102,22 +104,22 @@ static void choose_triggers(const struct census *census, const kmp_list *spelled
 }
 
 kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *spelled,
-                            struct respelling *respelling) {
+                            struct respelling *respelling, struct pacer *pacer) {
     struct census census = {.respelling = respelling};
     respelling->folds = flags & KMP_IGNORE_CASE;
-    kmp_status status = spell_each(patterns, write_characters, &census, spelled);
+    kmp_status status = spell_each(patterns, write_characters, &census, pacer, spelled);
     if (status == KMP_OK && respelling->folds)
         choose_triggers(&census, spelled);
     return status;
 }
 
 kmp_status spell_word_edges(const kmp_list *patterns, const kmp_options *options, kmp_list *spelled,
-                            struct automaton *automaton) {
+                            struct automaton *automaton, struct pacer *pacer) {
     for (uint32_t code = 0; code < COUNT_OF(automaton->ascii_words); code++)
         automaton->ascii_words[code] = unicode_is_word(code);
     for (size_t i = 0; i < options->word_chars.size; i++)
         automaton->ascii_words[options->word_chars.bytes[i]] = true;
     if (options->name.flags & KMP_BY_LINE) /* a line's end is the end of its words */
         automaton->ascii_words['\n'] = automaton->ascii_words['\r'] = false;
-    return spell_each(patterns, write_word_edges, automaton, spelled);
+    return spell_each(patterns, write_word_edges, automaton, pacer, spelled);
 }

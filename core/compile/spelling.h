@@ -22,12 +22,12 @@ struct respelling {
 
 /* Folds case and escapes stray bytes, as `flags` ask. */
 kmp_status spell_characters(const kmp_list *patterns, unsigned flags, kmp_list *spelled,
-                            struct respelling *respelling);
+                            struct respelling *respelling, struct pacer *pacer);
 
 /* Puts WORD_EDGE on both sides of every run of word characters. Whole-word search is then plain
  * search in a text that is marked the same way, so every mode follows with no further rule.
  * The automaton is told the word characters, of which the options' are all ASCII. */
 kmp_status spell_word_edges(const kmp_list *patterns, const kmp_options *options, kmp_list *spelled,
-                            struct automaton *automaton);
+                            struct automaton *automaton, struct pacer *pacer);
 
 #endif

@@ -1,5 +1,14 @@
-/* Most text is quiet: each byte is kept as it is, or is ASCII that a table drops. A filter finds
- * the other characters, and only those are read one at a time. */
+/* Most text is quiet: each character is kept, or swapped for one of its size, or is ASCII that a
+ * table drops. A filter finds the other characters, and only those are read one at a time.
+ *
+ * Take "a-ﬁ4" with NFKC, punctuation skipped, and a map from 4 to a:
+ *
+ *   sent    a   -   ﬁ         4       "a-" is quiet, and is sifted: the table drops the "-".
+ *   offset  0   1   2 3 4     5       The filter points at "ﬁ", which is spelled by itself.
+ *   read    a       f    i    a       "4" is quiet again, and is swapped.
+ *   span    0+1     2+3  2+3  5+1     Each byte read notes its character's start and size.
+ *
+ * The scanner sees "afia". A match of "ia" there, from 2 to 4, is one from 2 to 6 as sent. */
 #include "stream/reader.h"
 
 enum {
@@ -61,20 +70,47 @@ static uint64_t *reserve_spans(struct passage *passage, size_t count) {
 
 /* ---- Quiet text ---- */
 
-static void pass_unchanged(struct passage *passage) {
+/* Copies quiet text with its swaps made. `out` may be `text`. */
+static void swap(const struct reader *reader, const uint8_t *text, size_t size, uint8_t *out) {
+    const struct swaps *swaps = &reader->loose->swaps;
+    if (swaps->byte_count) {
+        for (size_t at = 0; at < size; at++)
+            out[at] = text[at] ^ swaps->bytes[text[at]];
+    } else if (out != text) {
+        memcpy(out, text, size);
+    }
+    if (swaps->page_of)
+        swap_wide_characters(swaps, out, size);
+}
+
+/* As much of the quiet text as `most` allows, in whole characters. */
+static size_t quiet_size(const struct passage *passage, size_t most) {
+    size_t size = passage->at - passage->done;
+    return size <= most ? size : most - utf8_unfinished(passage->text + passage->done, most);
+}
+
+static void pass_in_place(struct passage *passage, size_t size) {
+    flush(passage);
+    offset_map_pass(&passage->reader->map, size);
+    passage->reader->scan(passage->reader->sink, passage->text + passage->done, size);
+    advance(passage, 0, size);
+}
+
+/* For a reading that drops no ASCII. */
+static void pass_whole(struct passage *passage) {
     struct reader *reader = passage->reader;
     const uint8_t *text = passage->text + passage->done;
     size_t size = passage->at - passage->done;
-    bool in_place = size > STRETCH || (passage->has_stopped && passage->filled == 0);
-    if (in_place)
-        flush(passage);
     reader->gap = 0;
+    if ((size > STRETCH || (passage->has_stopped && passage->filled == 0)) &&
+        !swaps_may_change(&reader->loose->swaps, text, size)) {
+        pass_in_place(passage, size);
+        return;
+    }
+    size = quiet_size(passage, OUT_BLOCK + STRETCH - passage->filled);
+    swap(reader, text, size, passage->out + passage->filled);
     offset_map_pass(&reader->map, size);
-    if (in_place)
-        reader->scan(reader->sink, text, size);
-    else
-        memcpy(passage->out + passage->filled, text, size);
-    advance(passage, in_place ? 0 : size, size);
+    advance(passage, size, size);
 }
 
 /* Has no branch on the text: it writes every byte, and moves on only after those that are kept. */
@@ -86,7 +122,7 @@ ALWAYS_INLINE size_t sift(struct reader *reader, bool collapses, const uint8_t *
 #pragma GCC unroll 8
     for (size_t i = 0; i < size; i++, span += span_of(1, 0)) {
         size_t keeps = loose->keeps[text[i]], is_space = loose->is_space[text[i]];
-        out[kept] = collapses && is_space ? ' ' : text[i];
+        out[kept] = collapses ? loose->collapsed[text[i]] : text[i];
         spans[kept] = span;
         kept += collapses ? keeps & ~(is_space & after_space) : keeps;
         after_space = is_space | (after_space & ~keeps);
@@ -114,9 +150,7 @@ static size_t sift_step(struct reader *reader, const uint8_t *text, size_t *size
 
 static void pass_sifted(struct passage *passage) {
     const uint8_t *text = passage->text + passage->done;
-    size_t size = passage->at - passage->done, read = 0;
-    if (size > STRETCH)
-        size = STRETCH - utf8_unfinished(text, STRETCH);
+    size_t size = quiet_size(passage, STRETCH), read = 0;
     uint8_t *out = passage->out + passage->filled;
     uint64_t *spans = reserve_spans(passage, size);
     if (!spans)
@@ -128,6 +162,7 @@ static void pass_sifted(struct passage *passage) {
     /* A broken character before dropped ones must not look like the start of a match. */
     if (utf8_unfinished(out, read))
         out[read - 1] = GAP_SYMBOL;
+    swap(passage->reader, out, read, out);
     offset_map_commit(&passage->reader->map, read, 0);
     advance(passage, read, size);
 }
@@ -135,7 +170,7 @@ static void pass_sifted(struct passage *passage) {
 static void pass_quiet(struct passage *passage) {
     while (passage->done < passage->at && !passage->out_of_memory) {
         passage->reader->after_most_marks = false;
-        (passage->reader->loose->drops_ascii ? pass_sifted : pass_unchanged)(passage);
+        (passage->reader->loose->drops_ascii ? pass_sifted : pass_whole)(passage);
     }
 }
 
@@ -164,7 +199,7 @@ static size_t spell(struct reader *reader, const uint8_t *text, size_t size, uin
 /* Whether this dropped character is one too many. Its first 30 marks count as a part of it. */
 static bool widens_gap_too_far(struct reader *reader, const struct character *character) {
     uint64_t before = reader->gap;
-    reader->gap += character->has_base ? 1 : reader->after_most_marks ? character->marks : 0;
+    reader->gap += gap_of(character, reader->after_most_marks);
     return before <= MAX_GAP && reader->gap > MAX_GAP;
 }
 
@@ -201,13 +236,12 @@ static void rewrite_character(struct passage *passage, const struct character *c
 }
 
 static void read_character(struct passage *passage) {
-    const struct reading *reading = &passage->reader->loose->reading;
+    const struct loose *loose = passage->reader->loose;
     struct character next =
-        reading_next(reading, passage->text + passage->at, passage->size - passage->at);
+        reading_next(&loose->reading, passage->text + passage->at, passage->size - passage->at);
     if (next.could_grow && !passage->is_last)
         passage->has_stopped = true;
-    else if (next.marks || next.first == UTF8_ILL_FORMED ||
-             (next.first >= ASCII_CODES && !reading_leaves(reading, next.first)))
+    else if (next.marks || next.first == UTF8_ILL_FORMED || !loose_is_quiet(loose, next.first))
         rewrite_character(passage, &next);
     else
         passage->at += next.size;
@@ -217,11 +251,13 @@ static void read_character(struct passage *passage) {
 static size_t ascii_run(const struct passage *passage) {
     const uint8_t *text = passage->text + passage->at;
     size_t most = passage->size - passage->at, size = 0;
-    while (most - size >= sizeof(uint64_t) && !(load_u64(text + size) & HIGH_BITS))
+    const struct loose *loose = passage->reader->loose;
+    while (!loose->widens_ascii && most - size >= sizeof(uint64_t) &&
+           !(load_u64(text + size) & HIGH_BITS))
         size += sizeof(uint64_t);
-    while (size < most && text[size] < ASCII_CODES)
+    while (size < most && text[size] < ASCII_CODES && !loose->widens[text[size]])
         size++;
-    return size - (size && (passage->reader->loose->reading.flags & NORMALIZING));
+    return size - (size && (loose->reading.flags & NORMALIZING));
 }
 
 /* ---- Finding what is not quiet ---- */
@@ -258,9 +294,10 @@ static void read_candidates(struct passage *passage, struct search *search) {
     }
     for (size_t i = 0; i < count && !passage->has_stopped; i++) {
         const uint8_t *start = search->text + search->found[i];
-        bool precedes_stray = *start < ASCII_CODES;
-        if (precedes_stray || !reading_leaves(&loose->reading, utf8_decode(start, UTF8_MAX).code))
-            jump_and_read(passage, (size_t)search->found[i] + precedes_stray);
+        if (!loose_is_quiet(loose, utf8_decode(start, UTF8_MAX).code))
+            jump_and_read(passage, search->found[i]);
+        else if (*start < ASCII_CODES && utf8_is_continuation(start[1]))
+            jump_and_read(passage, (size_t)search->found[i] + 1);
     }
 }
 
@@ -270,8 +307,12 @@ static void read_filtered(struct passage *passage) {
     struct search search;
     search.text = passage->text;
     read_through(passage, 0);
-    for (search.next = 0; search.next < last && !passage->has_stopped;) {
-        size_t ascii = reader->kernels->skip_ascii(search.text + search.next, last - search.next);
+    search.next = reader->loose->has_triggers ? 0 : last;
+    while (search.next < last && !passage->has_stopped) {
+        size_t ascii =
+            reader->loose->widens_ascii
+                ? 0
+                : reader->kernels->skip_ascii(search.text + search.next, last - search.next);
         search.next += ascii - (ascii > 0);
         search.end = min_u64(search.next + STRETCH, last);
         reader->kernels->find_nibbles(&reader->loose->triggers, &search);

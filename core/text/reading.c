@@ -22,9 +22,27 @@ struct reading reading_for(unsigned flags) {
     return reading;
 }
 
+void reading_free(struct reading *reading) {
+    code_map_free(&reading->map);
+    free(reading->skipped.bits);
+}
+
+/* Nothing is dropped or collapsed while the characters of a setting are read. */
+static struct reading first_steps_of(const struct reading *reading) {
+    return reading_for(reading->flags & (NORMALIZING | KMP_IGNORE_CASE));
+}
+
+uint32_t reading_simplify(const struct reading *reading, uint32_t code) {
+    struct reading steps = first_steps_of(reading);
+    uint8_t text[UTF8_MAX], out[MAX_SPELLING];
+    size_t size = reading_spell(&steps, text, utf8_encode(code, text), out);
+    struct utf8_char first = size ? utf8_decode(out, size) : (struct utf8_char){0};
+    return size && first.size == size ? first.code : UTF8_ILL_FORMED;
+}
+
 bool reading_skip(struct reading *reading, const uint8_t *text, size_t size) {
-    /* Nothing is dropped or collapsed while the characters themselves are read. */
-    struct reading spelling = reading_for(reading->flags & (NORMALIZING | KMP_IGNORE_CASE));
+    struct reading spelling = first_steps_of(reading);
+    spelling.map = reading->map;
     uint8_t out[MAX_SPELLING];
     for (size_t at = 0, next; at < size; at += next) {
         next = reading_next(&spelling, text + at, size - at).size;
@@ -117,12 +135,16 @@ static void simplify(unsigned flags, struct codes *codes) {
     codes_compose(codes);
 }
 
+static bool is_line_end(uint32_t code) {
+    return code == '\n' || code == '\r';
+}
+
 size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t size,
                      uint8_t out[MAX_SPELLING]) {
     struct utf8_char first = utf8_decode(text, size);
     if (first.code == UTF8_ILL_FORMED)
         return escape_stray_byte(text[0], out);
-    bool is_kept = reading->keeps_line_ends && (first.code == '\n' || first.code == '\r');
+    bool is_kept = reading->keeps_line_ends && is_line_end(first.code);
     if (is_kept || (first.size == size && reading_leaves(reading, first.code)))
         return utf8_encode(first.code, out);
     struct codes codes;
@@ -131,12 +153,16 @@ size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t 
         simplify(reading->flags, &codes);
     size_t written = 0;
     for (size_t i = 0; i < codes.count; i++) {
-        uint32_t code = codes.each[i];
+        uint32_t code = code_map_get(&reading->map, codes.each[i]);
         unsigned traits = unicode_traits(code);
         if ((traits & reading->dropping) || code_set_has(&reading->skipped, code))
             continue;
         bool is_space = (traits & TRAIT_SPACE) && (reading->flags & KMP_COLLAPSE_SPACES);
-        written += utf8_encode(is_space ? ' ' : code, out + written);
+        if (is_space)
+            code = ' ';
+        else if (reading->keeps_line_ends && is_line_end(code)) /* a map makes no new lines */
+            code = codes.each[i];
+        written += utf8_encode(code, out + written);
     }
     return written;
 }

@@ -3,6 +3,7 @@
 #ifndef KMP_READING_H
 #define KMP_READING_H
 
+#include "text/code_map.h"
 #include "text/code_set.h"
 #include "text/normal.h"
 
@@ -19,6 +20,7 @@ enum {
 struct reading {
     unsigned flags;
     unsigned dropping, changing; /* traits */
+    struct code_map map;         /* applies after normalising and folding, and before dropping */
     struct code_set skipped;     /* as they are read */
     bool keeps_line_ends;
 };
@@ -32,12 +34,21 @@ struct character {
 };
 
 struct reading reading_for(unsigned flags);
-/* Drops the characters of this valid UTF-8 too. False if out of memory. */
+void reading_free(struct reading *reading);
+/* What a code by itself is normalised and folded to. UTF8_ILL_FORMED unless that is one code. */
+uint32_t reading_simplify(const struct reading *reading, uint32_t code);
+/* Drops the characters of this valid UTF-8 too. Comes after the map. False if out of memory. */
 bool reading_skip(struct reading *reading, const uint8_t *text, size_t size);
 
 /* Whether a code is read as itself, and never belongs to the character before it. */
 static inline bool reading_leaves(const struct reading *reading, uint32_t code) {
-    return !(unicode_traits(code) & reading->changing) && !code_set_has(&reading->skipped, code);
+    return !(unicode_traits(code) & reading->changing) && !code_set_has(&reading->skipped, code) &&
+           !code_map_has(&reading->map, code);
+}
+
+/* What a dropped character adds to a gap. Marks count only after the first MAX_MARKS in a row. */
+static inline unsigned gap_of(const struct character *character, bool after_most_marks) {
+    return character->has_base ? 1 : after_most_marks ? character->marks : 0;
 }
 
 /* The first character of `size` > 0 bytes. A byte that is no UTF-8 is one by itself. */

@@ -1,0 +1,109 @@
+#include "text/swaps.h"
+
+/* Characters of two bytes have the first slots of `page_of`. Page 0 stays empty. */
+enum { NARROW_SLOTS = 32, SLOTS = NARROW_SLOTS + 16 * SWAP_PAGE };
+
+/* These take a character's bytes as one number, the first byte lowest. */
+static bool is_of_two_bytes(uint32_t bytes) {
+    return (bytes & 0xC0E0) == 0x80C0;
+}
+
+static bool is_of_three_bytes(uint32_t bytes) {
+    return (bytes & 0xC0C0F0) == 0x8080E0;
+}
+
+ALWAYS_INLINE size_t slot_of(uint32_t bytes, size_t size) {
+    return size == 2 ? bytes & 0x1F : NARROW_SLOTS + ((bytes >> 4 & 0x3F0) | (bytes & 0xF));
+}
+
+ALWAYS_INLINE uint32_t *flips_of(const struct swaps *swaps, uint32_t bytes, size_t size) {
+    return &swaps->pages[swaps->page_of[slot_of(bytes, size)]][bytes >> 8 * (size - 1) & 0x3F];
+}
+
+static bool add_page(struct swaps *swaps) {
+    void *pages = array_grow(swaps->pages, &swaps->page_capacity, swaps->page_count + 1,
+                             sizeof *swaps->pages);
+    if (!pages)
+        return false;
+    swaps->pages = pages;
+    memset(swaps->pages[swaps->page_count++], 0, sizeof *swaps->pages);
+    return true;
+}
+
+void swaps_add_byte(struct swaps *swaps, uint8_t from, uint8_t to) {
+    swaps->bytes[from] = from ^ to;
+    swaps->rows |= 1U << from / SWAP_ROW;
+    if (swaps->byte_count < FEW_BYTE_SWAPS)
+        swaps->few[swaps->byte_count] = from;
+    swaps->byte_count++;
+}
+
+bool swaps_add_wide(struct swaps *swaps, const uint8_t *from, const uint8_t *to, size_t size) {
+    if (!swaps->page_of &&
+        !(add_page(swaps) && (swaps->page_of = calloc(SLOTS, sizeof *swaps->page_of))))
+        return false;
+    uint32_t bytes = (uint32_t)get_le(from, size);
+    uint16_t *page = &swaps->page_of[slot_of(bytes, size)];
+    if (*page == 0) {
+        if (!add_page(swaps))
+            return false;
+        *page = (uint16_t)(swaps->page_count - 1);
+    }
+    *flips_of(swaps, bytes, size) = bytes ^ (uint32_t)get_le(to, size);
+    return true;
+}
+
+void swaps_free(struct swaps *swaps) {
+    free(swaps->page_of);
+    free(swaps->pages);
+}
+
+uint64_t swaps_memory(const struct swaps *swaps) {
+    return (swaps->page_of ? SLOTS * sizeof *swaps->page_of : 0) +
+           swaps->page_capacity * sizeof *swaps->pages;
+}
+
+bool swaps_have(const struct swaps *swaps, uint32_t code) {
+    uint8_t bytes[UTF8_MAX];
+    size_t size = swaps->page_of ? utf8_encode(code, bytes) : UTF8_MAX;
+    return size <= WIDEST_SWAP && *flips_of(swaps, (uint32_t)get_le(bytes, size), size);
+}
+
+bool swaps_may_change(const struct swaps *swaps, const uint8_t *text, size_t size) {
+    if (swaps->page_of || swaps->byte_count > FEW_BYTE_SWAPS)
+        return true;
+    for (size_t i = 0; i < swaps->byte_count; i++)
+        if (memchr(text, swaps->few[i], size))
+            return true;
+    return false;
+}
+
+/* Swaps the character that starts with `bytes`, and returns its size; 1 if it is no wide one. */
+ALWAYS_INLINE size_t swap_one(const struct swaps *swaps, uint32_t bytes, uint8_t *text) {
+    if (is_of_three_bytes(bytes)) {
+        put_le(text, bytes ^ *flips_of(swaps, bytes, 3), 3);
+        return 3;
+    }
+    if (is_of_two_bytes(bytes)) {
+        put_le(text, bytes ^ *flips_of(swaps, bytes, 2), 2);
+        return 2;
+    }
+    return 1;
+}
+
+void swap_wide_characters(const struct swaps *swaps, uint8_t *text, size_t size) {
+    const struct swaps tables = {.page_of = swaps->page_of, .pages = swaps->pages};
+    uint8_t *end = text + size;
+    while ((size_t)(end - text) >= sizeof(uint64_t)) {
+        uint64_t bytes = load_u64(text), high = bytes & HIGH_BITS;
+        if (bytes & 0x80)
+            text += swap_one(&tables, (uint32_t)bytes, text);
+        else if (high)
+            text += __builtin_ctzll(high) / 8;
+        else
+            text += sizeof bytes;
+    }
+    while (text < end)
+        text += swap_one(&tables,
+                         (uint32_t)get_le(text, min_u64((size_t)(end - text), WIDEST_SWAP)), text);
+}
