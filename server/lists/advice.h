@@ -1,19 +1,36 @@
-/* Notices a list file that is probably read otherwise than it was meant, and says how to ask. */
+/* The warning for a list that is probably read otherwise than it was meant. It gathers all that
+ * was noticed, and ends with the one query that reads the list properly. */
 #ifndef KMPD_LISTS_ADVICE_H
 #define KMPD_LISTS_ADVICE_H
 
 #include "base/scope.h"
+#include "lists/entry_survey.h"
+#include "lists/list_format.h"
 
-enum { MAX_ADVICE = 400 };
+enum { MAX_FINDINGS = 420, MAX_ADVISED_QUERY = 160, MAX_ADVICE = 640 };
 
-/* How a list file is to be read. What is not given has NULL data. */
-struct list_format {
-    struct bytes column, label_column, separator, comment;
-    bool has_header, trims, allows_binary;
+struct advice {
+    char findings[MAX_FINDINGS], query[MAX_ADVISED_QUERY];
+    /* The entries that the query would give, if it changes them. Otherwise there are none. */
+    struct entry_survey meant;
 };
 
-/* `sample` is whole lines from the start. `advice` stays empty if there is nothing to say. */
-bool advise_on_list(struct scope *scope, struct bytes sample, const struct list_format *format,
-                    char advice[MAX_ADVICE]);
+void advice_add_finding(struct advice *advice, const char *sentence);
+/* `value` is ready for a URL. */
+void advice_add_option(struct advice *advice, const char *name, const char *value);
+
+/* Whether a column or a member of this name often holds the patterns. */
+bool is_usual_heading(struct bytes name);
+
+/* Adds what the entries themselves show. */
+bool advise_on_entries(struct scope *scope, const kmp_list *entries,
+                       const struct list_format *format, struct advice *advice);
+
+/* The text is empty if there is nothing to say. */
+void advice_write(const struct advice *advice, char text[MAX_ADVICE]);
+
+/* For a list that came in no file, and so has only its entries to look at: raises the warning. */
+bool warn_of_entries(struct scope *scope, const kmp_list *entries,
+                     const struct list_format *format);
 
 #endif

@@ -90,6 +90,13 @@ bool columns_see_row(struct scope *scope, struct columns *columns, const struct 
     return true;
 }
 
+bool columns_are_found(const struct columns *columns) {
+    for (size_t i = 0; i < columns->count; i++)
+        if (columns->of[i].index >= columns->widest)
+            return false;
+    return !columns->awaits_header;
+}
+
 bool columns_finish(struct scope *scope, const struct columns *columns) {
     const struct column *missing = columns->nearest.missing;
     if (columns->awaits_header && missing)

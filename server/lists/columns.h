@@ -33,6 +33,8 @@ bool columns_add(struct scope *scope, struct columns *columns, const char *optio
 /* Takes each row in turn. It holds data if `awaits_header` was false before the call. */
 bool columns_see_row(struct scope *scope, struct columns *columns, const struct row *row,
                      size_t line);
+/* Whether some row so far had each of them. */
+bool columns_are_found(const struct columns *columns);
 /* Fails if no row had one of them. */
 bool columns_finish(struct scope *scope, const struct columns *columns);
 void columns_free(struct columns *columns);

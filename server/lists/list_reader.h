@@ -1,31 +1,27 @@
-/* Reads a list file as people save it, while it arrives: a pattern a line, or a table. */
+/* Reads a list file as people save it, while it arrives: lines, a table, FASTA or JSON. */
 #ifndef KMPD_LISTS_LIST_READER_H
 #define KMPD_LISTS_LIST_READER_H
 
 #include "base/buffer.h"
-#include "lists/advice.h"
-#include "lists/columns.h"
+#include "lists/list_kind.h"
+#include "lists/rows.h"
 
 struct list_reader {
-    /* The result. The caller may take the lists. */
+    /* The result, once it is finished. The caller may take the lists. */
     kmp_list *patterns, *labels;
-    bool is_binary;         /* some pattern is not UTF-8 */
-    struct bytes separator; /* of a table that has one */
-    unsigned warnings;
+    bool is_binary;          /* some pattern is not UTF-8 */
+    struct bytes separator;  /* of a table that has one */
+    unsigned warnings;       /* as in diagnosis/warnings.h */
     char advice[MAX_ADVICE]; /* a further warning, unless it is empty */
 
-    struct scope *scope;
-    struct list_format format;
-    struct buffer pending; /* an unfinished line, and then what has come since */
-    uint64_t seen;
-    size_t lines, row_line;
-    uint8_t declared; /* holds the separator of a `sep=` line */
-    struct {
-        uint8_t first, last; /* blanks aside */
-        bool has_quote;
-    } outline;
-    struct columns columns;
-    struct row row;
+    struct list_file file;
+    const struct list_kind *kind;
+    void *state;
+
+    /* What begins like a JSON array of strings is held, since only its end tells. */
+    bool is_holding;
+    unsigned opening_seen; /* how much of `["` */
+    struct buffer held;
 };
 
 /* The format's strings must outlast the reader. Free it also after a failure. */

@@ -3,13 +3,17 @@
 #include "lists/rows.h"
 #include "text/utf8.h"
 
-static const struct separator candidates[] = {{",", "a comma", "%2C"},
-                                              {";", "a semicolon", "%3B"},
-                                              {"\t", "a tab", "%09"},
-                                              {"=>", "`=>`", "%3D%3E"}};
+static const struct separator candidates[] = {{",", "a comma", "%2C", false},
+                                              {";", "a semicolon", "%3B", false},
+                                              {"\t", "a tab", "%09", false},
+                                              {"=>", "`=>`", "%3D%3E", false},
+                                              {"|", "`|`", "%7C", true},
+                                              {"，", "a full-width comma", "%EF%BC%8C", true},
+                                              {"；", "a full-width semicolon", "%EF%BC%9B", true},
+                                              {"、", "an ideographic comma", "%E3%80%81", true}};
 
 /* A bit for each candidate that the line has outside quotes. Any of them may begin a cell. */
-static unsigned candidates_in(struct bytes line, bool *is_quoted) {
+static unsigned candidates_in(struct bytes line, bool *is_quoted, enum separator_kinds kinds) {
     unsigned found = 0;
     bool may_open = !*is_quoted;
     for (size_t step; line.size; line = bytes_after(line, step)) {
@@ -24,6 +28,7 @@ static unsigned candidates_in(struct bytes line, bool *is_quoted) {
         may_open = may_open && line.data[0] == ' ';
         for (size_t i = 0; !*is_quoted && i < COUNT_OF(candidates); i++) {
             if (line.data[0] == (uint8_t)candidates[i].text[0] &&
+                (kinds & (candidates[i].is_unusual ? UNUSUAL_SEPARATORS : USUAL_SEPARATORS)) &&
                 starts_with(line, bytes_of(candidates[i].text))) {
                 found |= 1U << i;
                 step = strlen(candidates[i].text);
@@ -34,7 +39,8 @@ static unsigned candidates_in(struct bytes line, bool *is_quoted) {
     return found;
 }
 
-struct separator_guess guess_separator(struct bytes sample, struct bytes comment, bool is_quoted) {
+struct separator_guess guess_separator(struct bytes sample, struct bytes comment, bool is_quoted,
+                                       enum separator_kinds kinds) {
     struct separator_guess guess = {0};
     size_t rows_with[COUNT_OF(candidates)] = {0};
     while (sample.size) {
@@ -43,7 +49,10 @@ struct separator_guess guess_separator(struct bytes sample, struct bytes comment
         if (!is_quoted && (trim(line).size == 0 || starts_with(line, comment)))
             continue;
         guess.rows += !is_quoted;
-        unsigned found = candidates_in(line, &is_quoted);
+        /* An ad blocker's `||host^` is no row of three cells. */
+        bool is_rule = starts_with(line, bytes_of("||")) || starts_with(line, bytes_of("@@||"));
+        unsigned found =
+            candidates_in(line, &is_quoted, is_rule ? kinds & USUAL_SEPARATORS : kinds);
         for (size_t i = 0; i < COUNT_OF(candidates); i++)
             rows_with[i] += found >> i & 1;
     }

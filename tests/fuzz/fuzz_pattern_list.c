@@ -11,14 +11,19 @@ struct outcome {
 
 static void check_entries(const struct list_reader *reader) {
     size_t count = kmp_list_count(reader->patterns);
-    CHECK(!reader->labels == !reader->format.label_column.data);
+    const struct list_format *format = &reader->file.format;
+    bool has_labels = count && (format->label_column.data || format->layout == LIST_IN_FASTA);
+    CHECK(!reader->labels == !has_labels);
     CHECK(!reader->labels || kmp_list_count(reader->labels) == count);
     for (size_t i = 0; i < count; i++) {
         struct bytes pattern = list_entry(reader->patterns, i),
                      label = reader->labels ? list_entry(reader->labels, i) : bytes_of("");
-        CHECK(trim(pattern).size > 0 && utf8_is_valid(label.data, label.size));
+        CHECK(pattern.size > 0 && utf8_is_valid(label.data, label.size));
         CHECK(reader->is_binary || utf8_is_valid(pattern.data, pattern.size));
-        CHECK(reader->format.column.data
+        if (reader->kind != &line_list)
+            continue;
+        CHECK(trim(pattern).size > 0);
+        CHECK(format->column.data
                   ? trim(pattern).size == pattern.size
                   : take_line(&(struct bytes){pattern.data, pattern.size}).size == pattern.size);
     }
@@ -49,10 +54,15 @@ static struct outcome read_list(struct bytes body, const char *encoding,
     return outcome;
 }
 
-static struct list_format format_of(uint8_t bits, const char *encoding) {
-    static const char *const columns[][2] = {{NULL, NULL}, {"2", NULL}, {"1", "2"}, {"a", "b"}};
+static struct list_format format_of(enum list_layout layout, uint8_t bits, const char *encoding) {
+    if (layout != LIST_OF_LINES)
+        return (struct list_format){layout, .label_column = bytes_of(bits & 1 ? "a" : NULL),
+                                    .trims = bits & 2,
+                                    .allows_binary = !strcmp(encoding, "binary")};
+    static const char *const columns[][2] = {
+        {NULL, NULL}, {"2", NULL}, {"1", "2"}, {"a", "b"}, {"*", NULL}};
     static const char *const separators[] = {NULL, " ", "\t", "=>"};
-    const char *const *chosen = columns[bits % 4];
+    const char *const *chosen = columns[bits >= 240 ? 4 : bits % 4];
     return (struct list_format){.column = bytes_of(chosen[0]),
                                 .label_column = bytes_of(chosen[1]),
                                 .separator = bytes_of(chosen[0] ? separators[bits / 4 % 4] : NULL),
@@ -68,7 +78,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 2)
         return 0;
     const char *encoding = encodings[data[0] % COUNT_OF(encodings)];
-    struct list_format format = format_of(data[1], encoding);
+    static const enum list_layout layouts[] = {LIST_OF_LINES,  LIST_OF_LINES, LIST_IN_JSON,
+                                               LIST_IN_NDJSON, LIST_OF_LINES, LIST_IN_FASTA,
+                                               LIST_OF_LINES};
+    struct list_format format = format_of(layouts[data[0] % COUNT_OF(layouts)], data[1], encoding);
     struct bytes body = {data + 2, size - 2};
     struct outcome whole = read_list(body, encoding, &format, size),
                    cut = read_list(body, encoding, &format, 1 + data[0] / 64U);

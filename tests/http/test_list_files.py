@@ -1,6 +1,7 @@
 """Lists as their keepers publish them: tables, comments, and the warnings that give the query."""
 import csv
 import io
+import json
 import random
 import zipfile
 
@@ -51,6 +52,11 @@ def test_tables_that_python_writes(kmpd, separator, line_end, encoding):
     ("a;b, c\nd;e\n", {"column": 2}, ["b, c", "e"]), ('"a,b";"c,d"', {"column": 1}, ["a,b"]),
     ("a\n" * 40_000 + "b;c", {"column": 1}, ["a"] * 40_000 + ["b"]),
     ("\u00a0a \n\u3000\n\tb,c\n // d\n", {"trim": True, "comment": "//"}, ["a", "b,c"]),
+    ("term|kind\npear|fruit, sweet\n", {"column": "term"}, ["pear"]), ('"a"|"b"', {"column": 1}, ["a"]),
+    ("梨，水果\n葱，蔬菜", {"column": 1, "label_column": 2}, [("梨", "水果"), ("葱", "蔬菜")]),
+    ("a|b,c\nd|e;f\n", {"column": 1}, ["a", "d"]), ("a|b,c\nd|e,f\n", {"column": 2}, ["c", "f"]),
+    ("a|b\nc|d\n", {"column": 1}, ["a|b", "c|d"]),
+    ('a, "b, c",\nd\n', {"column": "*"}, ["a", "b, c", "d"]), ("梨、葱", {"column": "*"}, ["梨", "葱"]),
     ("#a\nb #c\n", {"comment": "#"}, ["b #c"]), ("{a},b", {"column": 1}, ["{a}"])],
     ids=lambda value: str(value)[:24])
 def test_how_options_read_a_file(kmpd, body, options, expected):
@@ -69,12 +75,32 @@ def test_how_options_read_a_file(kmpd, body, options, expected):
     ("", {"column": "word"}, ["empty"]), ("a", {"column": 0}, ["from 1"]), ("a", {"column": ""}, ["from 1"]),
     ("a", {"label_column": 2}, ["`label_column`", "`column`"]), ("a", {"comment": ""}, ["%23"]),
     ("a", {"column": 1, "separator": '"'}, ["quote"]),
+    ("a,b", {"column": "*", "label_column": 2}, ["`column`", "`label_column`"]),
+    ("a", {"path": "/a"}, ["`path`", "format=json"]),
+    (">a\nAC", {"format": "fasta", "column": 1}, ["`column`", "`format`"]),
+    (">a\nAC", {"format": "fasta", "label_column": 1}, ["`label_column`", "`format`"]),
+    (">a\n>b\nAC", {"format": "fasta"}, ["Record 1", "`a`", "no sequence"]),
+    ("AC\n", {"format": "fasta"}, ["line 1", "header"]), ("\n", {"format": "fasta"}, ["empty"]),
+    (b">\xe9\nAC", {"format": "fasta", "encoding": "binary"}, ["record 1", "UTF-8"]),
+    ('{"l":[{"t 1":"a"}]}', {"format": "json", "path": "/l/t"}, ["empty", "path=/l/*/t%201"]),
+    ("[1,2]", {"format": "json"}, ["numbers"]), ("", {"format": "json"}, ["empty"]),
+    ('[{"t":"a"}]', {"format": "json", "label_column": "k"}, ["`label_column`", "`k`"]),
+    ('["\\ud800"]', {"format": "json"}, ["index 0", "surrogate"]),
+    ('["a"]', {"format": "json", "column": 1}, ["`column`", "`format`", "`path`"]),
+    ('["a"]', {"format": "json", "path": "a"}, ["`path`"]),
     (b"a,b\nc,\xe9", {"column": 1}, ["line 2", "encoding"]),
     (b"a,\xe9", {"column": 1, "label_column": 2, "encoding": "binary"}, ["line 1", "UTF-8"])])
 def test_a_refusal_names_the_cause_and_leaves_the_set(kmpd, body, options, words):
     old = put(kmpd, "old")
     put(kmpd, body, **options).problem(400, "invalid_request", *words)
     assert contents(kmpd, old) == ["old"]
+
+
+@pytest.mark.parametrize("body, layout, words", [
+    ('["a",]', "json", ["offset 5"]), ('"a"\n"b"', "json", ["format=ndjson"]), ('["a', "json", ["offset 3"]),
+    ('"a"\r\n\r\n{"b":\r\n1}', "ndjson", ["line 3", "format=json"])])
+def test_a_list_that_is_not_json(kmpd, body, layout, words):
+    put(kmpd, body, format=layout).problem(400, "invalid_json", *words)
 
 
 def test_file_options_do_not_go_with_json(kmpd):
@@ -92,7 +118,18 @@ def test_file_options_do_not_go_with_json(kmpd):
      [("a", "x"), ("b", "y"), ("c", "y")]),
     ("№,Слово\n1,да\n2,нет\n", ["да", "нет"]), ("sep=;\nword;kind\na;x\n", [("a", "x")]),
     ("sep=|\nword|kind\na|x\n", [("a", "x")]), ('"pear"\r\n"a, b"\r\n', ["pear", "a, b"]),
-    ("#words\na\nb\n", ["a", "b"]), ("a\n// more\nb\n", ["a", "b"])])
+    ("#words\na\nb\n", ["a", "b"]), ("a\n// more\nb\n", ["a", "b"]),
+    ("term|kind\npear|fruit\nleek|vegetable\n", [("pear", "fruit"), ("leek", "vegetable")]),
+    ("梨，水果\n葱，蔬菜\n桃，水果\n", [("梨", "水果"), ("葱", "蔬菜"), ("桃", "水果")]),
+    ("pear, leek, fig\n", ["pear", "leek", "fig"]), ("# food\npear|leek|fig", ["pear", "leek", "fig"]),
+    ("梨、葱、桃", ["梨", "葱", "桃"]), ('"a";"b";"c"', ["a", "b", "c"]),
+    ('term\n"pear"\n', ["pear"]), ('Obst\n"pear"\n"fig"\n', ["pear", "fig"]),
+    ('"word"\n"pear"\n', ["pear"]), ('"a"\n"b"\n7\n"c"', ["a", "b", "7", "c"]),
+    ('pear\n"Smith, J."\nfig\n', ["pear", "Smith, J.", "fig"]),
+    ('[\n {"id": "7", "term": "a"},\n {"id": "8", "term": "b"}\n]', ["a", "b"]),
+    ('{"word": "a", "n": 1}\n{"word": "b", "n": 2}\n', ["a", "b"]),
+    ('{"v": "1", "d/é": ["a", "b"]}', ["a", "b"]),
+    ("; probes\n>p1 a probe\nACGTTG\nAAC\n\n>p2\nttga\n", [("ACGTTGAAC", "p1"), ("ttga", "p2")])])
 def test_the_warning_gives_a_query_that_works(kmpd, body, expected):
     reply = put(kmpd, body)
     assert contents(kmpd, reply) == [line for line in body.lstrip("\ufeff").splitlines() if line]
@@ -100,10 +137,129 @@ def test_the_warning_gives_a_query_that_works(kmpd, body, expected):
     assert contents(kmpd, advised) == expected and "warnings" not in advised.json
 
 
+@pytest.mark.parametrize("body", ["f***\nsh**\n*\n* item\na*b", "cat|dog\nfox\nowl", "好，是\n不，不，不\n对",
+                                  "192.0.2.7\n1/2\n2024/01\nhttp://192.0.2.7/24\n10-20", ">:(\nlol\n",
+                                  "CAT\nDATA\nTAG", "ACGTACGTACGTACGTACGT", "a.example\nb.example",
+                                  "".join(f"p4ss{n}\n" for n in range(20)) + "x7$q*"])
+def test_lists_that_only_resemble_rules_get_no_warning(kmpd, body):
+    assert "warnings" not in put(kmpd, body).json
+
+
 @pytest.mark.parametrize("body", ["a,b", "#one\n#two\nthree", "a\n#\n#fff\n//host\n", "a, b\nc\nd\n",
                                   '"a"\n"b"\nc', "Well, yes\nNo, no, no\nSo, so, so, so"])
 def test_plain_lists_get_no_warning(kmpd, body):
     assert "warnings" not in put(kmpd, body).json
+
+
+@pytest.mark.parametrize("body, advised, text, count", [
+    ("harm*\ncare\n", "syntax=wildcard", "harmless pharma careful care", 2),
+    ("*.exe\n*.bat\n", "syntax=wildcard", "a.exe b.exec", 1),
+    ("word,kind\nkill*,harm\ncare,care\n", "column=word&label_column=kind&syntax=wildcard", "killer", 1),
+    ("||ads.example^\n||spy.example^\n", "syntax=domain", "x.ads.example bads.example", 1),
+    ("! Title: ads, trackers\n||ads.example^\n", "comment=%21&syntax=domain", "ads.example", 1),
+    ("*.ads.example\n", "syntax=domain", "x.ads.example", 1),
+    ("evil[.]example\n", "syntax=domain", "evil.example", 1),
+    ("0.0.0.0 ads.example\n", "column=2&separator=%20&syntax=domain", "ads.example bads.example", 1),
+    ("GAATTC\nGGNCC\nRGATCY\nGTMKAC\n", "syntax=iupac", "GGACC", 1),
+    (">515F\nGTGYCAGCMG\n", "format=fasta&syntax=iupac", "GTGCCAGCAG", 1)])
+def test_rules_of_other_tools_are_warned_of(kmpd, body, advised, text, count):
+    assert put(kmpd, body).json["warnings"][-1].endswith(f"?{advised}")
+    assert "warnings" not in kmpd.put_set(f"list?{advised}", body, TEXT).ok()
+    assert kmpd.post("/match", text, set="list").ok()["count"] == count
+
+
+@pytest.mark.parametrize("entry", ["192.0.2.0/24", "2001:db8::/32", "192.0.2.1 - 192.0.2.9"])
+def test_ranges_of_addresses_are_warned_of(kmpd, entry):
+    body = "192.0.2.7\n" * 10_000 + entry
+    assert "not matched as ranges" in put(kmpd, body).json["warnings"][0]
+    assert "not matched as ranges" in put(kmpd, f"{entry};x", column=1).json["warnings"][0]
+    put(kmpd, body, strict=True).problem(422, "doubtful_input", "CIDR")
+    assert "warnings" not in put(kmpd, body, strict=True, syntax="literal").ok()
+
+
+def test_entries_in_a_json_request_are_warned_of_too(kmpd):
+    assert "syntax=wildcard" in kmpd.put_set("list", {"patterns": ["harm*"]}).json["warnings"][0]
+    assert "warnings" not in kmpd.put_set("list", {"patterns": ["harm*"], "syntax": "literal"}).ok()
+
+
+def test_a_separator_that_was_not_needed_is_warned_of(kmpd):
+    assert put(kmpd, "a|x\nb|y\n", column=1).json["warnings"][0].endswith("?separator=%7C")
+    assert "warnings" not in put(kmpd, "a|x\nb|y\n", column=1, separator=",").ok()
+
+
+@pytest.mark.parametrize("line_end, encoding", [("\n", "utf-8"), ("\r\n", "utf-16"), ("\r", "utf-8-sig")])
+def test_fasta_however_it_is_wrapped_and_cut(kmpd, line_end, encoding):
+    chance = random.Random(line_end)
+    records = [("".join(chance.choices("ACGT", k=size)), f"é{size}") for size in (1, 60, 61, 70_000)]
+    body = "".join(f">{name} a probe{line_end}" + "".join(
+        bases[at:at + 60] + line_end for at in range(0, len(bases), 60)) for bases, name in records)
+    data = body.encode(encoding)
+    reply = put(kmpd, [data[at:at + 997] for at in range(0, len(data), 997)], format="fasta")
+    assert contents(kmpd, reply) == records and "warnings" not in reply.json
+
+
+@pytest.mark.parametrize("body, expected", [
+    ('["a","b, c"]', ["a", "b, c"]), ('\ufeff\r\n[\r\n "\\u00e9\\n",\r\n ""\r\n]\r\n', ["é\n"]), ("[ ]", []),
+    ('["a"]\nb', ['["a"]', "b"]), ('[ERROR]\n["a"]', ["[ERROR]", '["a"]']), ("[", ["["])])
+def test_a_file_that_is_wholly_an_array_of_strings_is_that_list(kmpd, body, expected):
+    assert contents(kmpd, put(kmpd, [bytes([byte]) for byte in body.encode()])) == expected
+    assert contents(kmpd, put(kmpd, body.lstrip("\ufeff").encode("utf-16"))) == expected
+
+
+@pytest.mark.parametrize("body", ['["a","b",]', "['a', 'b']"])
+def test_a_broken_array_is_warned_of(kmpd, body):
+    assert "not valid JSON" in put(kmpd, body).json["warnings"][0]
+
+
+def random_value(chance, depth=0):
+    kind = chance.choice(["string", "string", "other"] + ["object", "object", "array"] * (depth < 4))
+    if kind == "object":
+        return {name: random_value(chance, depth + 1) for name in chance.sample("tké", chance.randrange(4))}
+    if kind == "array":
+        return [random_value(chance, depth + 1) for _ in range(chance.randrange(4))]
+    return "".join(chance.choices('aé😀"\\\n', k=chance.randrange(4))) if kind == "string" else None
+
+
+def entries_of(value, path, label=""):
+    """`path` is the segments that are left, or None if it leads elsewhere."""
+    if isinstance(value, dict):
+        label = value["k"] if isinstance(value.get("k"), str) else ""
+    if not isinstance(value, (dict, list)):
+        return [(value, label)] if value and path == [] else []
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return [entry for name, item in items if name != "k" or not isinstance(item, str) for entry in entries_of(
+        item, path and (path[1:] if path[0] in ("*", str(name)) else None), label)]
+
+
+@pytest.mark.parametrize("path", ["", "/t", "/*/é", "/0/*"])
+@pytest.mark.parametrize("layout, line_end", [("json", "\n"), ("ndjson", "\r\n"), ("ndjson", "\r")])
+def test_json_lists_against_a_walk_of_the_tree(kmpd, path, layout, line_end):
+    chance = random.Random(path + layout + line_end)
+    values = [random_value(chance) for _ in range(4000)]
+    body = json.dumps(values, indent=1) if layout == "json" else line_end.join(
+        json.dumps(value, ensure_ascii=False) for value in values)
+    assert len(body.encode()) > 65536
+    reply = kmpd.put_set("list?" + query(format=layout, path="/*" * (layout == "json") + path,
+                                         label_column="k"), body, {"Content-Type": "application/json"})
+    assert contents(kmpd, reply) == [entry for value in values
+                                     for entry in entries_of(value, path.split("/")[1:])]
+
+
+def test_what_a_json_list_passes_over_or_mixes_is_warned_of(kmpd):
+    reply = put(kmpd, '["a", 482913]', format="json")
+    assert contents(kmpd, reply) == ["a"] and "Numbers" in reply.json["warnings"][0]
+    body = '[{"id": 1, "kind": "fruit", "term": " pear"}]'
+    assert put(kmpd, body, format="json").json["warnings"][0].endswith("?path=/*/term")
+    reply = put(kmpd, body, format="json", path="/*/term", label_column="id", trim=True)
+    assert contents(kmpd, reply) == [("pear", "1")] and "warnings" not in reply.json
+
+
+def test_a_long_entry_is_refused_in_every_format(start):
+    kmpd = start("--max-pattern", "4")
+    for body, layout, place in [(">a\nAC\n>b\nACG\nTA", "fasta", "record 2"),
+                                ('["a","abcde"]', "json", "index 1"), ('"a"\n"abcde"', "ndjson", "line 2")]:
+        put(kmpd, body, format=layout).problem(413, "too_large", place, "max-pattern")
+    put(kmpd, f"[{'1' * 200_000}]", format="json").problem(413, "too_large", "number")
 
 
 def test_a_spreadsheets_own_file(kmpd):
