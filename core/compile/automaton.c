@@ -4,16 +4,13 @@
 #include <sys/mman.h>
 
 #include "compile/commonness.h"
+#include "compile/layout.h"
 
 /* One pattern gets dense rows, which allow lanes, up to this table size. */
 #define MAX_DENSE_SINGLE (8 * MIB)
-/* A list does up to this size. Past it rows miss the cache so often that they are no faster. */
-#define MAX_DENSE_LIST (32 * MIB)
 #define HUGE_PAGE (2 * MIB)
 
 enum { SCRATCH_PER_KEY = 48, SCRATCH_PER_PACKED_BYTE = 20 };
-
-bool force_compact;
 
 bool admit_tables(struct automaton *automaton, const struct blueprint *plan, uint64_t bytes) {
     automaton->bytes = automaton->other_bytes + bytes;
@@ -92,7 +89,7 @@ static kmp_status build_list(struct automaton *automaton, struct blueprint *plan
     if (status != KMP_OK)
         return status;
     uint64_t dense_bytes = dense_size(automaton, plan);
-    if (dense_bytes > MAX_DENSE_LIST || force_compact)
+    if (compact_allowance(dense_bytes))
         status = build_compact(automaton, plan, dense_bytes);
     if (status != KMP_OK || automaton->layout == LAYOUT_COMPACT)
         return status;

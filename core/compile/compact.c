@@ -1,14 +1,12 @@
 /* Sizes the compact layout, and builds it if that is worth while. */
 #include "compile/compact_build.h"
+#include "compile/layout.h"
 
 /* How much room the stand-ins need shows only as the trie is linked. Real lists stay below both
  * of these guesses. Any other list is admitted and built again, with more. */
 enum { SPARE_PERCENT = 40, SPARE_PER_KEY = 40, SPARE_GROWTH = 3 };
 
-enum {
-    LEAST_SAVING = 2,   /* with a tiny alphabet, dense rows are about as small */
-    OVERREAD = MAX_FORK /* a search for a label reads a whole vector */
-};
+enum { OVERREAD = MAX_FORK }; /* a search for a label reads a whole vector */
 
 #define MAX_ROOM (UINT32_MAX - OVERREAD) /* states are offsets of 32 bits */
 
@@ -46,7 +44,7 @@ kmp_status build_compact(struct automaton *automaton, const struct blueprint *pl
                          uint64_t dense_bytes) {
     struct trie trie = {.automaton = automaton, .plan = plan};
     kmp_status status = trie_measure(&trie, dense_bytes);
-    uint64_t most = force_compact ? MAX_ROOM : min_u64(dense_bytes / LEAST_SAVING, MAX_ROOM);
+    uint64_t most = min_u64(compact_allowance(dense_bytes), MAX_ROOM);
     uint64_t spare = min_u64(trie.end * SPARE_PERCENT / 100, plan->count * SPARE_PER_KEY);
     while (status == KMP_OK && automaton->layout != LAYOUT_COMPACT && trie.end + spare <= most) {
         status = build_in(&trie, trie.end + spare);

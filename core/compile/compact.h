@@ -6,7 +6,10 @@
  *   row:   a fork with no edges that falls back to itself, and then a target for every column
  *
  * A node falls back to a row, or to a fork that falls back to a row and holds every edge in which
- * the node's failure state differs from that row. So a step is three look-ups at most. */
+ * the node's failure state differs from that row. So a step is three look-ups at most.
+ *
+ * A tail that is too deep for its byte keeps only the low bits of its live depth. A fork less than
+ * DEEP_PERIOD bytes of text further on has the rest. */
 #ifndef KMP_COMPACT_H
 #define KMP_COMPACT_H
 
@@ -19,6 +22,9 @@
 enum {
     MAX_FORK = 16, /* as many labels as one vector compares */
     TAIL = MAX_FORK + 1,
+    DEEP_PERIOD = 32,
+    DEEP_TAIL = UINT8_MAX + 1 - DEEP_PERIOD,
+    SHALLOW = DEEP_TAIL - TAIL, /* the live depths below this fit in a tail */
     FALLBACK_AT = 0,
     SHAPE_AT = 4,
     LABELS_AT = 5,
@@ -128,8 +134,17 @@ ALWAYS_INLINE uint32_t compact_step(const struct compact *compact, uint32_t stat
     return fallback_step(compact->nodes, word_at(node), column);
 }
 
+static inline uint32_t deep_tail_live(uint8_t *tail) {
+    uint8_t *fork = tail;
+    while (is_tail(fork))
+        fork += TAIL_SIZE;
+    return fork_live(fork) - (fork_live(fork) - tail[SHAPE_AT]) % DEEP_PERIOD;
+}
+
 ALWAYS_INLINE uint32_t compact_live(const struct compact *compact, uint32_t state) {
     uint8_t *node = node_of(compact->nodes, state);
+    if (UNLIKELY(node[SHAPE_AT] >= DEEP_TAIL))
+        return deep_tail_live(node);
     return is_tail(node) ? node[SHAPE_AT] - (uint32_t)TAIL : fork_live(node);
 }
 

@@ -17,7 +17,7 @@ struct branch {
     uint32_t state;
     uint32_t keys; /* that end in it */
     uint8_t label;
-    bool is_row;
+    bool is_row, is_leaf;
 };
 
 struct walk {
@@ -47,16 +47,23 @@ static NEVER_INLINE uint32_t place_row(struct walk *walk, bool is_root) {
     return state;
 }
 
-ALWAYS_INLINE uint32_t place_node(struct walk *walk, bool adjoins_child) {
+/* A leaf's live depth becomes that of its fallback, so a deep tail cannot count back from it. */
+ALWAYS_INLINE bool can_be_tail(const struct draft *draft, const struct branch *child) {
+    return draft->count == 1 && draft->pattern == NO_PATTERN && !child->is_row &&
+           (draft->live < SHALLOW || (draft->live % DEEP_PERIOD && !child->is_leaf));
+}
+
+/* The draft's children have just left the stack. */
+ALWAYS_INLINE uint32_t place_node(struct walk *walk) {
     const struct draft *draft = &walk->draft;
-    bool as_tail = adjoins_child && draft->count == 1 && draft->pattern == NO_PATTERN &&
-                   draft->live <= UINT8_MAX - TAIL;
+    bool as_tail = can_be_tail(draft, walk->top);
     walk->other_bytes += as_tail ? TAIL_SIZE : fork_size(draft);
     uint32_t state = (uint32_t)(walk->trie->end - walk->other_bytes);
     if (walk->nodes && as_tail) {
         uint8_t *tail = walk->nodes + state;
         put_word(tail, state_matches(draft->targets[0]));
-        tail[SHAPE_AT] = (uint8_t)(TAIL + draft->live);
+        tail[SHAPE_AT] = (uint8_t)(draft->live < SHALLOW ? TAIL + draft->live
+                                                         : DEEP_TAIL + draft->live % DEEP_PERIOD);
         tail[LABELS_AT] = draft->labels[0];
     } else if (walk->nodes) {
         fork_write(walk->nodes + state, draft);
@@ -67,7 +74,7 @@ ALWAYS_INLINE uint32_t place_node(struct walk *walk, bool adjoins_child) {
 /* Makes a node of the draft and the branches that wait at this depth, and returns its branch. */
 ALWAYS_INLINE struct branch close_node(struct walk *walk, uint32_t depth) {
     struct draft *draft = &walk->draft;
-    bool matches = draft->pattern != NO_PATTERN, adjoins_child = false;
+    bool matches = draft->pattern != NO_PATTERN;
     struct branch branch = {.parent_depth = depth - 1, .keys = matches};
     for (draft->count = 0;
          walk->top > walk->trie->branches && walk->top[-1].parent_depth == depth;) {
@@ -75,12 +82,12 @@ ALWAYS_INLINE struct branch close_node(struct walk *walk, uint32_t depth) {
         draft->labels[draft->count] = child->label;
         draft->targets[draft->count++] = child->state;
         branch.keys += child->keys;
-        adjoins_child = !child->is_row;
     }
     unsigned rank = rank_of(branch.keys, depth);
     walk->states_by_rank[rank]++;
+    branch.is_leaf = draft->count == 0;
     branch.is_row = depth == 0 || draft->count > walk->widest_fork || rank >= walk->trie->row_rank;
-    branch.state = branch.is_row ? place_row(walk, depth == 0) : place_node(walk, adjoins_child);
+    branch.state = branch.is_row ? place_row(walk, depth == 0) : place_node(walk);
     branch.state += matches;
     return branch;
 }

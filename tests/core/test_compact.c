@@ -1,6 +1,7 @@
 /* The compact layout against the dense one, state by state. The property tests compare both with
  * the oracle, but their alphabets are too small and their lists too short for all its cases. */
 #include "compile/matcher.h"
+#include "core/force_compact.h"
 #include "core/support.h"
 #include "failing_allocator.h"
 #include "random.h"
@@ -77,7 +78,7 @@ static unsigned compare_layouts(const kmp_list *list, unsigned flags) {
 static kmp_list *tangled_list(struct random *random) {
     uint8_t text[600];
     size_t letters = 1 + random_below(random, 4), endings = one_in(random, 4) ? 256 : 24;
-    size_t starts = 1 + random_below(random, 40), longest = one_in(random, 8) ? 300 : 10;
+    size_t starts = 1 + random_below(random, 40), longest = one_in(random, 8) ? 400 : 10;
     for (size_t i = 0; i < sizeof text; i++)
         text[i] = (uint8_t) "ab C"[random_below(random, letters)];
     kmp_list *list = kmp_list_new();
@@ -160,10 +161,12 @@ TEST(a_failed_allocation_is_reported_in_every_attempt) {
     kmp_list_free(list);
 }
 
+enum { LONGEST_RANDOM = 5000 };
+
 static kmp_list *random_list(size_t count, size_t length) {
     struct random random = {.state = count};
     kmp_list *list = kmp_list_new();
-    for (uint8_t pattern[32]; count; count--) {
+    for (uint8_t pattern[LONGEST_RANDOM]; count; count--) {
         for (size_t i = 0; i < length; i++)
             pattern[i] = (uint8_t)random_below(&random, 256);
         assert_ok(kmp_list_add(list, pattern, length));
@@ -200,6 +203,19 @@ TEST(the_layout_is_chosen_by_size) {
     assert_int_equal(layout_of(windows_list(8000, 200)), LAYOUT_DENSE);
 }
 
+TEST(long_patterns_take_no_more_per_byte_than_short_ones) {
+    enum { BYTES = 1000000 };
+    for (size_t length = 200; length <= LONGEST_RANDOM; length *= 5) {
+        kmp_list *list = random_list(BYTES / length, length);
+        kmp_matcher *matcher;
+        assert_ok(compile(list, 0, false, NULL, &matcher));
+        uint64_t rows = matcher->automaton.compact.rows_end;
+        assert_in_range(matcher->automaton.bytes - rows, 6 * BYTES - rows, 7 * BYTES);
+        kmp_matcher_release(matcher);
+        kmp_list_free(list);
+    }
+}
+
 TEST(a_cursor_moves_between_layouts) {
     for (int forced = 0; forced < 2; forced++) {
         force_compact = forced;
@@ -229,6 +245,7 @@ int main(void) {
         cmocka_unit_test(a_list_that_outgrows_the_limit_is_refused),
         cmocka_unit_test(a_failed_allocation_is_reported_in_every_attempt),
         cmocka_unit_test(the_layout_is_chosen_by_size),
+        cmocka_unit_test(long_patterns_take_no_more_per_byte_than_short_ones),
         cmocka_unit_test(a_cursor_moves_between_layouts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
