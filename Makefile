@@ -12,7 +12,15 @@ VERSION := $(shell sed -n 's/^\#define KMP_VERSION "\(.*\)"/\1/p' core/kmp.h)
 SONAME := libkmp.so.$(firstword $(subst ., ,$(VERSION)))
 ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null)))
 NEED := config/install-packages
-SUBMAKE = +$(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+PARALLEL_MAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+SUBMAKE = +$(PARALLEL_MAKE)
+
+# A quiet build that says how far it is, at each tenth. A dry run counts the files first.
+build_with_progress = $(SUBMAKE) -s $(1) \
+	FILES_TO_COMPILE=$$($(MAKE) -n $(1) 2>/dev/null | grep -cE ' -c (core|server|tests)/')
+SHOW_PROGRESS = $(if $(filter-out 0,$(FILES_TO_COMPILE)),$(eval COMPILED += x)nth=$(words $(COMPILED)); \
+	[ $$(((nth - 1) * 10 % $(FILES_TO_COMPILE))) -ge 10 ] || \
+	echo "Compiling file $$nth of $(FILES_TO_COMPILE)")
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Icore -isystem /usr/include/postgresql
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla $(WERROR)
@@ -46,7 +54,7 @@ all: $(BUILD)/kmpd $(BUILD)/libkmp.a $(BUILD)/libkmp.so
 
 run:
 	@$(NEED) build
-	@$(SUBMAKE) -s all
+	@$(call build_with_progress,$(BUILD)/kmpd)
 	@KMPD_CONFIG="$${KMPD_CONFIG:-config/kmpd.conf}" exec $(BUILD)/kmpd $(ARGS)
 
 clean:
@@ -54,6 +62,7 @@ clean:
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
+	@$(SHOW_PROGRESS)
 	$(COMPILE)
 
 $(BUILD)/unicode_tables.o: $(BUILD)/unicode_tables.c

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import select
 import signal
 import socket
 import subprocess
@@ -39,6 +40,16 @@ def eventually(condition, explain=lambda: "it never came true"):
     while not condition():
         assert time.monotonic() < deadline, explain()
         time.sleep(0.02)
+
+
+def paces(connect_silently, pause):
+    """Yields after each pause, until the daemon has timed out two silent clients, one after the other."""
+    deadline = time.monotonic() + PATIENCE
+    for _ in range(2):
+        with connect_silently() as witness:
+            while not select.select([witness], [], [], pause)[0]:
+                assert time.monotonic() < deadline, "a silent client was never timed out"
+                yield
 
 
 def free_port():
@@ -202,6 +213,10 @@ class Daemon(Client):
     def kill(self):
         self.process.kill()
         self.process.wait()
+
+    def freeze(self):
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.process.pid, os.WUNTRACED)
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))

@@ -5,6 +5,7 @@
 # make test-cross     the property tests on NEON and on older x86-64, and gzip on arm64, in qemu
 # make test-debian13  the HTTP tests in a Debian 13 root (needs root)
 # make test-bare      the package, make run and make test in a bare Debian (needs root)
+# make coverage       the lines that the core, HTTP and PostgreSQL tests leave unrun
 # make fuzz           each fuzz target for FUZZ_SECONDS
 # make lint           formatters, linters and type checkers; `make format` rewrites the C
 # make soak           a minute of mixed requests
@@ -14,7 +15,8 @@ PYTHON ?= /usr/bin/python3
 PYTEST := $(PYTHON) -B -m pytest -q -p no:cacheprovider
 export TEST_BUILD ?= $(abspath $(BUILD))
 # Each program or file of tests is a job of make's, so that all cores are used.
-RUN_JOBS = $(SUBMAKE) -s --keep-going --output-sync=target
+RUN_JOBS = +$(COUNTED) --sum $(PARALLEL_MAKE) -s --keep-going --output-sync=target
+COUNTED := tests/count-tests.sh
 FUZZ_SECONDS ?= 5
 ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 WRAP_ALLOCATORS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
@@ -27,35 +29,53 @@ CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/core/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 $(BUILD)/tests/%.o: FILE_FLAGS = -Iserver -Itests
 
-.PHONY: test test-all test-asan test-tsan test-cross test-debian13 test-bare fuzz lint format soak \
-	bench bench-engine bench-service build-benchmarks daemons core-tests http-tests usage-tests \
-	run-fuzzers
+.PHONY: test test-all test-asan test-tsan test-cross test-debian13 test-bare coverage fuzz lint format \
+	soak bench bench-engine bench-service build-asan build-tsan build-fuzzers build-benchmarks \
+	daemons test-programs core-tests http-tests usage-tests fuzzers run-fuzzers
 
 test:
 	@$(NEED) build test
+	@$(call build_with_progress,test-programs)
 	@$(RUN_JOBS) http-tests core-tests
 
 test-all:
 	@$(NEED) build test test-all postgres
 	@$(RUN_JOBS) usage-tests http-tests core-tests
 
-test-asan:
-	@$(NEED) build test postgres
-	@$(RUN_JOBS) BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' \
-		TEST_SANITIZER=asan tests/usage/test_postgres.py.run http-tests core-tests
+WITH_ASAN = BUILD=$(BUILD)/asan INSTRUMENT='$(ASAN)' CFLAGS='-O1 -g' TEST_SANITIZER=asan
+INSTRUMENTED_TESTS := tests/usage/test_postgres.py.run http-tests core-tests
 
-test-tsan:
+build-asan:
+	@$(NEED) build test
+	@$(SUBMAKE) -s $(WITH_ASAN) test-programs
+
+test-asan: build-asan
+	@$(NEED) postgres
+	@$(RUN_JOBS) $(WITH_ASAN) $(INSTRUMENTED_TESTS)
+
+build-tsan:
 	@$(NEED) build test
 	@$(SUBMAKE) -s BUILD=$(BUILD)/tsan INSTRUMENT=-fsanitize=thread CFLAGS='-O1 -g' \
 		$(BUILD)/tsan/kmpd $(BUILD)/tsan/tests/core/test_cache
+
+test-tsan: build-tsan
 	setarch -R $(BUILD)/tsan/tests/core/test_cache
 	TEST_SANITIZER=tsan $(PYTEST) tests/http/test_concurrency.py
+
+# The report comes also if a test fails. Vector code that this CPU cannot run shows as unrun.
+coverage:
+	@$(NEED) build test postgres coverage
+	@mkdir -p $(BUILD)/coverage/report && find $(BUILD)/coverage -name '*.gcda' -delete
+	-@$(RUN_JOBS) BUILD=$(BUILD)/coverage INSTRUMENT=--coverage CFLAGS='-O1 -g' \
+		TEST_BUILD=$(abspath $(BUILD))/coverage $(or $(ARGS),$(INSTRUMENTED_TESTS))
+	gcovr --filter core/ --filter server/ --gcov-ignore-parse-errors --txt - \
+		--html-details $(BUILD)/coverage/report/index.html $(BUILD)/coverage
 
 test-cross:
 	@$(NEED) build cross
 	@$(SUBMAKE) -s BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc $(BUILD)/arm64/tests/cross/gzip \
 		$(BUILD)/arm64/tests/core/cross
-	@$(RUN_JOBS) neon.emulated portable.emulated sse.emulated gzip.emulated
+	@$(SUBMAKE) -s --keep-going neon.emulated portable.emulated sse.emulated gzip.emulated
 
 EMULATE_neon = qemu-aarch64 $(BUILD)/arm64
 EMULATE_portable = qemu-x86_64 -cpu qemu64 $(BUILD)
@@ -76,16 +96,16 @@ $(BUILD)/tests/cross/gzip: $(call objects_of,tests/cross/gzip.c server/input/gzi
 		$(foreach top,lib usr/lib,-Wl,-rpath,$(abspath $|)/$(top)/aarch64-linux-gnu)
 
 daemons: $(BUILD)/kmpd $(BUILD)/tests/kmpd-faulty
+test-programs: daemons $(CORE_TESTS)
 core-tests: $(CORE_TESTS:%=%.run)
 http-tests: $(addsuffix .run,$(wildcard tests/http/test_*.py))
 usage-tests: $(addsuffix .run,$(wildcard tests/usage/test_*.py))
 
 $(BUILD)/tests/core/%.run: $(BUILD)/tests/core/%
-	UNICODE_DATA=$(UNICODE_DATA) $<
+	UNICODE_DATA=$(UNICODE_DATA) $(COUNTED) tests/core/$*.c $<
 
 %.py.run: daemons
-	@echo $*.py
-	$(PYTEST) $*.py
+	$(COUNTED) $*.py $(PYTEST) $*.py
 
 $(BUILD)/tests/core/test_%: $(BUILD)/tests/core/test_%.o $(BUILD)/tests/failing_allocator.o \
 		$(PROPERTY_OBJECTS) $(CORE_OBJECTS)
@@ -98,11 +118,16 @@ $(BUILD)/tests/core/cross: $(BUILD)/tests/core/cross.o $(PROPERTY_OBJECTS) \
 $(BUILD)/tests/kmpd-faulty: $(BUILD)/tests/failing_allocator.o $(SERVER_OBJECTS) $(CORE_OBJECTS)
 	$(LINK) $(WRAP_ALLOCATORS) $^ $(SERVER_LIBS) -o $@
 
-fuzz:
-	@$(NEED) build fuzz
-	@$(SUBMAKE) -s BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g' \
-		INSTRUMENT='$(ASAN) -fsanitize=fuzzer-no-link' run-fuzzers
+WITH_FUZZER = BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g' INSTRUMENT='$(ASAN) -fsanitize=fuzzer-no-link'
 
+build-fuzzers:
+	@$(NEED) build fuzz
+	@$(SUBMAKE) -s $(WITH_FUZZER) fuzzers
+
+fuzz: build-fuzzers
+	@$(SUBMAKE) -s $(WITH_FUZZER) run-fuzzers
+
+fuzzers: $(FUZZERS)
 run-fuzzers: $(FUZZERS:%=%.run)
 
 $(BUILD)/tests/fuzz/%.run: $(BUILD)/tests/fuzz/%

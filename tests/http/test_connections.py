@@ -4,12 +4,11 @@ import select
 import signal
 import socket
 import subprocess
-import time
 
 import pytest
 
 from duplex import connect
-from harness import MIB, PATIENCE, eventually, make_certificate, read_reply
+from harness import MIB, PATIENCE, eventually, make_certificate, paces, read_reply
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 
@@ -25,8 +24,7 @@ def test_a_burst_of_any_size_is_answered(start, count):
     clients = [kmpd.connect(HEALTH) for _ in range(count)]
     for client in clients:
         read_reply(client).ok()
-    kmpd.process.send_signal(signal.SIGSTOP)
-    time.sleep(0.2)
+    kmpd.freeze()
     for client in clients:
         client.sendall(HEALTH)
     kmpd.process.send_signal(signal.SIGCONT)
@@ -54,9 +52,8 @@ def test_a_reader_above_min_rate_is_never_cut_off(start, tmp_path, is_unix):
         client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
         client.sendall(post("/replace?pattern=b&mask=*", b"a" * 12 * MIB, "Connection: close"))
         stream, received = client.makefile("rb"), b""
-        for _ in range(45):
+        for _ in paces(lambda: connect(kmpd.url), 0.1):
             received += stream.read(4_000 if is_unix else 15_000)
-            time.sleep(0.1)
         assert (received + stream.read()).endswith(b"\r\n\r\n" + b"a" * 12 * MIB)
 
 
@@ -64,9 +61,8 @@ def test_a_reader_that_empties_a_unix_socket_at_each_read_is_cut_off_only_when_i
     kmpd, size = start("--idle-timeout", "1", "--listen", f"unix:{tmp_path}/socket"), 12 * MIB
     with connect(kmpd.url) as client:
         client.sendall(post("/replace?pattern=b&mask=*", b"a" * size, "Connection: close"))
-        for _ in range(15):
+        for _ in paces(lambda: connect(kmpd.url), 0.2):
             assert client.recv(MIB)
-            time.sleep(0.2)
         hang_up = select.poll()
         hang_up.register(client, select.POLLHUP)
         assert hang_up.poll(PATIENCE * 1000) and len(client.makefile("rb").read()) < size

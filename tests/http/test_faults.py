@@ -5,11 +5,10 @@ import mmap
 import select
 import socket
 import struct
-import time
 
 import pytest
 
-from harness import BUILD, MIB, chunk, eventually, read_reply
+from harness import BUILD, MIB, chunk, eventually, paces, read_reply
 from uploads import MULTIPART, PACKERS, multipart, part
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
@@ -42,12 +41,13 @@ def test_idle_and_trickling_clients_are_timed_out(start):
 
 
 def test_a_slow_honest_upload_gets_through(start):
-    with start("--idle-timeout", "2").begin_upload("/match?pattern=a&limit=0") as upload:
-        for _ in range(16):
+    kmpd, sent = start("--idle-timeout", "2"), 0
+    with kmpd.begin_upload("/match?pattern=a&limit=0") as upload:
+        for _ in paces(kmpd.connect, 0.2):
             upload.sendall(chunk(b"a" * 50))
-            time.sleep(0.2)
+            sent += 50
         upload.sendall(chunk(b""))
-        assert read_reply(upload).ok()["count"] == 800
+        assert read_reply(upload).ok()["count"] == sent
 
 
 @pytest.mark.parametrize("reset", [False, True])
