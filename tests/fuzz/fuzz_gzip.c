@@ -4,7 +4,7 @@
 
 #include "base/sink.h"
 #include "fuzz/fuzz.h"
-#include "input/unpack.h"
+#include "input/stages.h"
 
 enum { GZIP_WINDOW = MAX_WBITS + 16, MAX_PACKED = 16 * 1024 };
 
@@ -46,12 +46,13 @@ static struct outcome by_zlib(struct bytes packed) {
 static struct outcome by_stage(struct bytes packed, size_t piece) {
     struct scope scope = fuzz_scope();
     struct outcome outcome = {0};
-    struct unpacking how = {bytes_of("gzip"), .totals = &(struct unpack_totals){0}};
-    struct sink sink = {note, &outcome};
-    struct unpacker *unpacker = NULL;
-    outcome.is_whole = unpacker_open(&scope, &how, &sink, &unpacker) &&
-                       fuzz_push(sink, packed, piece) && unpacker_finish(unpacker);
-    unpacker_free(unpacker);
+    static const struct stage_type noter = {.push = note};
+    struct text_intake intake = {.scope = &scope};
+    struct stage first = {&noter, &outcome};
+    CHECK(stage_prepend(&first, &coding_stage, &intake));
+    outcome.is_whole = stage_begin(first, &(struct text_head){.coding = bytes_of("gzip")}) &&
+                       fuzz_push(stage_sink(first), packed, piece) && stage_end(first);
+    stage_remove(&first);
     fuzz_end(&scope, outcome.is_whole);
     return outcome;
 }

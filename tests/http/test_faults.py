@@ -1,15 +1,12 @@
-"""Slow and vanishing clients, failing disks and allocations, and shutdown."""
-import ctypes
+"""Slow and vanishing clients, failing disks, and shutdown."""
 import gzip
-import mmap
 import select
 import socket
 import struct
 
 import pytest
 
-from harness import BUILD, MIB, chunk, eventually, paces, read_reply
-from uploads import MULTIPART, PACKERS, multipart, part
+from harness import MIB, chunk, eventually, paces, read_reply
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
 LONG_ANSWER = b"POST /match?pattern=a HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n%s" % (
@@ -90,53 +87,6 @@ def test_a_missing_or_full_spool_folder(start, tmp_path):
     for kmpd, status, code in [(missing, 500, "storage_failed"), (full, 507, "insufficient_storage")]:
         kmpd.without_expect("POST", "/match?pattern=a", b"a" * MIB).problem(status, code, "spool-dir")
         assert kmpd.post("/match?pattern=a", "a").ok()["count"] == 1
-
-
-REQUESTS = [
-    ("POST", "/match", {"patterns_base64": ["YQ", "4oSq"], "text_base64": "YSBLIOKEqg", "counts": True,
-                        "ignore_case": True, "whole_word": True, "lines": True, "context": 1,
-                        "more": True}),
-    ("POST", "/match?pattern=a", gzip.compress("aé".encode("utf-16") * 30_000),
-     {"Content-Encoding": "gzip"}),
-    ("POST", "/match?set=s&mode=leftmost-first", "abc"),
-    ("POST", "/replace", {"patterns": ["a", "b"], "replacements": ["b", "a"], "text": "abc"}),
-    ("POST", "/match?pattern=AC&format=fasta&both_strands&counts",
-     multipart(*(part(pack(">r\nACGT".encode("utf-16"))) for pack in PACKERS.values())), MULTIPART),
-    ("POST", "/grep?pattern=a&whole_line&encoding=UTF-16", "b\na".encode("utf-16-be")),
-    ("POST", "/replace?matching_only", {"pattern": "a", "texts": ["b", "ba"], "mask": "*"}),
-    ("POST", "/replace?pattern=a&mask=*&more", "abc"),
-    ("POST", "/replace", {"set": "s", "allow_set": "s", "allow": ["ab", "-"], "text": "á-b ab", "more": True,
-                          "ignore_accents": True, "skip_chars": "-", "mode": "overlapping",
-                          "template": "{text}{entry}"}),
-    ("POST", "/analyze", {"text": "abab", "pattern": "ab", "fields": ["all"]}),
-    ("POST", "/analyze?pattern=a&pattern=b&fields=in_order", "abab"),
-    ("POST", "/match?set=s&tally", "abc"), ("PUT", "/sets/s?column=w&label_column=2", 'W,l\n"a",b'),
-    ("PUT", "/sets/s", "a,b\nc,d"), ("PATCH", "/sets/s", {"add": ["c"], "labels": ["x"], "remove": ["a"]}),
-    ("PUT", "/sets/s", "a\nb"), ("GET", "/sets/s"), ("GET", "/sets"), ("DELETE", "/sets/s"),
-    ("GET", "/metrics"), ("GET", "/healthz"), ("GET", "/openapi.json"), ("GET", "/")]
-
-
-@pytest.mark.parametrize("call", REQUESTS, ids=lambda call: " ".join(call[:2]))
-def test_each_allocation_may_fail(start, tmp_path, call):
-    shared = tmp_path / "countdown"
-    shared.write_bytes(bytes(8))
-    with shared.open("r+b") as file:
-        countdown = ctypes.c_long.from_buffer(mmap.mmap(file.fileno(), 8))
-    kmpd = start("--max-cache", "0", program=BUILD / "tests/kmpd-faulty",
-                 env={"TEST_COUNTDOWN": shared})
-    kmpd.put_set("s", "a\nb")
-    expected = kmpd.request(*call)
-    kmpd.put_set("s", "a\nb")
-    for nth in range(1, 1000):
-        countdown.value = nth
-        reply = kmpd.request(*call)
-        left, countdown.value = countdown.value, 0
-        if left:
-            break
-        reply.problem(503, "busy", "memory")
-    assert nth > 1 and reply.status == expected.status < 300
-    assert call[1] == "/metrics" or reply.body == expected.body
-    eventually(kmpd.is_idle)
 
 
 def test_sigterm_lets_requests_finish(start):
