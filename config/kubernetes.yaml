@@ -52,14 +52,14 @@ spec:
           resources:
             requests: {cpu: "1", memory: 2Gi}
             limits: {cpu: "2", memory: 2Gi}
-          # A new replica first copies and compiles the sets.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2
             failureThreshold: 150
+          # A new replica first copies and compiles the sets. If it cannot, a rollout stops there.
           readinessProbe:
-            httpGet: {path: /healthz, port: http}
-            periodSeconds: 5
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 2
             timeoutSeconds: 3
           # Not /healthz: that is a 503 past max-connections, and a restart would make overload worse.
           livenessProbe:

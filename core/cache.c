@@ -24,7 +24,8 @@ struct kmp_cache {
     uint64_t secret[3];
     uint64_t max_bytes;
     uint64_t figures[KMP_CACHE_BYTES + 1];
-    struct entry ring; /* ring.newer is the oldest entry, ring.older the newest */
+    struct entry ring;     /* ring.newer is the oldest entry, ring.older the newest */
+    struct entry *put_out; /* while they were in use; chained, and not counted in the figures */
     size_t bucket_mask;
     struct entry *buckets[];
 };
@@ -58,6 +59,7 @@ void kmp_cache_free(kmp_cache *cache) {
         return;
     for (size_t i = 0; i <= cache->bucket_mask; i++)
         free_entries(cache->buckets[i]);
+    free_entries(cache->put_out);
     pthread_cond_destroy(&cache->compiled);
     pthread_mutex_destroy(&cache->lock);
     free(cache);
@@ -105,21 +107,36 @@ static void drop(kmp_cache *cache, struct entry *entry, struct entry **dropped) 
     *dropped = entry;
 }
 
+static void evict(kmp_cache *cache, struct entry *entry, struct entry **dropped) {
+    cache->figures[KMP_CACHE_BYTES] -= entry->matcher->bytes;
+    cache->figures[KMP_CACHE_EVICTIONS]++;
+    leave_ring(entry);
+    drop(cache, entry, dropped);
+}
+
+static bool is_in_use(const struct entry *entry) {
+    return atomic_load(&entry->matcher->references) > 1;
+}
+
+static uint64_t room_of(const kmp_cache *cache) {
+    return cache->max_bytes - cache->figures[KMP_CACHE_BYTES];
+}
+
 /* Matchers in use stay: evicting one would free nothing, and the bound would be a fiction. */
 static bool make_room(kmp_cache *cache, uint64_t bytes, struct entry **dropped) {
     if (bytes > cache->max_bytes)
         return false;
-    uint64_t *used = &cache->figures[KMP_CACHE_BYTES];
     struct entry *entry = cache->ring.newer;
-    for (; *used > cache->max_bytes - bytes && entry != &cache->ring; entry = entry->newer) {
-        if (atomic_load(&entry->matcher->references) > 1)
-            continue;
-        *used -= entry->matcher->bytes;
-        cache->figures[KMP_CACHE_EVICTIONS]++;
-        leave_ring(entry);
-        drop(cache, entry, dropped);
-    }
-    return *used <= cache->max_bytes - bytes;
+    for (; room_of(cache) < bytes && entry != &cache->ring; entry = entry->newer)
+        if (!is_in_use(entry))
+            evict(cache, entry, dropped);
+    return room_of(cache) >= bytes;
+}
+
+static void keep(kmp_cache *cache, struct entry *entry, kmp_matcher *matcher) {
+    entry->matcher = matcher_retain(matcher);
+    cache->figures[KMP_CACHE_BYTES] += matcher->bytes;
+    join_ring(cache, entry);
 }
 
 /* Ends a compilation, which failed if `matcher` is NULL. */
@@ -127,13 +144,10 @@ static kmp_origin publish(kmp_cache *cache, struct entry *entry, kmp_matcher *ma
     struct entry *dropped = NULL;
     pthread_mutex_lock(&cache->lock);
     bool kept = matcher && make_room(cache, matcher->bytes, &dropped);
-    if (kept) {
-        entry->matcher = matcher_retain(matcher);
-        cache->figures[KMP_CACHE_BYTES] += matcher->bytes;
-        join_ring(cache, entry);
-    } else {
+    if (kept)
+        keep(cache, entry, matcher);
+    else
         drop(cache, entry, &dropped);
-    }
     pthread_cond_broadcast(&cache->compiled);
     pthread_mutex_unlock(&cache->lock);
     free_entries(dropped);
@@ -159,9 +173,10 @@ static struct entry *find_or_claim(kmp_cache *cache, const struct cache_key *key
     return claimed;
 }
 
-kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
-                              const kmp_options *options, kmp_admit_fn *admit, void *user,
-                              kmp_matcher **matcher, kmp_origin *origin) {
+kmp_status kmp_cache_get_paced(kmp_cache *cache, const kmp_list *patterns,
+                               const kmp_options *options, kmp_admit_fn *admit,
+                               kmp_pace_fn *on_pace, void *user, kmp_matcher **matcher,
+                               kmp_origin *origin) {
     struct cache_key key = {.options = options->name};
     kmp_list_digest(patterns, key.digest);
     *matcher = NULL;
@@ -169,9 +184,15 @@ kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
     struct entry *claimed = find_or_claim(cache, &key, matcher);
     if (!claimed)
         return *matcher ? KMP_OK : KMP_ERR_MEMORY;
-    kmp_status status = kmp_compile_with(patterns, options, admit, user, matcher);
+    kmp_status status = kmp_compile_paced(patterns, options, admit, on_pace, user, matcher);
     *origin = publish(cache, claimed, *matcher);
     return status;
+}
+
+kmp_status kmp_cache_get_with(kmp_cache *cache, const kmp_list *patterns,
+                              const kmp_options *options, kmp_admit_fn *admit, void *user,
+                              kmp_matcher **matcher, kmp_origin *origin) {
+    return kmp_cache_get_paced(cache, patterns, options, admit, NULL, user, matcher, origin);
 }
 
 kmp_status kmp_cache_get(kmp_cache *cache, const kmp_list *patterns, unsigned flags,
@@ -200,6 +221,57 @@ kmp_matcher *kmp_cache_find_with(kmp_cache *cache, const uint8_t digest[KMP_DIGE
     kmp_matcher *matcher = entry && entry->matcher ? use(cache, entry) : NULL;
     pthread_mutex_unlock(&cache->lock);
     return matcher;
+}
+
+/* The size of the oldest entries that must go, so that there is room for `bytes`. */
+static uint64_t size_in_the_way(const kmp_cache *cache, uint64_t bytes) {
+    uint64_t size = 0;
+    for (const struct entry *entry = cache->ring.newer; room_of(cache) + size < bytes;
+         entry = entry->newer)
+        size += entry->matcher->bytes;
+    return size;
+}
+
+bool kmp_cache_insist(kmp_cache *cache, const uint8_t digest[KMP_DIGEST_SIZE],
+                      const kmp_options *options, kmp_matcher *matcher, kmp_admit_fn *admit,
+                      void *user) {
+    struct entry *entry = matcher->bytes <= cache->max_bytes ? calloc(1, sizeof *entry) : NULL;
+    if (!entry)
+        return false;
+    entry->key.options = options->name;
+    memcpy(entry->key.digest, digest, KMP_DIGEST_SIZE);
+    pthread_mutex_lock(&cache->lock);
+    bool kept = !*link_to(cache, &entry->key) &&
+                (!admit || admit(user, size_in_the_way(cache, matcher->bytes)));
+    if (kept) {
+        while (room_of(cache) < matcher->bytes)
+            evict(cache, cache->ring.newer, &cache->put_out);
+        *link_to(cache, &entry->key) = entry;
+        keep(cache, entry, matcher);
+    }
+    pthread_mutex_unlock(&cache->lock);
+    if (!kept)
+        free(entry);
+    return kept;
+}
+
+uint64_t kmp_cache_sweep(kmp_cache *cache) {
+    struct entry *dropped = NULL;
+    uint64_t bytes = 0;
+    pthread_mutex_lock(&cache->lock);
+    for (struct entry **link = &cache->put_out, *entry; (entry = *link);) {
+        if (is_in_use(entry)) {
+            link = &entry->chain;
+            continue;
+        }
+        bytes += entry->matcher->bytes;
+        *link = entry->chain;
+        entry->chain = dropped;
+        dropped = entry;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    free_entries(dropped);
+    return bytes;
 }
 
 uint64_t kmp_cache_read(kmp_cache *cache, kmp_cache_figure figure) {

@@ -3,24 +3,28 @@
 #include <malloc.h>
 #include <signal.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/files.h"
 #include "base/log.h"
 #include "database/database.h"
 #include "http/access_log.h"
 #include "http/exchange.h"
 #include "net/acceptor.h"
 #include "routes/routes.h"
+#include "sets/warm_up.h"
 
 /* Time for a client that has just connected to get its request in before the shutdown. */
 enum { LAST_CALL_MILLIS = 20 };
+/* How often memory that is no longer needed is looked for. */
+enum { TIDY_MILLIS = 1000 };
 
 struct daemon {
     struct settings settings;
     struct service service;
     struct store store;
+    struct warm_up warm_up;
     struct scheduler scheduler;
     struct http http;
     struct acceptor acceptor;
@@ -36,6 +40,7 @@ static void prepare_process(void) {
     mallopt(M_TRIM_THRESHOLD, 2 * 1024 * 1024);
     /* Fast bins would be merged again at the end of every small request. */
     mallopt(M_MXFAST, 0);
+    database_prefer_primary();
     /* Names malloc from our side of the link, so that fault tests reach cJSON's allocations too. */
     cJSON_InitHooks(&(cJSON_Hooks){malloc, free});
 }
@@ -58,18 +63,21 @@ static bool open_store(struct daemon *daemon) {
     struct store *store = daemon->service.store = &daemon->store;
     struct scope scope = {.limits = &settings->limits,
                           .memory.total = &daemon->service.metrics.memory};
-    store->kind = &folder_store;
-    store->uses.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     store->folder = settings->state_dir;
     store->max_sets = settings->max_sets;
     store->max_sets_size = settings->max_sets_size;
     store->matchers = daemon->service.cache;
-    if (!(store->lists = list_cache_new(settings->max_cache / 2)))
+    store->max_cache = settings->max_cache;
+    if (!store_init(store, &scope))
         return log_error("out of memory");
     folder_check(&scope, store->folder);
     scope_settle(&scope);
-    return !settings->store ||
-           database_attach(store, settings->store, scope.limits, scope.memory.total);
+    if (settings->store &&
+        !database_attach(store, settings->store, scope.limits, scope.memory.total))
+        return false;
+    warm_up_start(&daemon->warm_up, store, &daemon->scheduler, &scope);
+    daemon->service.is_warming_up = &daemon->warm_up.is_running;
+    return true;
 }
 
 static void announce(const struct listener *listener, const char *scheme, bool has_token) {
@@ -117,23 +125,14 @@ static bool start(struct daemon *daemon) {
     return true;
 }
 
-/* A pipe has been read once already, and another try could wait for ever. */
-static bool can_reread(const char *setting, const char *path) {
-    struct stat status;
-    return stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
-           log_error("cannot read the %s %s again: it is no regular file", setting, path);
-}
-
 static void reload(struct daemon *daemon) {
     const struct settings *settings = &daemon->settings;
     bool is_whole =
         !settings->access_log || access_log_reopen(settings->access_log, daemon->http.access_log);
-    if (settings->auth_token_file)
-        is_whole &= can_reread("auth-token-file", settings->auth_token_file) &&
-                    auth_read_token(&daemon->http.door.auth, settings->auth_token_file);
+    is_whole &= auth_reload(&daemon->http.door.auth, settings);
     if (settings->tls_cert)
-        is_whole &= can_reread("tls-cert", settings->tls_cert) &&
-                    can_reread("tls-key", settings->tls_key) &&
+        is_whole &= can_read_again("tls-cert", settings->tls_cert) &&
+                    can_read_again("tls-key", settings->tls_key) &&
                     tls_load(&daemon->acceptor.loops.tls, settings->tls_cert, settings->tls_key);
     log_error("reloaded on SIGHUP%s", is_whole ? "" : ", but what failed stays as it was");
 }
@@ -160,8 +159,8 @@ static void let_requests_finish(struct daemon *daemon) {
 }
 
 static void serve(struct daemon *daemon) {
-    while (carry_on(daemon, -1))
-        continue;
+    while (carry_on(daemon, TIDY_MILLIS))
+        overflow_sweep(&daemon->store.overflow);
     daemon->service.is_stopping = true;
     let_requests_finish(daemon);
 }
@@ -175,7 +174,8 @@ int main(int argc, char **argv) {
         serve(&daemon);
     listener_close(&daemon.acceptor.listener);
     /* Work that will not stop cannot be torn down, and nothing on disk depends on its end. */
-    if (!loops_stop(&daemon.acceptor.loops) || !database_detach(&daemon.store))
+    if (!loops_stop(&daemon.acceptor.loops) || !warm_up_stop(&daemon.warm_up) ||
+        !database_detach(&daemon.store))
         _exit(0);
     scheduler_stop(&daemon.scheduler);
     list_cache_free(daemon.store.lists);

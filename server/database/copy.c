@@ -7,6 +7,7 @@
 #include "base/buffer.h"
 #include "base/files.h"
 #include "base/log.h"
+#include "database/standby.h"
 
 enum { CLAIM_MILLIS = 2, MAX_IDENTITY = 24 };
 
@@ -55,10 +56,18 @@ static bool is_marked(const struct copy *copy, enum role role, struct mark *mark
     return strcmp(found, mark->identity) == 0;
 }
 
-static bool mark_as_copy(const struct copy *copy, enum role role, struct scope *scope) {
+bool copy_was_made(const char *folder) {
+    char path[PATH_MAX + sizeof COPY_MARK];
+    (void)snprintf(path, sizeof path, "%s/" COPY_MARK, folder);
+    return access(path, F_OK) == 0;
+}
+
+static bool mark_as_copy(struct copy *copy, enum role role, struct scope *scope) {
     struct mark mark;
     if (is_marked(copy, role, &mark))
         return true;
+    if (!standby_note_position(&copy->sessions[role], scope, copy->store->folder))
+        return false;
     int file = make_folders(copy->store->folder)
                    ? open(mark.path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0640)
                    : -1;
@@ -94,10 +103,11 @@ bool copy_write(const struct copy *copy, struct scope *scope, const struct set_n
     return done;
 }
 
-static bool overrule(const struct copy *copy, enum role role, struct scope *scope,
+static bool overrule(struct copy *copy, enum role role, struct scope *scope,
                      const struct set_name *name, const struct set_contents *contents) {
     struct mark mark;
-    return (is_marked(copy, role, &mark) ||
+    return standby_note_position(&copy->sessions[role], scope, copy->store->folder) &&
+           (is_marked(copy, role, &mark) ||
             set_aside(copy, scope, name, mark.identity, "differs from the database's")) &&
            copy_write(copy, scope, name, contents);
 }
@@ -205,6 +215,8 @@ static bool list_records(struct copy *copy, enum role role, struct scope *scope,
     going = going && tables_begin_reading(session, scope) &&
             tables_list(session, scope, (struct bytes){names.data, names.size}, records);
     tables_roll_back(session, scope);
+    if (going)
+        session->server->is_silent = false;
     buffer_free(scope, &listings);
     buffer_free(scope, &names);
     return going;
@@ -239,5 +251,8 @@ bool copy_refresh_all(struct copy *copy, enum role role, struct scope *scope, bo
     buffer_free(scope, &listed);
     if (failure.problem)
         return refuse(scope, failure.problem, "%s", failure.detail);
-    return going && (*has_skipped || mark_as_copy(copy, role, scope));
+    if (!going || *has_skipped)
+        return going;
+    copy->store->lacks_copy = false;
+    return mark_as_copy(copy, role, scope);
 }

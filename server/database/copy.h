@@ -17,6 +17,9 @@ struct copy {
     struct set_name claimed[ROLES];
 };
 
+/* Whether an earlier run has made the folder a full copy. */
+bool copy_was_made(const char *folder);
+
 /* From reading a set's version to writing its file, one role has the set to itself. Otherwise an
  * older version could overtake a newer one. A request waits for it; the follower fails at once. */
 bool copy_claim(struct copy *copy, enum role role, struct scope *scope,

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "database/follower.h"
+#include "database/standby.h"
 
 struct database {
     struct server server;
@@ -61,12 +62,20 @@ static bool commit(struct change *change, const struct set_contents *contents) {
                       "been made. Send it again shortly.");
     /* The change stands. If the copy cannot take it, it must at least not serve the old version. */
     struct scope trial = {.limits = scope->limits};
+    standby_note_position(session_of(change), &trial, change->store->folder);
     if (!copy_write(copy_of(change->store), &trial, change->name, contents))
         copy_write(copy_of(change->store), &trial, change->name, NULL);
     return true;
 }
 
 static const struct store_kind database_store = {refresh, lock, measure, commit, unlock};
+
+/* In the environment, it gives way to the URI and to a service file. */
+void database_prefer_primary(void) {
+    enum { FIRST_WITH_PRIMARY = 140000 };
+    setenv("PGTARGETSESSIONATTRS", PQlibVersion() >= FIRST_WITH_PRIMARY ? "primary" : "read-write",
+           false);
+}
 
 bool database_attach(struct store *store, const char *uri, const struct limits *limits,
                      atomic_uint_least64_t *memory) {
@@ -85,6 +94,8 @@ bool database_attach(struct store *store, const char *uri, const struct limits *
     database->follower =
         (struct follower){.copy = &database->copy, .limits = limits, .memory = memory};
     store->is_behind = true;
+    store->lacks_copy = !copy_was_made(store->folder);
+    standby_load_position(&database->server, store->folder, !store->lacks_copy);
     store->compared_at = now_micros();
     if (!follower_start(&database->follower)) {
         free(database);

@@ -4,6 +4,9 @@
 
 #include "sets/store.h"
 
+/* Before any thread starts: of several hosts, libpq is to choose the primary unless told otherwise.
+ */
+void database_prefer_primary(void);
 /* Makes the store one of this kind, whether or not the database is there now. `uri` must last.
  * `memory` is the total of all requests. A failure is logged. */
 bool database_attach(struct store *store, const char *uri, const struct limits *limits,

@@ -57,8 +57,19 @@ static bool fail_statement(struct session *session, struct scope *scope, const P
                *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
     if (!code || !message)
         return fail_connection(session, scope);
-    session->was_locked_out = strcmp(code, "55P03") == 0; /* lock_not_available */
-    if (strcmp(code, "53100") == 0)                       /* disk_full */
+    /* lock_not_available, or query_canceled by statement_timeout */
+    session->was_locked_out = strcmp(code, "55P03") == 0 || strcmp(code, "57014") == 0;
+    if (session->was_locked_out && session->is_patient) /* or each request would wait in turn */
+        session->server->is_silent = true;
+    if (strcmp(code, "42501") == 0) { /* insufficient_privilege */
+        char advised[MAX_FAULT];
+        (void)snprintf(advised, sizeof advised,
+                       "%.120s; the role needs GRANT CREATE ON SCHEMA public, or all privileges on "
+                       "kmpd's three tables",
+                       message);
+        return session_fail(session, scope, advised, advised);
+    }
+    if (strcmp(code, "53100") == 0) /* disk_full */
         scope_note(scope, PROBLEM_NO_SPACE, "The database's disk is full. Make room there.");
     return session_fail(session, scope, message, message);
 }
@@ -83,9 +94,10 @@ bool session_connect(struct session *session, struct scope *scope) {
     session->connection = PQconnectdbParams(names, values, true);
     bool is_up = PQstatus(session->connection) == CONNECTION_OK &&
                  PQsetnonblocking(session->connection, true) == 0;
-    session->server->is_silent = !is_up && now_micros() - began > MICROS_PER_SECOND;
-    if (!is_up)
+    if (!is_up) {
+        session->server->is_silent = now_micros() - began > MICROS_PER_SECOND;
         return fail_connection(session, scope);
+    }
     PQsetNoticeProcessor(session->connection, ignore_notice, NULL);
     return true;
 }

@@ -14,6 +14,10 @@ struct server {
     const char *uri;
     atomic_bool is_silent;   /* a call has timed out, so requests fail at once instead of waiting */
     atomic_bool is_stopping; /* calls give up */
+
+    /* For standby.c. */
+    bool allows_standbys;
+    atomic_uint_least64_t position; /* of the copy */
 };
 
 struct session {
@@ -21,6 +25,7 @@ struct session {
     bool is_patient; /* it tries a silent server too */
     PGconn *connection;
     uint64_t identity; /* of the database, for tables.c */
+    bool is_standby;
 
     /* Of the last failure. */
     bool was_locked_out;

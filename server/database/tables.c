@@ -3,6 +3,7 @@
 #include <endian.h>
 
 #include "base/clock.h"
+#include "database/standby.h"
 
 /* A set moves in pieces, so that one deadline fits all calls and libpq never holds a whole one. */
 #define PIECE_SIZE MIB
@@ -10,26 +11,31 @@
 
 enum { SCHEMA_VERSION = 1 };
 
-/* The advisory lock, whose number spells "kmpd", lets several daemons do this at once. */
-static const char creation[] =
-    "BEGIN ISOLATION LEVEL READ COMMITTED;"
-    "SELECT pg_advisory_xact_lock(1802334308);"
-    "CREATE TABLE IF NOT EXISTS kmpd_schema (version bigint NOT NULL, identity bigint NOT NULL);"
-    "CREATE TABLE IF NOT EXISTS kmpd_sets (name text PRIMARY KEY, header bytea,"
-    "  size bigint NOT NULL);"
-    "CREATE TABLE IF NOT EXISTS kmpd_pieces (name text REFERENCES kmpd_sets ON DELETE CASCADE,"
-    "  start bigint, bytes bytea NOT NULL, PRIMARY KEY (name, start));"
-    "ALTER TABLE kmpd_pieces ALTER bytes SET STORAGE EXTERNAL;"
-    "INSERT INTO kmpd_schema SELECT 1, extract(epoch FROM clock_timestamp()) * 1000000"
-    "  WHERE NOT EXISTS (SELECT FROM kmpd_schema);"
-    "COMMIT";
+/* Only settings of the transaction, since a pooler passes no others on. The server must give up
+ * before we do: a backend that waits for a lock does not notice that its client has gone. The last
+ * keeps a replica that freezes from holding locks for ever. */
+#define BEGIN(mode)                                                                                \
+    "BEGIN ISOLATION LEVEL " mode "; SET LOCAL lock_timeout = '3s';"                               \
+    "SET LOCAL statement_timeout = '4500ms'; SET LOCAL idle_in_transaction_session_timeout = "     \
+    "'120s';"
+#define BEGIN_WRITING BEGIN("READ COMMITTED") "SELECT FROM kmpd_schema FOR UPDATE"
+#define BEGIN_READING BEGIN("REPEATABLE READ, READ ONLY")
 
-/* Only settings of the transaction, since a pooler passes no others on. The second keeps a replica
- * that freezes from holding the lock for ever. */
-#define BEGIN_WRITING                                                                              \
-    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '3s';"                         \
-    "SET LOCAL idle_in_transaction_session_timeout = '120s'; SELECT FROM kmpd_schema FOR UPDATE"
-#define BEGIN_READING "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+/* The advisory lock, whose number spells "kmpd", lets several daemons do this at once. */
+static const char creation[] = BEGIN(
+    "READ COMMITTED") "SELECT pg_advisory_xact_lock(1802334308);"
+                      "CREATE TABLE IF NOT EXISTS kmpd_schema (version bigint NOT NULL, identity "
+                      "bigint NOT NULL);"
+                      "CREATE TABLE IF NOT EXISTS kmpd_sets (name text PRIMARY KEY, header bytea,"
+                      "  size bigint NOT NULL);"
+                      "CREATE TABLE IF NOT EXISTS kmpd_pieces (name text REFERENCES kmpd_sets ON "
+                      "DELETE CASCADE,"
+                      "  start bigint, bytes bytea NOT NULL, PRIMARY KEY (name, start));"
+                      "ALTER TABLE kmpd_pieces ALTER bytes SET STORAGE EXTERNAL;"
+                      "INSERT INTO kmpd_schema SELECT 1, extract(epoch FROM clock_timestamp()) * "
+                      "1000000"
+                      "  WHERE NOT EXISTS (SELECT FROM kmpd_schema);"
+                      "COMMIT";
 
 /* The header of a set with options is its first piece. Release 1.1 then takes the set for deleted,
  * and drops its copy. Given a header that it cannot read, it would search that copy for ever. */
@@ -40,9 +46,9 @@ static const char creation[] =
 /* A bigint parameter. */
 #define NUMBER(value) ((struct bytes){(const uint8_t *)&(uint64_t){htobe64(value)}, 8})
 
-/* For a statement that answers up to two bigints. */
+/* For a statement that answers up to three bigints. */
 static bool ask(struct session *session, struct scope *scope, const char *statement,
-                const struct bytes *parameters, int count, uint64_t numbers[2]) {
+                const struct bytes *parameters, int count, uint64_t numbers[3]) {
     PGresult *result = session_query(session, scope, statement, parameters, count);
     for (int i = 0; result && numbers && i < PQnfields(result); i++)
         numbers[i] = result_number(result, 0, i);
@@ -52,7 +58,7 @@ static bool ask(struct session *session, struct scope *scope, const char *statem
 
 /* It asks first, so that a role which may not create tables can use those that are there. */
 static bool create_if_missing(struct session *session, struct scope *scope) {
-    uint64_t missing[2] = {0};
+    uint64_t missing[3] = {0};
     return ask(session, scope,
                "SELECT num_nulls(to_regclass('kmpd_schema'), to_regclass('kmpd_sets'),"
                "  to_regclass('kmpd_pieces'))::bigint",
@@ -61,24 +67,31 @@ static bool create_if_missing(struct session *session, struct scope *scope) {
 }
 
 static bool check_schema(struct session *session, struct scope *scope) {
-    static const char unknown[] = "its schema version is unknown to this release of kmpd";
-    uint64_t row[2] = {0};
-    if (!ask(session, scope, "SELECT version, identity FROM kmpd_schema", NULL, 0, row))
+    static const char unknown[] = "its schema version is unknown to this release of kmpd",
+                      mixed[] = "kmpd_schema must have one row, and has not, as when a dump is "
+                                "restored over live tables; restore it with pg_restore --clean "
+                                "--single-transaction";
+    uint64_t row[3] = {0};
+    if (!ask(session, scope, "SELECT max(version), max(identity), count(*) FROM kmpd_schema", NULL,
+             0, row))
         return false;
     session->identity = row[1];
-    return row[0] == SCHEMA_VERSION || session_fail(session, scope, unknown, unknown);
+    const char *fault = row[2] != 1 ? mixed : row[0] != SCHEMA_VERSION ? unknown : NULL;
+    return !fault || session_fail(session, scope, fault, fault);
 }
 
+/* A server that was the primary stays so as long as the connection does. */
 static bool begin(struct session *session, struct scope *scope, const char *statements) {
     if (!pace_blocking(scope))
         return false;
     /* A connection that has lain idle may have been lost meanwhile, so that failure is not final.
      */
-    if (session->connection && session_run(session, scope, statements))
+    if (session->connection && (!session->is_standby || standby_check(session, scope)) &&
+        session_run(session, scope, statements))
         return check_schema(session, scope);
     return scope_forgive(scope) && session_connect(session, scope) &&
-           create_if_missing(session, scope) && session_run(session, scope, statements) &&
-           check_schema(session, scope);
+           standby_check(session, scope) && create_if_missing(session, scope) &&
+           session_run(session, scope, statements) && check_schema(session, scope);
 }
 
 bool tables_begin_reading(struct session *session, struct scope *scope) {
@@ -104,7 +117,8 @@ void tables_roll_back(struct session *session, struct scope *scope) {
 }
 
 bool tables_listen(struct session *session, struct scope *scope) {
-    return begin(session, scope, "BEGIN; LISTEN kmpd_sets") && tables_commit(session, scope);
+    return begin(session, scope, BEGIN("READ COMMITTED")) &&
+           session_run(session, scope, session->is_standby ? "COMMIT" : "LISTEN kmpd_sets; COMMIT");
 }
 
 /* From the columns name, header and size. False for a name that kmpd would never store. */
@@ -151,7 +165,7 @@ bool tables_list(struct session *session, struct scope *scope, struct bytes name
 
 bool tables_measure(struct session *session, struct scope *scope, const struct set_name *except,
                     struct usage *usage) {
-    uint64_t row[2] = {0};
+    uint64_t row[3] = {0};
     bool done =
         ask(session, scope,
             "SELECT count(*), sum(size)::bigint FROM kmpd_sets WHERE name <> $1 AND size > 0",

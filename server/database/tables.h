@@ -14,7 +14,7 @@ bool tables_commit(struct session *session, struct scope *scope);
 /* Ends whatever transaction is open, and cannot fail. */
 void tables_roll_back(struct session *session, struct scope *scope);
 
-/* From its commit on, the session is notified of every change. */
+/* From its commit on, the session is notified of every change, unless its server is a standby. */
 bool tables_listen(struct session *session, struct scope *scope);
 
 /* What the database knows of a name. */

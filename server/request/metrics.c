@@ -1,8 +1,8 @@
 #include "request/metrics.h"
 
-const char *const route_labels[LABELS] = {
-    "other",        "/match",   "/replace", "/grep",         "/analyze", "/sets",
-    "/sets/{name}", "/healthz", "/metrics", "/openapi.json", "/"};
+const char *const route_labels[LABELS] = {"other",    "/match",   "/replace",      "/grep",
+                                          "/analyze", "/sets",    "/sets/{name}",  "/healthz",
+                                          "/readyz",  "/metrics", "/openapi.json", "/"};
 
 const uint64_t bucket_micros[LATENCY_BUCKETS] = {
     100, 500, 1000, 5000, 10000, 50000, 100000, 1000000, 5000000, 30000000, 300000000};

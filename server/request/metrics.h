@@ -15,6 +15,7 @@ enum route_label {
     LABEL_SETS,
     LABEL_SET,
     LABEL_HEALTH,
+    LABEL_READINESS,
     LABEL_METRICS,
     LABEL_OPENAPI,
     LABEL_PLAYGROUND,

@@ -2,6 +2,7 @@
 #include "base/charged_list.h"
 #include "base/warnings.h"
 #include "request/advice.h"
+#include "request/options_near.h"
 
 /* One option on its way in. */
 struct intake {
@@ -48,6 +49,12 @@ static bool decode_base64(const struct intake *intake, struct bytes *text) {
 static bool stands_for_nothing(struct bytes text) {
     return text.size == 0 || bytes_equal(text, "null") || bytes_equal(text, "None") ||
            bytes_equal(text, "undefined");
+}
+
+/* False, with no problem, where null has no meaning. */
+static bool take_null(const struct intake *intake) {
+    ptrdiff_t id = intake->row - option_table;
+    return intake->option->is_null = is_for_set(intake) && id >= OPT_SYNTAX && id <= OPT_UNTIL;
 }
 
 static bool take_boolean(const struct intake *intake, struct bytes text) {
@@ -119,6 +126,9 @@ static bool take_string(const struct intake *intake, struct bytes text) {
 /* A value as the query spells it. JSON strings come here too. */
 static bool take_text(const struct intake *intake, struct bytes text) {
     uint64_t number;
+    if (intake->from_query && intake->row->type != TYPE_STRING && bytes_equal(text, "null") &&
+        take_null(intake))
+        return true;
     switch (intake->row->type) {
     case TYPE_BOOLEAN:
         return take_boolean(intake, text);
@@ -171,11 +181,8 @@ static bool take_json_number(const struct intake *intake, double value) {
 
 static bool take_json(const struct intake *intake, const cJSON *value) {
     enum option_type type = intake->row->type;
-    ptrdiff_t id = intake->row - option_table;
-    if (cJSON_IsNull(value) && is_for_set(intake) && id >= OPT_SYNTAX && id <= OPT_UNTIL) {
-        intake->option->is_null = true;
+    if (cJSON_IsNull(value) && take_null(intake))
         return true;
-    }
     if (type == TYPE_BOOLEAN && cJSON_IsBool(value)) {
         intake->option->number = cJSON_IsTrue(value) != 0;
         return true;
@@ -198,7 +205,8 @@ static bool begin_intake(struct options *options, struct bytes name, bool from_q
                                   bytes_equal(name, option_table[id].name)))
         id++;
     if (id == OPTION_COUNT)
-        return refuse_name(options, name, from_query);
+        return check_near_names(options, name, from_query) &&
+               refuse_name(options, name, from_query);
     *intake = (struct intake){scope, options, &option_table[id], &options->of[id], from_query};
     if (from_query && has(intake, IS_JSON_ONLY))
         return refuse(scope, PROBLEM_REQUEST,

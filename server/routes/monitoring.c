@@ -1,4 +1,4 @@
-/* GET /metrics, in the Prometheus text format, and GET /healthz */
+/* GET /metrics, in the Prometheus text format, GET /healthz and GET /readyz */
 #include "base/clock.h"
 #include "routes/routes.h"
 #include "sets/store.h"
@@ -71,6 +71,9 @@ static void write_metrics(const struct metrics *metrics, kmp_cache *cache, struc
 
 static void write_store(const struct store *store, struct answer *answer) {
     uint64_t compared_at = store->compared_at;
+    describe(answer, "sets_not_kept_total", "counter",
+             "Compilations of a set for which the cache had no room.");
+    answer_format(answer, "kmpd_sets_not_kept_total %lu\n", (uint64_t)store->overflow.failures);
     describe(answer, "store_up", "gauge",
              "0 while this replica's sets cannot follow the database.");
     answer_format(answer, "kmpd_store_up %d\n", !store->is_behind);
@@ -93,6 +96,21 @@ static bool serve_health(struct request *request) {
                   "The server is stopping. Use another, or try again shortly.");
 }
 
+static bool serve_readiness(struct request *request) {
+    const struct service *service = request->service;
+    if (!serve_health(request))
+        return false;
+    if (service->store->lacks_copy)
+        return refuse(&request->scope, PROBLEM_BUSY,
+                      "This replica has no full copy of the database's sets yet. If that lasts, "
+                      "its log says why.");
+    return !*service->is_warming_up ||
+           refuse(&request->scope, PROBLEM_BUSY,
+                  "The server is still compiling the stored sets. Try again shortly.");
+}
+
+const struct route readiness_route = {"GET", "/readyz", LABEL_READINESS, .is_public = true,
+                                      .finish = serve_readiness};
 const struct route metrics_route = {"GET", "/metrics", LABEL_METRICS, .finish = serve_metrics};
 const struct route health_route = {"GET", "/healthz", LABEL_HEALTH, .is_public = true,
                                    .finish = serve_health};

@@ -9,6 +9,7 @@ struct service {
     struct store *store; /* sets/store.h */
     kmp_kernel kernel;
     struct metrics metrics;
+    const atomic_bool *is_warming_up;
     atomic_bool is_stopping;
 };
 

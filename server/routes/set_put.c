@@ -39,8 +39,10 @@ static bool complete_contents(struct request *request, bool is_base64) {
     return true;
 }
 
+/* With `format` the body is a list file, whatever its type. */
 static bool is_declared_json(const struct request *request) {
-    return bytes_equal_any_case(body_type(&request->body), "application/json");
+    return !request->options.of[OPT_LIST_FORMAT].given &&
+           bytes_equal_any_case(body_type(&request->body), "application/json");
 }
 
 /* A switch that is off asks for nothing. Generated clients send those. */
@@ -50,10 +52,10 @@ static bool is_asked_for(const struct options *options, enum option_id id) {
 
 /* The first option of list files that is asked for, or NULL. */
 static const char *file_option(const struct options *options) {
-    for (enum option_id id = OPT_COLUMN; id <= OPT_TRIM; id++)
+    for (enum option_id id = OPT_LIST_FORMAT; id <= OPT_TRIM; id++)
         if (is_asked_for(options, id))
             return option_name(id);
-    return NULL;
+    return options->of[OPT_PATH].given ? option_name(OPT_PATH) : NULL;
 }
 
 /* ---- List files ---- */
@@ -66,26 +68,37 @@ static bool check_file_options(struct request *request) {
     static const enum option_id of_tables[] = {OPT_LABEL_COLUMN, OPT_HEADER, OPT_SEPARATOR};
     const struct option *of = request->options.of;
     for (size_t i = 0; i < COUNT_OF(of_tables); i++)
-        if (is_asked_for(&request->options, of_tables[i]) && !of[OPT_COLUMN].given)
+        if (is_asked_for(&request->options, of_tables[i]) && !of[OPT_COLUMN].given &&
+            !of[OPT_LIST_FORMAT].given)
             return refuse(&request->scope, PROBLEM_REQUEST,
                           "`%s` is for tables. Add `column`, to say where the patterns are.",
                           option_name(of_tables[i]));
     return true;
 }
 
-static bool start_streaming(struct request *request) {
-    struct put_job *job = request->state;
+static struct list_format format_of(struct request *request) {
+    static const enum list_layout layouts[] = {
+        [AS_FASTA] = LIST_IN_FASTA, [AS_JSON] = LIST_IN_JSON, [AS_NDJSON] = LIST_IN_NDJSON};
     const struct option *of = request->options.of;
     struct decoding decoding = body_decoding(&request->body);
-    struct list_format format = {.column = text_of(&of[OPT_COLUMN]),
-                                 .label_column = text_of(&of[OPT_LABEL_COLUMN]),
-                                 .separator = text_of(&of[OPT_SEPARATOR]),
-                                 .comment = text_of(&of[OPT_COMMENT]),
-                                 .has_header = of[OPT_HEADER].number,
-                                 .trims = of[OPT_TRIM].number,
-                                 .allows_binary = decoding.option.data
-                                                      ? decoding_is_declared_binary(&decoding)
-                                                      : decoding.binary_by_default};
+    return (struct list_format){
+        .layout = of[OPT_LIST_FORMAT].given ? layouts[of[OPT_LIST_FORMAT].number] : LIST_OF_LINES,
+        .paths = of[OPT_PATH].list,
+        .has_syntax = of[OPT_SYNTAX].given,
+        .is_literal = of[OPT_SYNTAX].given && of[OPT_SYNTAX].number == KMP_SYNTAX_LITERAL,
+        .column = text_of(&of[OPT_COLUMN]),
+        .label_column = text_of(&of[OPT_LABEL_COLUMN]),
+        .separator = text_of(&of[OPT_SEPARATOR]),
+        .comment = text_of(&of[OPT_COMMENT]),
+        .has_header = of[OPT_HEADER].number,
+        .trims = of[OPT_TRIM].number,
+        .allows_binary = decoding.option.data ? decoding_is_declared_binary(&decoding)
+                                              : decoding.binary_by_default};
+}
+
+static bool start_streaming(struct request *request) {
+    struct put_job *job = request->state;
+    struct list_format format = format_of(request);
     job->intake = STREAMING;
     bool done = list_reader_open(&job->reader, &request->scope, &format) &&
                 list_reader_push(&job->reader, collected(request).data, collected(request).size);
@@ -97,7 +110,9 @@ static bool take_file(struct request *request) {
     struct put_job *job = request->state;
     struct set_contents *contents = &job->set.contents;
     if ((job->intake != STREAMING && !start_streaming(request)) ||
-        !list_reader_finish(&job->reader))
+        !list_reader_finish(&job->reader) ||
+        !warn_of(&request->scope, &request->scope.warnings, job->reader.warnings) ||
+        (job->reader.advice[0] && !scope_warn(&request->scope, "%s", job->reader.advice)))
         return false;
     contents->lists[SET_PATTERNS] = job->reader.patterns;
     contents->lists[SET_LABELS] = job->reader.labels;
@@ -155,6 +170,10 @@ static bool take_json(struct request *request) {
                       "`%s` is for list files, and does not go with `patterns` in JSON. Drop it, "
                       "or send the file as text/plain.",
                       file_option(options));
+    struct list_format format = format_of(request);
+    if (source == OPT_PATTERNS &&
+        !warn_of_entries(&request->scope, options->of[source].list, &format))
+        return false;
     contents->lists[SET_PATTERNS] = options->of[source].list;
     contents->lists[SET_LABELS] = options->of[OPT_LABELS].list;
     options->of[source].list = options->of[OPT_LABELS].list = NULL;
@@ -222,23 +241,21 @@ static void write_answer(struct request *request) {
         json_field(answer, "separator");
         json_string(answer, reader->separator);
     }
-    request->reply.remark = reader->advice[0] ? reader->advice : NULL;
     bool is_form = looks_like_form(&job->form) && job->form.is_encoded &&
-                   !decoding_is_declared_binary(&request->body.decoding);
-    reply_end_object(&request->reply, request->body.decoder.name,
-                     reader->warnings | (is_form ? WARN_FORM_FIELDS : 0U) |
-                         quirks_of_text(&request->body.decoder.quirks));
+                   !decoding_is_declared_binary(&request->body.intake.decoding);
+    reply_end_object(&request->reply, request->body.intake.decoder.name,
+                     (is_form ? WARN_FORM_FIELDS : 0U) |
+                         quirks_of_text(&request->body.intake.decoder.quirks));
 }
 
 static bool put_finish(struct request *request) {
-    struct set_job *job = request->state;
     struct scope *scope = &request->scope;
     struct change change;
     if (!pace_blocking(scope) || !(is_json(request) ? take_json(request) : take_file(request)) ||
-        !store_prepare(request->service->store, scope, &job->name, &job->contents, &job->compiled))
+        !compile_set_contents(request) || !warn_of_set_contents(request))
         return false;
     write_answer(request);
-    if (!begin_set_change(request, &change))
+    if (scope->problem || !begin_set_change(request, &change))
         return false;
     bool done = commit_set_change(request, &change);
     change_end(&change);

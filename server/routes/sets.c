@@ -2,6 +2,7 @@
 #include "routes/sets.h"
 
 #include "base/buffer.h"
+#include "base/warnings.h"
 #include "routes/dictionaries.h"
 #include "routes/recipe.h"
 
@@ -29,7 +30,7 @@ void write_set_summary(struct answer *answer, const struct set_name *name, uint6
     answer_format(answer, "{\"name\":\"%s\",\"size\":%lu", name->text, size);
 }
 
-static void reply_tag(struct request *request, const struct set_header *header) {
+void reply_set_tag(struct request *request, const struct set_header *header) {
     struct set_job *job = request->state;
     job->tag = set_tag_of(header);
     reply_header(&request->reply, "ETag", job->tag.text);
@@ -110,7 +111,7 @@ static bool set_get(struct request *request) {
     if (!pace_blocking(scope) || !store_try_refresh(store, scope, &job->name) ||
         !store_open(store, scope, &job->name, &set))
         return false;
-    reply_tag(request, &set.header);
+    reply_set_tag(request, &set.header);
     bool is_known = tag_is_listed(request->headers.if_none_match, job->tag.text, true);
     if (is_known) {
         request->reply.status = STATUS_NOT_MODIFIED;
@@ -133,6 +134,24 @@ static bool meets_preconditions(struct request *request, const struct set_summar
                    "change it."));
 }
 
+bool compile_set_contents(struct request *request) {
+    struct set_job *job = request->state;
+    kmp_matcher_release(job->compiled.matcher);
+    job->compiled = (struct compiled){0};
+    return store_prepare(request->service->store, &request->scope, &job->name, &job->contents,
+                         &job->compiled);
+}
+
+bool warn_of_set_contents(struct request *request) {
+    const struct set_job *job = request->state;
+    return !job->compiled.lacks_room ||
+           scope_warn(&request->scope,
+                      "Compiled, the set takes %lu bytes, and the cache has no room for that, so "
+                      "every search will compile it again. Raise max-cache, which is %lu.",
+                      kmp_matcher_read(job->compiled.matcher, KMP_MATCHER_MEMORY),
+                      request->service->store->max_cache);
+}
+
 bool begin_set_change(struct request *request, struct change *change) {
     const struct set_job *job = request->state;
     *change = (struct change){request->service->store, &request->scope, .name = &job->name};
@@ -148,7 +167,7 @@ bool commit_set_change(struct request *request, struct change *change) {
     const struct set_job *job = request->state;
     if (!answer_close(&request->reply.answer) || !change_commit(change, &job->contents))
         return false;
-    reply_tag(request, &job->contents.header);
+    reply_set_tag(request, &job->contents.header);
     request->reply.status = change->old.state == SET_ABSENT ? STATUS_CREATED : STATUS_OK;
     return true;
 }

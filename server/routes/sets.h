@@ -19,6 +19,12 @@ void set_job_close(void *state);
 /* Refuses a body that says that it is only a part. */
 bool check_whole_body(struct request *request);
 
+/* Compiles the job's contents, as store_prepare does. */
+bool compile_set_contents(struct request *request);
+/* Raises the warnings about what that has compiled. */
+bool warn_of_set_contents(struct request *request);
+
+void reply_set_tag(struct request *request, const struct set_header *header);
 /* Begins the answer: the name and the size. */
 void write_set_summary(struct answer *answer, const struct set_name *name, uint64_t size);
 

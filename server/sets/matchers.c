@@ -31,16 +31,25 @@ struct compilation {
     uint64_t charged; /* for the automaton */
 };
 
+/* A compilation outlives its client as long as another waits for it. */
+static bool is_wanted(void *user) {
+    struct compilation *compilation = user;
+    return pace(compilation->scope) || latch_is_awaited(compilation->scope, &compilation->latch);
+}
+
 static bool admit_automaton(void *user, uint64_t bytes) {
     struct compilation *compilation = user;
     struct scope *scope = compilation->scope;
-    uint64_t limit = scope->limits->max_automaton;
+    uint64_t most = compilation->order->most_bytes, limit = scope->limits->max_automaton;
+    if (most && most < limit)
+        limit = most;
     if (bytes > limit)
         return refuse(scope, PROBLEM_TOO_LARGE,
                       "These patterns need an automaton of %lu bytes (%lu MiB), and the limit is "
                       "%lu. Split the list, or raise max-automaton.",
                       bytes, (bytes + MIB - 1) / MIB, limit);
-    return scope_track(scope, &compilation->charged, bytes) && pace_bulk(scope, bytes);
+    return scope_track(scope, &compilation->charged, bytes) &&
+           (pace_bulk(scope, bytes) || latch_is_awaited(scope, &compilation->latch));
 }
 
 static bool find(const struct compilation *compilation) {
@@ -51,18 +60,54 @@ static bool find(const struct compilation *compilation) {
     return compiled->was_cached;
 }
 
+/* A few bytes can stand for millions of strings. They may ask for no more than a JSON body could,
+ * beyond a share that grows with the list. */
+static bool check_expansion(const struct compilation *compilation, const kmp_list *patterns) {
+    enum { BYTES_PER_LISTED_BYTE = 8 }; /* `in_base64` comes to nearly that */
+    struct scope *scope = compilation->scope;
+    const struct limits *limits = scope->limits;
+    size_t listed;
+    kmp_list_wire(patterns, &listed);
+    uint64_t most_bytes = max_u64(limits->max_body, BYTES_PER_LISTED_BYTE * listed);
+    kmp_expansion expansion;
+    kmp_status status = kmp_list_expansion(patterns, compilation->options, limits->max_patterns,
+                                           most_bytes, &expansion);
+    if (status != KMP_ERR_TOO_LARGE)
+        return scope_check(scope, status);
+    bool is_count = expansion.strings > limits->max_patterns;
+    return refuse(scope, PROBLEM_TOO_LARGE,
+                  "The entries stand for more than %lu %s. Entry %zu alone stands for %lu strings "
+                  "or more. Shorten or split such entries, or raise %s.",
+                  is_count ? limits->max_patterns : most_bytes,
+                  is_count ? "strings" : "bytes of strings", expansion.entry,
+                  expansion.entry_strings, is_count ? "max-patterns" : "max-body");
+}
+
+/* An automaton that the cache has no room for stays on this request's account. */
+static bool account_for(struct compilation *compilation, kmp_origin origin) {
+    const struct order *order = compilation->order;
+    struct compiled *compiled = compilation->compiled;
+    scope_refund(compilation->scope, compilation->charged);
+    compiled->lacks_room =
+        origin == KMP_NOT_KEPT &&
+        !(order->overflow && overflow_keep(order->overflow, order->name, order->digest,
+                                           compilation->options, compiled->matcher));
+    return !compiled->lacks_room || scope_charge(compilation->scope, compilation->charged);
+}
+
 static bool compile(struct compilation *compilation, const kmp_list *patterns) {
     struct scope *scope = compilation->scope;
+    if (!check_expansion(compilation, patterns))
+        return false;
     uint64_t scratch = kmp_compile_scratch(patterns, compilation->options);
     kmp_origin origin;
-    if (!scope_charge(scope, scratch) ||
-        !scope_check(scope, kmp_cache_get_with(compilation->order->cache, patterns,
-                                               compilation->options, admit_automaton, compilation,
-                                               &compilation->compiled->matcher, &origin)))
+    if (!scope_charge(scope, scratch))
         return false;
-    /* An automaton that the cache has no room for stays on this request's account. */
-    scope_refund(scope, scratch + (origin == KMP_ADDED ? compilation->charged : 0));
-    return true;
+    kmp_status status = kmp_cache_get_paced(compilation->order->cache, patterns,
+                                            compilation->options, admit_automaton, is_wanted,
+                                            compilation, &compilation->compiled->matcher, &origin);
+    scope_refund(scope, scratch + (status == KMP_OK ? 0 : compilation->charged));
+    return scope_check(scope, status) && account_for(compilation, origin) && !scope->problem;
 }
 
 static bool load_and_compile(struct compilation *compilation) {

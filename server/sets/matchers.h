@@ -4,6 +4,7 @@
 #define KMPD_SETS_MATCHERS_H
 
 #include "sets/list_cache.h"
+#include "sets/overflow.h"
 
 /* All that a list is compiled with. */
 struct recipe {
@@ -24,7 +25,8 @@ void recipe_free(struct recipe *recipe);
 struct compiled {
     kmp_matcher *matcher;
     bool was_cached;
-    bool is_base64; /* of a stored set */
+    bool lacks_room; /* in the cache, so the next request will compile it again */
+    bool is_base64;  /* of a stored set */
 };
 
 /* What to compile: a list, or else a set that is loaded only if it has to be. */
@@ -33,6 +35,10 @@ struct order {
     const kmp_list *patterns;
     const struct stored_set *set;
     const uint8_t *digest;
+    /* For the current version of a set, which matchers that are in use must not crowd out. */
+    struct overflow *overflow;
+    const struct set_name *name;
+    uint64_t most_bytes; /* a limit below max-automaton, or 0 */
 };
 
 bool compile_order(struct scope *scope, const struct order *order, const struct recipe *recipe,

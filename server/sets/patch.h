@@ -1,17 +1,19 @@
-/* The next version of a set, from the last one and a PATCH. */
+/* The next version of a set's entries and labels, from the last one and some PATCHes. */
 #ifndef KMPD_SETS_PATCH_H
 #define KMPD_SETS_PATCH_H
 
 #include "sets/set_file.h"
 
 struct patch {
-    const kmp_list *remove, *add, *labels; /* each may be NULL; the labels are those of `add` */
-    uint64_t removed, added;               /* are set by patch_apply */
+    kmp_list *remove, *add, *labels; /* each may be NULL; the labels are those of `add` */
+    struct patch *next;              /* the one to apply after it, or NULL */
+    uint64_t removed, added, size;   /* are set by patch_apply */
 };
 
-/* Removes every equal entry, and then appends those that the set lacks. The caller frees `next`,
- * also after a failure. */
-bool patch_apply(struct scope *scope, struct patch *patch, const struct set_contents *last,
+/* Each patch of the chain removes every equal entry, and then appends those that the set lacks. The
+ * set is copied once, however many they are. Of the header, only `is_base64` is set. The caller
+ * frees `next`, also after a failure. */
+bool patch_apply(struct scope *scope, struct patch *first, const struct set_contents *last,
                  struct set_contents *next);
 
 #endif

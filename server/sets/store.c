@@ -4,6 +4,14 @@
 
 #define WATCH_MICROS (MICROS_PER_SECOND / 10)
 
+bool store_init(struct store *store, const struct scope *scope) {
+    store->kind = &folder_store;
+    store->uses.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    overflow_init(&store->overflow, store->matchers, scope);
+    patch_queue_init(&store->patches);
+    return (store->lists = list_cache_new(store->max_cache / 2)) != NULL;
+}
+
 bool store_open(struct store *store, struct scope *scope, const struct set_name *name,
                 struct stored_set *set) {
     return set_open(scope, store->folder, name, set) ||
@@ -12,16 +20,18 @@ bool store_open(struct store *store, struct scope *scope, const struct set_name 
 }
 
 bool store_try_refresh(struct store *store, struct scope *scope, const struct set_name *name) {
-    return !store->kind->refresh || store->kind->refresh(store, scope, name) ||
-           scope_forgive(scope);
+    if (!store->kind->refresh || store->kind->refresh(store, scope, name))
+        return true;
+    /* A folder that has never been a copy cannot say which sets there are. */
+    return !(!name && store->lacks_copy && scope->problem == PROBLEM_BUSY) && scope_forgive(scope);
 }
 
 /* ---- Compiling ---- */
 
 bool store_compile(struct store *store, struct scope *scope, const struct stored_set *set,
                    const struct recipe *recipe, struct compiled *compiled) {
-    struct order order = {store->matchers, .set = set,
-                          .digest = set->header.parts[SET_PATTERNS].digest};
+    struct order order = {store->matchers, .set = set, .overflow = &store->overflow,
+                          .name = &set->name, .digest = set->header.parts[SET_PATTERNS].digest};
     recent_uses_add(&store->uses, &set->name, recipe);
     compiled->is_base64 = set->header.is_base64;
     return compile_order(scope, &order, recipe, compiled);
@@ -41,10 +51,12 @@ static bool compile_into_cache(struct scope *scope, const struct order *order,
 bool store_prepare(struct store *store, struct scope *scope, const struct set_name *name,
                    const struct set_contents *contents, struct compiled *compiled) {
     struct order order = {store->matchers, contents->lists[SET_PATTERNS],
+                          .overflow = &store->overflow, .name = name,
                           .digest = contents->header.parts[SET_PATTERNS].digest};
     struct recipe own = {.list = set_options_of(contents)}, recent[MAX_RECENT_USES];
     size_t count = recent_uses_of(&store->uses, name, recent);
     bool going = compile_order(scope, &order, &own, compiled);
+    order.overflow = NULL; /* a guess at what will be wanted must not put out what is in use */
     for (size_t i = 0; going && i < count; i++) {
         if (!recent[i].as_phrases)
             list_options_overrule(&recent[i].list, &own.list);

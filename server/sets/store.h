@@ -5,6 +5,7 @@
 
 #include "sets/folder.h"
 #include "sets/list_cache.h"
+#include "sets/patch_queue.h"
 #include "sets/recent_uses.h"
 #include "work/pace.h"
 
@@ -14,11 +15,15 @@ struct store {
     const char *folder;
     uint64_t max_sets, max_sets_size;
     kmp_cache *matchers;
+    uint64_t max_cache;
     struct list_cache *lists;
+    struct overflow overflow;
     struct recent_uses uses;
+    struct patch_queue patches;
     atomic_uint_least64_t writes; /* how often this replica has changed the folder */
 
     /* For a folder that can lag. */
+    atomic_bool lacks_copy;            /* it has never yet been up to date, in this run or before */
     atomic_bool is_behind;             /* the last attempt to bring it up to date failed */
     atomic_uint_least64_t compared_at; /* now_micros when it was last known to be up to date */
 };
@@ -51,6 +56,9 @@ struct store_kind {
 };
 
 extern const struct store_kind folder_store;
+
+/* Once the folder, the limits and the matchers are set. `scope` lends its limits and its total. */
+bool store_init(struct store *store, const struct scope *scope);
 
 /* Opens the version that the folder holds. If it holds none, the store is asked first. */
 bool store_open(struct store *store, struct scope *scope, const struct set_name *name,

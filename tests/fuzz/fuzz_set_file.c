@@ -4,6 +4,8 @@
 #include "sets/set_file.h"
 
 static void read_part(const struct set_header *header, enum set_part part, struct bytes wire) {
+    if (!set_has_part(header, part))
+        return;
     struct scope scope = fuzz_scope();
     struct part_reader reader;
     bool going = part_reader_open(&reader, &scope, header, part);
@@ -15,18 +17,23 @@ static void read_part(const struct set_header *header, enum set_part part, struc
     if (list) {
         size_t size;
         const void *bytes = kmp_list_wire(list, &size);
-        CHECK(kmp_list_count(list) == header->count && size == wire.size);
+        CHECK((part == SET_OPTIONS || kmp_list_count(list) == header->count) && size == wire.size);
         CHECK(size == 0 || memcmp(bytes, wire.data, size) == 0);
     }
     kmp_list_free(list);
     fuzz_end(&scope, true);
 }
 
-/* Both parts, if there are two, are `wire`. */
+/* All parts are `wire`. */
 static void read_made_up(uint8_t choice, struct bytes wire) {
-    struct set_header made = {.count = choice / 2, .has_labels = choice % 2}, header;
+    struct set_header made = {.count = choice / 4,
+                              .has_labels = choice & 1,
+                              .has_options = choice & 2},
+                      header;
     uint8_t start[MAX_SET_HEADER];
-    for (enum set_part part = 0; part < set_part_count(&made); part++) {
+    for (enum set_part part = 0; part < SET_PARTS; part++) {
+        if (!set_has_part(&made, part))
+            continue;
         made.parts[part].size = wire.size;
         kmp_digest(wire.data, wire.size, made.parts[part].digest);
     }
@@ -34,14 +41,14 @@ static void read_made_up(uint8_t choice, struct bytes wire) {
     if (set_header_decode(encoded, set_offset_of(&made, SET_PARTS), &header))
         return;
     CHECK(set_is_same(&made, &header));
-    for (enum set_part part = 0; part < set_part_count(&header); part++)
+    for (enum set_part part = 0; part < SET_PARTS; part++)
         read_part(&header, part, wire);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct set_header header;
     if (!set_header_decode((struct bytes){data, size}, size, &header))
-        for (enum set_part part = 0; part < set_part_count(&header); part++)
+        for (enum set_part part = 0; part < SET_PARTS; part++)
             read_part(&header, part,
                       (struct bytes){data + set_offset_of(&header, part), header.parts[part].size});
     if (size)

@@ -44,8 +44,8 @@ def test_format_2_opens_and_is_written_only_where_1_cannot_do(start, tmp_path):
 
 
 def test_damage_to_any_byte_of_a_labelled_set_is_noticed(start, tmp_path):
-    shutil.copytree(FIXTURES / "sets-v2", tmp_path / "state")
     kmpd, path = start(), tmp_path / "state/labelled.kmpset"
+    shutil.copytree(FIXTURES / "sets-v2", tmp_path / "state")  # too late to be compiled at the start
     sound = path.read_bytes()
     for at in range(len(sound)):
         path.write_bytes(sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1:])

@@ -69,7 +69,7 @@ def test_lists_that_need_a_word(kmpd):
     kmpd.put_set("w", gzip.compress(b"a")).problem(400, "invalid_request", "gzip")
     kmpd.put_set("w", "мир\nэлектрификация".encode("utf-16-le")).problem(400, "invalid_request", "UTF-16")
     kmpd.put_set("w", {"patterns": ["a"], "encoding": "ascii"}).problem(400, "invalid_request", "query")
-    assert "JSON array" in kmpd.put_set("w", '["a","b"]').ok()["warnings"][0]
+    assert kmpd.put_set("w", '["a","b"]').ok()["size"] == 2
     kmpd.put_set("w", "\n\n").problem(400, "invalid_request", "empty")
     kmpd.put_set("w?encoding=cp1252", gzip.compress(legacy), {"Content-Encoding": "gzip"}).ok()
     assert kmpd.get("/sets/w").ok()["patterns"] == ["a", "café"]
