@@ -34,6 +34,15 @@ kmp_list *patterns_sampled(struct text text, size_t length, bool common);
 kmp_list *patterns_from_lines(struct text lines, size_t count, size_t shortest);
 kmp_list *patterns_random(const char *letters, size_t count, size_t length);
 
+/* ---- made_up.c ---- */
+
+enum { MILLION = 1000000 };
+enum item_kind { ITEM_NONE, ITEM_NAME, ITEM_DOMAIN, ITEM_DIGEST, ITEM_HAN_WORD };
+
+kmp_list *patterns_made_up(enum item_kind kind, size_t count);
+/* Each line has a domain and a digest. Those of the kind `listed` are now and then on the list. */
+struct text text_of_proxy_log(const kmp_list *list, enum item_kind listed, size_t size);
+
 /* ---- runners.c ---- */
 
 struct job {
@@ -42,6 +51,8 @@ struct job {
     size_t piece; /* 0 for 64 KiB */
     unsigned flags;
     bool lines, characters; /* libkmp options */
+    const kmp_text *texts;  /* `text` cut up, for the runners that search each part by itself */
+    size_t text_count;
 };
 
 /* Every match is handed to the benchmark, which counts it and adds up where it ends. */
@@ -58,6 +69,8 @@ struct runner {
 };
 
 extern const struct runner run_libkmp, run_vectorscan, run_memmem, run_plain_dfa;
+/* These take the job's `texts`. */
+extern const struct runner run_libkmp_each, run_libkmp_many, run_vectorscan_each;
 extern kmp_kernel bench_kernel;
 
 /* ---- race.c ---- */
@@ -65,6 +78,7 @@ extern kmp_kernel bench_kernel;
 struct entrant {
     const struct runner *runner;
     struct job job;
+    void *compiled; /* NULL, or what the runner compiled for an earlier race; the caller frees it */
     /* The results. */
     double rate; /* GB/s */
     double compile_seconds;
@@ -87,7 +101,7 @@ const char *verdict(bool met);
 double row(const char *name, kmp_list *patterns, struct job job, const struct runner *peer,
            const struct runner *third, double target);
 
-/* ---- The sections: usual.c, hostile.c, millions.c and loose.c ---- */
+/* ---- The sections: usual.c, hostile.c, millions.c, loose.c and short.c ---- */
 
 /* Races libkmp with an option against itself without. A target of 0 is none. */
 void option_row(const char *name, struct job plain, struct job with, double target);
@@ -95,5 +109,6 @@ void option_row(const char *name, struct job plain, struct job with, double targ
 void bench_single(void), bench_dna(void), bench_lists(void), bench_kinds(void), bench_options(void);
 void bench_periodic(void), bench_hostile(void), bench_extremes(void), bench_leftmost(void);
 void bench_compiling(void), bench_millions(void), bench_scaling(void), bench_loose(void);
+void bench_short(void), bench_short_options(void);
 
 #endif

@@ -8,12 +8,21 @@ static const char *const kernels[] = {"auto", "portable", "sse", "avx2", "avx512
 static const struct {
     const char *name;
     void (*run)(void);
-} sections[] = {
-    {"single", bench_single},      {"dna", bench_dna},           {"lists", bench_lists},
-    {"kinds", bench_kinds},        {"millions", bench_millions}, {"scaling", bench_scaling},
-    {"options", bench_options},    {"loose", bench_loose},       {"periodic", bench_periodic},
-    {"hostile", bench_hostile},    {"extremes", bench_extremes}, {"leftmost", bench_leftmost},
-    {"compiling", bench_compiling}};
+} sections[] = {{"single", bench_single},
+                {"dna", bench_dna},
+                {"lists", bench_lists},
+                {"kinds", bench_kinds},
+                {"millions", bench_millions},
+                {"scaling", bench_scaling},
+                {"options", bench_options},
+                {"loose", bench_loose},
+                {"periodic", bench_periodic},
+                {"hostile", bench_hostile},
+                {"extremes", bench_extremes},
+                {"leftmost", bench_leftmost},
+                {"compiling", bench_compiling},
+                {"short", bench_short},
+                {"short-options", bench_short_options}};
 
 static regex_t wanted_rows;
 static unsigned targets, misses;

@@ -37,7 +37,8 @@ void race(struct entrant *entrants, size_t count) {
     CHECK(count <= MAX_ENTRANTS);
     for (size_t i = 0; i < count; i++) {
         double start = now();
-        compiled[i] = entrants[i].runner->compile(&entrants[i].job);
+        compiled[i] = entrants[i].compiled ? entrants[i].compiled
+                                           : entrants[i].runner->compile(&entrants[i].job);
         entrants[i].compile_seconds = now() - start;
     }
     for (size_t round = 0; round < ROUNDS; round++)
@@ -47,6 +48,7 @@ void race(struct entrant *entrants, size_t count) {
         entrants[i].rate = median(rates[i], ROUNDS);
         if (entrants[i].runner->bytes)
             entrants[i].bytes = entrants[i].runner->bytes(compiled[i]);
-        entrants[i].runner->free(compiled[i]);
+        if (!entrants[i].compiled)
+            entrants[i].runner->free(compiled[i]);
     }
 }

@@ -32,17 +32,47 @@ static bool libkmp_found(void *user, const kmp_match *matches, const kmp_place *
     return true;
 }
 
-static void libkmp_scan(void *matcher, const struct job *job, struct tally *tally) {
+static kmp_stream *libkmp_open(void *matcher, const struct job *job, struct tally *tally) {
     kmp_stream *stream;
     CHECK(kmp_stream_open(matcher, libkmp_found, tally, &stream) == KMP_OK);
     CHECK(kmp_stream_set(stream, KMP_KERNEL, bench_kernel) == KMP_OK);
     CHECK(kmp_stream_set(stream, KMP_LINES, job->lines) == KMP_OK);
     CHECK(kmp_stream_set(stream, KMP_UNIT, job->characters ? KMP_UNIT_CHAR : KMP_UNIT_BYTE) ==
           KMP_OK);
+    return stream;
+}
+
+static void libkmp_scan(void *matcher, const struct job *job, struct tally *tally) {
+    kmp_stream *stream = libkmp_open(matcher, job, tally);
     struct text text = job->text;
     for (size_t at = 0, piece = piece_size(job); at < text.size; at += piece)
         kmp_stream_feed(stream, text.bytes + at, min_u64(piece, text.size - at));
     CHECK(kmp_stream_finish(stream) == KMP_OK);
+    kmp_stream_close(stream);
+}
+
+static void libkmp_scan_each(void *matcher, const struct job *job, struct tally *tally) {
+    kmp_stream *stream = libkmp_open(matcher, job, tally);
+    for (const kmp_text *text = job->texts; text < job->texts + job->text_count; text++) {
+        kmp_stream_reset(stream);
+        kmp_stream_feed(stream, text->bytes, text->size);
+        CHECK(kmp_stream_finish(stream) == KMP_OK);
+    }
+    kmp_stream_close(stream);
+}
+
+static bool libkmp_at_text(void *user, size_t index) {
+    (void)user, (void)index;
+    return true;
+}
+
+static void libkmp_scan_many(void *matcher, const struct job *job, struct tally *tally) {
+    enum { TEXTS_PER_CALL = 1000 };
+    kmp_stream *stream = libkmp_open(matcher, job, tally);
+    for (size_t i = 0; i < job->text_count; i += TEXTS_PER_CALL)
+        CHECK(kmp_stream_search_many(stream, job->texts + i,
+                                     min_u64(job->text_count - i, TEXTS_PER_CALL), libkmp_at_text,
+                                     libkmp_at_text) == KMP_OK);
     kmp_stream_close(stream);
 }
 
@@ -51,8 +81,12 @@ static void libkmp_free(void *matcher) {
 }
 
 const struct runner run_libkmp = {"libkmp", libkmp_compile, libkmp_scan, libkmp_free, libkmp_bytes};
+const struct runner run_libkmp_each = {"libkmp", libkmp_compile, libkmp_scan_each, libkmp_free,
+                                       NULL};
+const struct runner run_libkmp_many = {"libkmp", libkmp_compile, libkmp_scan_many, libkmp_free,
+                                       NULL};
 
-/* ---- Vectorscan, streaming ---- */
+/* ---- Vectorscan: streaming, and in block mode for texts by themselves ---- */
 
 struct vectorscan {
     hs_database_t *database;
@@ -60,6 +94,7 @@ struct vectorscan {
 };
 
 /* Debian's x86 build holds a runtime for each CPU, and would pick the best that this one has. */
+__attribute__((weak)) __typeof__(hs_scan) avx2_hs_scan;
 __attribute__((weak)) __typeof__(hs_open_stream) avx2_hs_open_stream;
 __attribute__((weak)) __typeof__(hs_scan_stream) avx2_hs_scan_stream;
 __attribute__((weak)) __typeof__(hs_close_stream) avx2_hs_close_stream;
@@ -86,8 +121,9 @@ static void *vectorscan_compile(const struct job *job) {
     CHECK(hs_populate_platform(&platform) == HS_SUCCESS);
     if (is_held_to_avx2())
         platform.cpu_features = HS_CPU_FEATURES_AVX2;
-    CHECK(hs_compile_lit_multi(patterns, flags, ids, sizes, (unsigned)count, HS_MODE_STREAM,
-                               &platform, &scan->database, &error) == HS_SUCCESS);
+    CHECK(hs_compile_lit_multi(patterns, flags, ids, sizes, (unsigned)count,
+                               job->texts ? HS_MODE_BLOCK : HS_MODE_STREAM, &platform,
+                               &scan->database, &error) == HS_SUCCESS);
     CHECK(hs_alloc_scratch(scan->database, &scan->scratch) == HS_SUCCESS);
     free(patterns);
     free(sizes);
@@ -116,6 +152,14 @@ static void vectorscan_scan(void *compiled, const struct job *job, struct tally 
     CHECK(RUNTIME(hs_close_stream)(stream, scan->scratch, found_one, tally) == HS_SUCCESS);
 }
 
+static void vectorscan_scan_each(void *compiled, const struct job *job, struct tally *tally) {
+    const struct vectorscan *scan = compiled;
+    __typeof__(hs_scan) *scan_block = RUNTIME(hs_scan);
+    for (const kmp_text *text = job->texts; text < job->texts + job->text_count; text++)
+        CHECK(scan_block(scan->database, text->bytes, (unsigned)text->size, 0, scan->scratch,
+                         found_one, tally) == HS_SUCCESS);
+}
+
 static void vectorscan_free(void *compiled) {
     struct vectorscan *scan = compiled;
     hs_free_scratch(scan->scratch);
@@ -131,6 +175,8 @@ static uint64_t vectorscan_bytes(const void *compiled) {
 
 const struct runner run_vectorscan = {"Vectorscan", vectorscan_compile, vectorscan_scan,
                                       vectorscan_free, vectorscan_bytes};
+const struct runner run_vectorscan_each = {"Vectorscan", vectorscan_compile, vectorscan_scan_each,
+                                           vectorscan_free, NULL};
 
 /* ---- glibc memmem, on the whole text since it cannot stream ---- */
 

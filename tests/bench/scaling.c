@@ -4,7 +4,7 @@
 
 #include "bench/bench.h"
 
-enum { MILLION = 1000000, MOST_PEAK_RATIO = 3, MOST_SECONDS_PER_MILLION = 2, WINDOW = 40 };
+enum { MOST_PEAK_RATIO = 3, MOST_SECONDS_PER_MILLION = 2, WINDOW = 40 };
 
 static kmp_list *ukrainian_words(size_t count) {
     return patterns_from_lines(text_named("ukrainian-words"), count, 1);

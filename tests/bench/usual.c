@@ -128,8 +128,10 @@ void option_row(const char *name, struct job plain, struct job with, double targ
         return;
     with.patterns = plain.patterns;
     with.text = plain.text;
-    struct entrant field[] = {{.runner = &run_libkmp, .job = with},
-                              {.runner = &run_libkmp, .job = plain}};
+    with.texts = plain.texts;
+    with.text_count = plain.text_count;
+    const struct runner *runner = plain.texts ? &run_libkmp_many : &run_libkmp;
+    struct entrant field[] = {{.runner = runner, .job = with}, {.runner = runner, .job = plain}};
     race(field, 2);
     double ratio = field[0].rate / field[1].rate;
     printf("| %s | %.2f | %.2f | %.2f | ", name, field[0].rate, field[1].rate, ratio);
