@@ -50,6 +50,7 @@ enum filter_kind { FILTER_NONE, FILTER_PROBES, FILTER_LIST };
 struct filter {
     enum filter_kind kind;
     size_t bytes;
+    size_t shortest; /* the size of the shortest key */
     struct probe_filter probes;
     struct list_filter list;
     /* For text that is unlike the keys, as in another script: one tier that sees only their first

@@ -52,7 +52,8 @@ static void mark_neighbour(struct gram_filter *filter, const uint8_t *key, size_
     entry[filter->stride - 1 - offset] |= neighbour_marks[key[offset ? 0 : filter->size] & 15];
 }
 
-static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan) {
+static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan,
+                              struct pacer *pacer) {
     struct gram_filter *filter = &tier->grams;
     size_t entries = gram_entries_for(plan->count, plan->stride);
     filter->entries = calloc(entries, plan->stride);
@@ -63,12 +64,12 @@ static kmp_status build_grams(struct tier *tier, const struct tier_plan *plan) {
     filter->stride = plan->stride;
     filter->shift = 16 - (unsigned)__builtin_ctzll(entries);
     memcpy(filter->masks, &tier->ends[plan->width].mask, sizeof filter->masks);
-    for (size_t i = 0; i < plan->count; i++) {
+    for (size_t i = 0; i < plan->count && pacer_allows(pacer, plan->stride); i++) {
         struct padded_key key = padded(&plan->keys[i]);
         for (size_t offset = 0; offset < plan->stride; offset++)
             mark_neighbour(filter, key.bytes, offset);
     }
-    return KMP_OK;
+    return pacer_status(pacer, 0);
 }
 
 static uint64_t room_for(uint64_t items) {
@@ -81,7 +82,8 @@ uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest) {
                    max_u64((uint64_t)keys * shortest * 8 / 3, SMALL_BLOOM_BITS));
 }
 
-static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan, bool caseless) {
+static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan, bool caseless,
+                                struct pacer *pacer) {
     struct stride_filter *filter = &tier->strides;
     filter->ends = tier->ends[plan->width];
     filter->stride = plan->stride;
@@ -95,6 +97,7 @@ static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan,
             is_used[key.bytes[at]] = true;
         for (size_t offset = 0; offset < plan->stride; offset++)
             bloom_add(filter->grams, ends_hash(filter->ends, key.bytes + offset));
+        status = pacer_status(pacer, plan->stride);
     }
     for (unsigned byte = 0; byte < 256; byte++)
         if (is_used[byte] || (caseless && is_used[byte | CASE_BIT]))
@@ -102,7 +105,8 @@ static kmp_status build_strides(struct tier *tier, const struct tier_plan *plan,
     return status;
 }
 
-static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan) {
+static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan,
+                                 struct pacer *pacer) {
     struct prefix_filter *filter = &tier->prefixes;
     size_t items = room_for(plan->count);
     size_t slots =
@@ -115,32 +119,33 @@ static kmp_status build_prefixes(struct tier *tier, const struct tier_plan *plan
     filter->start_mask = tier->ends[padded(plan->keys).size].mask;
 
     /* Going backwards leaves each slot with its shortest key. */
-    for (size_t i = plan->count; i-- > 0;) {
+    for (size_t i = plan->count; i-- > 0 && pacer_allows(pacer, 1);) {
         struct padded_key key = padded(&plan->keys[i]);
         filter->sizes[prefix_slot(filter, key.bytes)] = key.size;
     }
-    for (size_t i = 0; i < plan->count; i++) {
+    for (size_t i = 0; i < plan->count && pacer_allows(pacer, 1); i++) {
         struct padded_key key = padded(&plan->keys[i]);
         size_t size = filter->sizes[prefix_slot(filter, key.bytes)];
         bloom_add(filter->known, ends_hash(tier->ends[size], key.bytes));
     }
-    return KMP_OK;
+    return pacer_status(pacer, 0);
 }
 
-kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless) {
+kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless,
+                      struct pacer *pacer) {
     *tier = (struct tier){.kind = plan->kind, .bytes = sizeof *tier};
     uint64_t case_bits = caseless ? CASE_BIT * 0x0101010101010101U : 0;
     for (size_t size = 1; size <= MAX_PREFIX; size++) {
         size_t word = min_u64(size, sizeof(uint64_t));
         tier->ends[size] = (struct ends){UINT64_MAX >> (64 - 8 * word) & ~case_bits, size - word};
     }
-    kmp_status status = build_prefixes(tier, plan);
+    kmp_status status = build_prefixes(tier, plan, pacer);
     if (status != KMP_OK)
         return status;
     if (plan->kind == SIEVE_GRAMS)
-        return build_grams(tier, plan);
+        return build_grams(tier, plan, pacer);
     if (plan->kind == SIEVE_STRIDES)
-        return build_strides(tier, plan, caseless);
+        return build_strides(tier, plan, caseless, pacer);
     nibble_filter_build(&tier->nibbles, plan, caseless);
     return KMP_OK;
 }

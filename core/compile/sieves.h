@@ -129,7 +129,8 @@ struct tier_plan {
 size_t gram_entries_for(size_t keys, unsigned stride);
 uint64_t stride_bits_for(size_t keys, unsigned stride, size_t shortest);
 /* A tier that failed must still be freed. */
-kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless);
+kmp_status tier_build(struct tier *tier, const struct tier_plan *plan, bool caseless,
+                      struct pacer *pacer);
 void tier_free(struct tier *tier);
 void nibble_filter_build(struct nibble_filter *filter, const struct tier_plan *plan, bool caseless);
 

@@ -11,7 +11,8 @@ enum {
     BLOCK_SIZE = 16 * 1024,
     SHORT_SLICE = 128,
     MAX_WARM_UP = 512,
-    PADDING = 16 /* keeps the lanes' stores out of one cache set */
+    CACHED_HITS = 256, /* are handed on while their outputs are still in the cache */
+    PADDING = 16       /* keeps the lanes' stores out of one cache set */
 };
 
 #define WIDE_TABLE_BYTES (2 * MIB)
@@ -93,17 +94,48 @@ ALWAYS_INLINE void run_lanes(const struct pass *pass, enum layout layout, size_t
         run_dense_lanes(pass, lanes, slice, warm_up, block);
 }
 
+/* From a state to its pattern's output are up to three loads that may miss the cache. Each has a
+ * loop of its own, which asks for the next. */
+static NEVER_INLINE void list_compact_hits(const struct automaton *automaton, const uint32_t *trace,
+                                           const struct search *search, uint32_t first_end,
+                                           struct hit *hits) {
+    uint8_t *nodes = automaton->compact.nodes;
+    const struct output *outputs = automaton->outputs;
+    size_t count = search->count;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t state = trace[search->found[i]];
+        hits[i].end = first_end + search->found[i];
+        hits[i].pattern = state;
+        __builtin_prefetch(nodes + state + SHAPE_AT);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t state = hits[i].pattern;
+        const uint8_t *node = node_of(nodes, state);
+        hits[i].pattern = state = (uint32_t)if_below(node[SHAPE_AT], TAIL, state, word_at(node));
+        __builtin_prefetch(nodes + state + SHAPE_AT);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t pattern = word_at(fork_pattern(node_of(nodes, hits[i].pattern)));
+        hits[i].pattern = pattern;
+        __builtin_prefetch(outputs + pattern);
+    }
+}
+
 ALWAYS_INLINE void accept_slice(struct pass *pass, enum layout layout, const uint32_t *trace,
                                 size_t slice) {
     const struct scanner *scanner = pass->scanner;
     struct search search;
     scanner->kernels->find_matching_states(trace, slice, &search);
     struct hit *hits = pass_reserve(pass, search.count);
-    for (size_t i = 0; i < search.count; i++)
+    if (layout == LAYOUT_COMPACT)
+        list_compact_hits(scanner->automaton, trace, &search, (uint32_t)pass->at + 1, hits);
+    for (size_t i = 0; layout != LAYOUT_COMPACT && i < search.count; i++)
         hits[i] =
             (struct hit){(uint32_t)pass->at + search.found[i] + 1,
                          automaton_pattern(scanner->automaton, layout, trace[search.found[i]])};
     pass->hit_count += search.count;
+    if (layout == LAYOUT_COMPACT && pass->hit_count >= CACHED_HITS)
+        pass_flush(pass);
     pass->state = trace[slice - 1];
     pass->at += slice;
 }

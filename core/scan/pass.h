@@ -93,6 +93,8 @@ void walk_to(struct pass *pass, size_t end);
 void sweep_to(struct pass *pass, size_t end);
 /* Lets the filter skip for as long as that pays. False if it stopped because it did not. */
 bool skip_ahead(struct pass *pass);
+/* The same for all of a padded text, heeding only the keys that fit into it. */
+bool skip_to_end(struct pass *pass);
 
 void tuning_init(struct tuning *tuning, const struct filter *filter);
 /* Does nothing unless it is due, and there may be something to gain. */
@@ -105,5 +107,13 @@ static inline unsigned walk_style(const struct pass *pass) {
     const struct scanner *scanner = pass->scanner;
     return scanner->automaton->layout | (scanner->words && !pass->marked ? WALK_WORDS : 0U);
 }
+
+/* Calls `loop(pass, style)` with the pass's style as a constant. */
+#define IN_STYLE(loop, pass)                                                                       \
+    (walk_style(pass) & WALK_WORDS ? IN_LAYOUT(loop, pass, WALK_WORDS) : IN_LAYOUT(loop, pass, 0))
+#define IN_LAYOUT(loop, pass, words)                                                               \
+    ((pass)->scanner->automaton->layout == LAYOUT_DENSE     ? loop(pass, LAYOUT_DENSE | (words))   \
+     : (pass)->scanner->automaton->layout == LAYOUT_COMPACT ? loop(pass, LAYOUT_COMPACT | (words)) \
+                                                            : loop(pass, LAYOUT_PACKED | (words)))
 
 #endif

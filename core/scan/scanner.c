@@ -2,7 +2,6 @@
 #include "scan/pass.h"
 
 enum {
-
     FIRST_WARM_UP = 16,
     /* A filter that fails rests, twice as long each time, so its trials cost a shrinking share. */
     FIRST_REST = 32 * 1024,
@@ -18,7 +17,6 @@ void scanner_init(struct scanner *scanner, const kmp_matcher *matcher, hit_fn *o
                                 .kernels = kernels_for(KMP_KERNEL_AUTO),
                                 .on_hits = on_hits,
                                 .sink = sink,
-
                                 .rest = FIRST_REST,
                                 .warm_up = FIRST_WARM_UP};
     tuning_init(&scanner->tuning, &matcher->filter);
@@ -56,11 +54,15 @@ void walk_to(struct pass *pass, size_t end) {
     }
 }
 
-static bool filter_can_run(const struct pass *pass) {
-    const struct scanner *scanner = pass->scanner;
+static bool has_filter(const struct scanner *scanner) {
     const struct filter *filter = scanner->filter;
-    return filter->kind != FILTER_NONE && pass->size - pass->at >= CHUNK + scanner->tuning.reach &&
+    return filter->kind != FILTER_NONE &&
            (!filter->list.needs_shuffle || scanner->kernels->has_shuffle);
+}
+
+static bool filter_can_run(const struct pass *pass) {
+    return has_filter(pass->scanner) &&
+           pass->size - pass->at >= CHUNK + pass->scanner->tuning.reach;
 }
 
 static void rest_filter(struct scanner *scanner, uint64_t now) {
@@ -101,6 +103,33 @@ void scanner_feed(struct scanner *scanner, const uint8_t *text, size_t size) {
     pass_flush(&pass);
     scanner->state = pass.state;
     scanner->offset += size;
+}
+
+void scanner_feed_padded(struct scanner *scanner, const struct padded_text *copy, size_t size) {
+    struct pass pass;
+    begin_pass(&pass, scanner, copy->bytes, size);
+    if (!has_filter(scanner) || scanner->rest_until) {
+        sweep_to(&pass, size);
+    } else if (!skip_to_end(&pass)) {
+        rest_filter(scanner, pass.at);
+        sweep_to(&pass, size);
+    }
+    pass_flush(&pass);
+    scanner->state = pass.state;
+    scanner->offset = size;
+}
+
+static void drop_hits(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
+    (void)sink, (void)offset, (void)hits, (void)count;
+}
+
+void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy) {
+    hit_fn *on_hits = scanner->on_hits;
+    size_t size = scanner->offset;
+    scanner_restart(scanner);
+    scanner->on_hits = drop_hits;
+    scanner_feed(scanner, copy->bytes, size);
+    scanner->on_hits = on_hits;
 }
 
 void scanner_finish(struct scanner *scanner) {

@@ -46,6 +46,38 @@ void scanner_init(struct scanner *scanner, const kmp_matcher *matcher, hit_fn *o
 void scanner_feed(struct scanner *scanner, const uint8_t *text, size_t size);
 void scanner_finish(struct scanner *scanner);
 
+/* Begins a new text, and keeps what was learned about speed. */
+static inline void scanner_restart(struct scanner *scanner) {
+    scanner->rest_until = minus_or_zero(scanner->rest_until, scanner->offset);
+    scanner->tuning.not_before = minus_or_zero(scanner->tuning.not_before, scanner->offset);
+    scanner->offset = 0;
+    scanner->state = ROOT;
+    scanner->in_word = false;
+}
+
+/* A filter reads past the position that it tests, so scanner_feed walks the end of each piece, and
+ * that is most of a short one. A text's first piece can be filtered to its end in a padded copy
+ * instead. That finds the same hits, but not the keys that only begin in the piece. So
+ * scanner_finish may follow at once, and anything else only after scanner_catch_up. */
+struct padded_text {
+    _Alignas(CHUNK) uint8_t bytes[BLOCK + 2 * CHUNK];
+};
+
+void scanner_feed_padded(struct scanner *scanner, const struct padded_text *copy, size_t size);
+void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy);
+
+/* Takes at most a BLOCK. */
+static inline void scanner_feed_short(struct scanner *scanner, struct padded_text *copy,
+                                      const uint8_t *text, size_t size) {
+    const struct filter *filter = scanner->filter;
+    const struct probes *probes = filter->kind == FILTER_PROBES ? &scanner->tuning.probes : NULL;
+    if (scanner->kernels->pad_text(copy->bytes, text, size, probes,
+                                   minus_or_zero(size + 1, filter->shortest)))
+        scanner_feed_padded(scanner, copy, size);
+    else
+        scanner->offset = size;
+}
+
 /* The offset of the earliest start that could still become a hit. */
 static inline uint64_t scanner_live_start(const struct scanner *scanner) {
     const struct automaton *automaton = scanner->automaton;

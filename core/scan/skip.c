@@ -10,6 +10,7 @@ enum {
     TRIAL_COST = 10,
     TRIAL_STEP_COST = 2, /* one of many at once */
     ROUGH_DOUBT = 3,     /* a rough filter's candidates may all be false, and miss the cache */
+    FEWEST_TRIALS = 3,   /* fewer candidates have no misses to overlap */
     MAX_CREDIT = 32 * 1024,
     TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
     OVERDRAFT = 4096     /* one cluster of matches is no reason to give up */
@@ -144,31 +145,36 @@ static int64_t find_candidates(const struct scanner *scanner, struct search *sea
     return (int64_t)list_filter_cost(list, search->next - first, looks);
 }
 
-/* With probes that cover the whole pattern, there is nothing for the automaton to decide.
- * Returns the first start that was not tried. */
-static size_t report_matches(struct pass *pass, struct search *search) {
+/* With probes that cover the whole pattern, there is nothing for the automaton to decide. */
+ALWAYS_INLINE void take_as_hits(struct pass *pass, const struct search *search) {
     uint32_t length = pass->scanner->automaton->longest;
+    struct hit *hits = pass_reserve(pass, search->count);
+    for (size_t i = 0, count = search->count; i < count; i++)
+        hits[i] = (struct hit){search->found[i] + length, 0};
+    pass->hit_count += search->count;
+}
+
+/* Returns the first start that was not tried. */
+static size_t report_matches(struct pass *pass, struct search *search) {
     while (search->next < search->end) {
         find_candidates(pass->scanner, search);
-        struct hit *hits = pass_reserve(pass, search->count);
-        for (size_t i = 0, count = search->count; i < count; i++)
-            hits[i] = (struct hit){search->found[i] + length, 0};
-        pass->hit_count += search->count;
+        take_as_hits(pass, search);
     }
     return search->end;
 }
 
-/* Follows one round of candidates and settles the account. False if the filter no longer pays. */
-ALWAYS_INLINE bool skip_round(struct follower *follower, unsigned style, struct search *search) {
+/* Follows the round of candidates that began at `first`, and settles the account. False if the
+ * filter no longer pays. */
+ALWAYS_INLINE bool follow_round(struct follower *follower, unsigned style,
+                                const struct search *search, size_t first, int64_t finding) {
     struct scanner *scanner = follower->pass->scanner;
-    size_t first = search->next;
-    int64_t finding = find_candidates(scanner, search);
     bool is_list = scanner->filter->kind == FILTER_LIST;
     follower->cost = 0;
     follower->worth = is_list ? scanner->filter->list.worth : 1;
     follower->allowance = scanner->credit + OVERDRAFT - follower->worth * (int64_t)first;
-    bool pays = is_list ? follow_trials(follower, style, search)
-                        : follow_candidates(follower, style, search);
+    bool pays = is_list && search->count >= FEWEST_TRIALS
+                    ? follow_trials(follower, style, search)
+                    : follow_candidates(follower, style, search);
     if (pays && search->next > follower->at)
         jump(follower, style, search->next);
     int64_t saved = follower->worth * (int64_t)(search->next - first);
@@ -199,8 +205,11 @@ ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
         follower.at = report_matches(pass, &search);
         follower.state = ROOT;
     }
-    while (pays && search.next < search.end)
-        pays = skip_round(&follower, style, &search);
+    while (pays && search.next < search.end) {
+        size_t first = search.next;
+        int64_t finding = find_candidates(scanner, &search);
+        pays = follow_round(&follower, style, &search, first, finding);
+    }
     scanner->tuning.is_wanted =
         !pays || search.gates_open * GROUP * TOLERATED_GATES > follower.at - pass->at;
     pass->at = follower.at;
@@ -208,20 +217,44 @@ ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
     return pays;
 }
 
+/* The filter takes whole chunks, and so runs on into the padding. What it finds there is dropped.
+ */
+static int64_t find_padded(const struct scanner *scanner, struct search *search, size_t starts) {
+    search->end = search->next + (starts - search->next + CHUNK - 1) / CHUNK * CHUNK;
+    int64_t finding = find_candidates(scanner, search);
+    while (search->count && search->found[search->count - 1] >= starts)
+        search->count--;
+    search->end = starts;
+    search->next = min_u64(search->next, starts);
+    return finding;
+}
+
+ALWAYS_INLINE bool skip_padded(struct pass *pass, unsigned style) {
+    struct scanner *scanner = pass->scanner;
+    struct follower follower = {.pass = pass, .automaton = scanner->automaton, .state = ROOT};
+    size_t starts = pass->size + 1 - scanner->filter->shortest;
+    struct search search;
+    search.text = pass->text;
+    search.next = search.gates_open = 0;
+    bool pays = true;
+    while (pays && search.next < starts) {
+        size_t first = search.next;
+        int64_t finding = find_padded(scanner, &search, starts);
+        if (scanner->filter->probes.covers_pattern)
+            take_as_hits(pass, &search);
+        else
+            pays = follow_round(&follower, style, &search, first, finding);
+    }
+    pass->at = follower.at;
+    pass->state = pays && follower.at < pass->size ? ROOT : follower.state;
+    return pays;
+}
+
 bool skip_ahead(struct pass *pass) {
     tune_filter(pass);
-    switch (walk_style(pass)) {
-    case LAYOUT_DENSE:
-        return skip(pass, LAYOUT_DENSE);
-    case LAYOUT_PACKED:
-        return skip(pass, LAYOUT_PACKED);
-    case LAYOUT_COMPACT:
-        return skip(pass, LAYOUT_COMPACT);
-    case LAYOUT_DENSE | WALK_WORDS:
-        return skip(pass, LAYOUT_DENSE | WALK_WORDS);
-    case LAYOUT_PACKED | WALK_WORDS:
-        return skip(pass, LAYOUT_PACKED | WALK_WORDS);
-    default:
-        return skip(pass, LAYOUT_COMPACT | WALK_WORDS);
-    }
+    return IN_STYLE(skip, pass);
+}
+
+bool skip_to_end(struct pass *pass) {
+    return IN_STYLE(skip_padded, pass);
 }

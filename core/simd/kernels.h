@@ -3,6 +3,7 @@
 #define KMP_KERNELS_H
 
 #include "compile/filter.h"
+#include "text/swaps.h"
 
 enum {
     CHUNK = 64, /* positions per bit mask */
@@ -37,8 +38,18 @@ struct kernels {
     size_t (*find_in_tiers)(const struct list_filter *filter, struct search *search);
     /* Lists the matching ones of `count` states: whole chunks, up to a BLOCK. */
     void (*find_matching_states)(const uint32_t *states, size_t count, struct search *search);
+    /* Copies a text, and puts a CHUNK of zeros after it. False if no match can begin at its first
+     * `starts` positions, as far as a quick look with the probes tells. They may be NULL. */
+    bool (*pad_text)(uint8_t *out, const uint8_t *text, size_t size, const struct probes *probes,
+                     size_t starts);
+    /* Lays as many texts end to end as there is room for, each followed by the barrier, and returns
+     * how many. `starts` gets the offset of each, and then the size of the whole. */
+    size_t (*join_texts)(uint8_t *out, size_t room, const kmp_text *texts, size_t count,
+                         uint8_t barrier, uint32_t *starts);
     /* The length of a leading run of ASCII, rounded down to whole groups. */
     size_t (*skip_ascii)(const uint8_t *text, size_t size);
+    /* Copies whole chunks with the swaps of ASCII made, and returns how many bytes that was. */
+    size_t (*swap_ascii)(const struct swaps *swaps, const uint8_t *text, size_t size, uint8_t *out);
     /* These two take whole chunks only and return how many bytes that was. */
     size_t (*count_line_ends)(const uint8_t *text, size_t size, bool after_cr, uint64_t *count);
     /* UNIT_LOOKBACK bytes before `text` are readable. */

@@ -49,14 +49,19 @@ ALWAYS_INLINE size_t prefetch_distance(size_t size) {
 
 #include "simd/kernels_lists.h"
 #include "simd/kernels_probes.h"
+#include "simd/kernels_short.h"
 #include "simd/kernels_states.h"
+#include "simd/kernels_swap.h"
 
 const struct kernels KERNELS = {.find_probes = find_probes,
                                 .rank_probes = rank_probes,
                                 .find_matching_states = find_matching_states,
                                 .find_nibbles = find_nibbles,
                                 .find_in_tiers = find_in_tiers,
+                                .pad_text = pad_text,
+                                .join_texts = join_texts,
                                 .skip_ascii = skip_ascii,
+                                .swap_ascii = swap_ascii,
                                 .count_line_ends = count_line_ends,
                                 .count_units = count_units,
                                 .has_shuffle = HAS_SHUFFLE};

@@ -39,16 +39,21 @@ ALWAYS_INLINE bool gate_probes(const void *filter, unsigned probes, const uint8_
     return truth_bits(vec_equal(least, vec_splat(0))) != 0;
 }
 
+ALWAYS_INLINE void load_probes(struct probe_vectors *wanted, const struct probes *chosen,
+                               unsigned probes, bool caseless) {
+    wanted->caseless = caseless;
+    UNROLLED
+    for (unsigned i = 0; i < probes; i++) {
+        wanted->bytes[i] = vec_splat(chosen->each[i].byte);
+        wanted->case_bits[i] = vec_splat(chosen->each[i].case_bit);
+        wanted->offsets[i] = chosen->each[i].offset;
+    }
+}
+
 ALWAYS_INLINE void search_probes(const struct probes *chosen, unsigned probes, bool caseless,
                                  struct search *search) {
     struct probe_vectors wanted;
-    wanted.caseless = caseless;
-    UNROLLED
-    for (unsigned i = 0; i < probes; i++) {
-        wanted.bytes[i] = vec_splat(chosen->each[i].byte);
-        wanted.case_bits[i] = vec_splat(chosen->each[i].case_bit);
-        wanted.offsets[i] = chosen->each[i].offset;
-    }
+    load_probes(&wanted, chosen, probes, caseless);
     search_round(search,
                  &(struct tests){gate_probes, test_probes, &wanted, probes, wanted.offsets[0]});
 }
