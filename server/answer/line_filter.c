@@ -46,6 +46,15 @@ static bool write_number(struct line_filter *filter) {
     return write_to(filter, first, end);
 }
 
+/* A line end in a name would start a line that the text does not have. */
+static bool write_name(struct line_filter *filter) {
+    const uint8_t *at = filter->name.data, *end = at + filter->name.size;
+    for (const uint8_t *stop; (stop = find_line_end(at, end)) != end; at = stop + 1)
+        if (!write_to(filter, at, stop) || !filter->next.push(filter->next.self, "?", 1))
+            return false;
+    return write_to(filter, at, end) && filter->next.push(filter->next.self, ":", 1);
+}
+
 static bool begin_writing(struct line_filter *filter) {
     if (filter->is_being_written)
         return true;
@@ -54,7 +63,8 @@ static bool begin_writing(struct line_filter *filter) {
         return refuse(filter->scope, PROBLEM_TOO_LARGE,
                       "A line of the answer is longer than max-answer, or than half of max-spool. "
                       "Use /match, with `context`, or raise those.");
-    return (!filter->numbers || write_number(filter)) && (!filter->has_begun || write_held(filter));
+    return (!filter->name.size || write_name(filter)) &&
+           (!filter->numbers || write_number(filter)) && (!filter->has_begun || write_held(filter));
 }
 
 /* ---- Whole lines, from `done` on ---- */
@@ -75,7 +85,8 @@ static void drop_lines(struct line_filter *filter, const uint8_t *end) {
 /* `lines` is their number. */
 static bool choose_lines(struct line_filter *filter, const uint8_t *end, uint64_t lines) {
     while (lines && filter->count < filter->limit) {
-        bool at_once = lines == 1 || (!filter->numbers && lines <= filter->limit - filter->count);
+        bool is_bare = !filter->numbers && !filter->name.size;
+        bool at_once = lines == 1 || (is_bare && lines <= filter->limit - filter->count);
         const uint8_t *next = at_once ? end : after_line_end(find_line_end(filter->done, end), end);
         uint64_t written = at_once ? lines : 1;
         if (!begin_writing(filter) || !write_to(filter, filter->done, next))
@@ -113,6 +124,11 @@ static bool pass_matched(struct line_filter *filter, const uint8_t *inside) {
 }
 
 bool line_filter_mark(struct line_filter *filter, const kmp_match *matches, size_t count) {
+    /* Between pieces, only a changed list can find something: in the line that has begun. */
+    if (!filter->piece) {
+        filter->has_match |= filter->has_begun && count;
+        return true;
+    }
     for (const kmp_match *match = matches; match < matches + count && !filter->has_match; match++) {
         uint64_t offset = filter->is_framed ? match->start + 1 : match->end - 1;
         const uint8_t *inside = filter->piece + minus_or_zero(offset, filter->offset);
@@ -137,8 +153,12 @@ static bool pass_unfinished_line(struct line_filter *filter) {
     return passed;
 }
 
-/* The frames are LFs, so that is what each line must end in. */
-static NEVER_INLINE kmp_status feed_without_cr(kmp_stream *stream, struct bytes piece) {
+static bool feed(const struct line_filter *filter, const void *bytes, size_t size) {
+    return filter->search.push(filter->search.self, bytes, size);
+}
+
+/* A pattern is framed by LFs, so each CR is searched as an LF. */
+static NEVER_INLINE bool feed_without_cr(const struct line_filter *filter, struct bytes piece) {
     uint8_t copy[SLICE_SIZE];
     size_t at = 0;
     for (; piece.size - at >= sizeof(byte_vector); at += sizeof(byte_vector)) {
@@ -148,24 +168,24 @@ static NEVER_INLINE kmp_status feed_without_cr(kmp_stream *stream, struct bytes 
     }
     for (; at < piece.size; at++)
         copy[at] = piece.data[at] == '\r' ? '\n' : piece.data[at];
-    return kmp_stream_feed(stream, copy, piece.size);
+    return feed(filter, copy, piece.size);
 }
 
 /* No match goes past a line end, so the stream has reported all before the last one on return. */
 static bool search_piece(struct line_filter *filter, struct bytes piece) {
     if (filter->is_framed && filter->offset == 0 && /* the first line's frame */
-        !scope_check(filter->scope, kmp_stream_feed(filter->stream, "\n", ++filter->offset)))
+        !feed(filter, "\n", ++filter->offset))
         return false;
     filter->piece = filter->done = piece.data;
     filter->end = piece.data + piece.size;
     if (filter->has_match && !pass_matched(filter, piece.data))
         return false;
-    kmp_status status = filter->is_framed && memchr(piece.data, '\r', piece.size)
-                            ? feed_without_cr(filter->stream, piece)
-                            : kmp_stream_feed(filter->stream, piece.data, piece.size);
+    bool searched = filter->is_framed && memchr(piece.data, '\r', piece.size)
+                        ? feed_without_cr(filter, piece)
+                        : feed(filter, piece.data, piece.size);
     filter->offset += piece.size;
-    return scope_check(filter->scope, status) &&
-           pass_unmatched(filter, find_line_start(filter->done, filter->end)) &&
+    filter->piece = NULL;
+    return searched && pass_unmatched(filter, find_line_start(filter->done, filter->end)) &&
            pass_unfinished_line(filter);
 }
 
@@ -182,6 +202,12 @@ bool line_filter_push(struct line_filter *filter, struct bytes piece) {
 
 bool line_filter_finish(struct line_filter *filter) {
     return !filter->has_begun || line_filter_push(filter, bytes_of("\n"));
+}
+
+void line_filter_begin(struct line_filter *filter, struct bytes name) {
+    filter->name = name;
+    filter->offset = filter->line_ends = 0;
+    filter->after_cr = filter->wrote_cr = false;
 }
 
 void line_filter_start(struct line_filter *filter) {

@@ -9,15 +9,16 @@
 struct line_filter {
     /* The caller sets these, and then calls line_filter_start. */
     struct scope *scope;
-    kmp_stream *stream; /* of KMP_BY_LINE; its callback must call line_filter_mark */
+    struct sink search; /* with KMP_BY_LINE. It must hand its matches to line_filter_mark. */
     struct sink next;
     uint64_t limit;
     bool inverts, numbers;
     bool is_framed; /* KMP_FRAME_LINES */
 
-    uint64_t count; /* of the lines that were chosen, also past `limit` */
+    uint64_t count;    /* of the lines that were chosen, in all texts, also past `limit` */
+    struct bytes name; /* of the text; it stands before each line */
 
-    /* The piece in hand. */
+    /* The piece in hand. Between pieces, `piece` is NULL. */
     const uint8_t *piece, *done, *end;
     uint64_t offset; /* of the piece, in the stream */
 
@@ -32,6 +33,8 @@ struct line_filter {
 };
 
 void line_filter_start(struct line_filter *filter);
+/* Before each of several texts. The name may be empty, and must last until the text is finished. */
+void line_filter_begin(struct line_filter *filter, struct bytes name);
 /* A piece has at most SLICE_SIZE bytes. */
 bool line_filter_push(struct line_filter *filter, struct bytes piece);
 bool line_filter_mark(struct line_filter *filter, const kmp_match *matches, size_t count);

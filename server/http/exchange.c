@@ -19,7 +19,7 @@ struct exchange {
     struct task task;
     enum phase phase;
     bool is_late, was_probed;
-    size_t fed; /* of the piece that libmicrohttpd is offering */
+    size_t fed, tended; /* of the piece that libmicrohttpd is offering */
     uint64_t started, bytes_in;
     struct steps steps;
 };
@@ -62,6 +62,18 @@ static bool run(struct exchange *exchange, void (*step)(void *steps)) {
     else
         send_away(exchange);
     return false;
+}
+
+static void step_tend(void *self) {
+    struct steps *steps = self;
+    if (!steps->admission.route->tend(&steps->request, false) || steps->request.scope.problem)
+        steps_conclude(steps);
+}
+
+static void step_tend_and_finish(void *self) {
+    step_tend(self);
+    if (!((struct steps *)self)->request.scope.problem)
+        step_finish(self);
 }
 
 /* ---- Answering ---- */
@@ -135,24 +147,32 @@ static enum MHD_Result on_opened(struct exchange *exchange) {
         exchange->live = &exchange->steps.live;
         connection_watch_room(exchange->connection);
     }
+    exchange->connection->wants_ticks = exchange->steps.request.needs_tending;
     bool answers_now = !is_worth_reading(exchange) || exchange->steps.request.headers.expect.data ||
                        problem == PROBLEM_TOO_LARGE || exchange->connection->is_surplus;
     return problem && answers_now ? answer(exchange) : go_on_receiving(exchange);
 }
 
-/* A piece counts as taken only when all its steps have ended, so libmicrohttpd looks no further. */
+/* A piece counts as taken only when all its steps have ended, so libmicrohttpd looks no further.
+ * It may have grown while a step was away, and the route is then tended again before the rest. */
 static enum MHD_Result on_piece(struct exchange *exchange, struct bytes piece, size_t *left) {
     struct steps *steps = &exchange->steps;
     while (exchange->fed < piece.size && steps->request.body.first.push) {
-        steps->slice = bytes_after(piece, exchange->fed);
-        steps->slice.size = min_u64(steps->slice.size, SLICE_SIZE);
+        if (exchange->fed == exchange->tended) {
+            exchange->tended = piece.size;
+            if (steps->request.needs_tending && !run(exchange, step_tend))
+                return MHD_YES;
+            continue;
+        }
+        steps->slice = (struct bytes){piece.data + exchange->fed,
+                                      min_u64(exchange->tended - exchange->fed, SLICE_SIZE)};
         exchange->fed += steps->slice.size;
         if (!run(exchange, step_feed))
             return MHD_YES;
     }
     connection_received(exchange->connection, piece.size);
     exchange->bytes_in += piece.size;
-    exchange->fed = *left = 0;
+    exchange->fed = exchange->tended = *left = 0;
     return !exchange->scope->problem || exchange->live || is_worth_reading(exchange)
                ? go_on_receiving(exchange)
                : answer_directly(exchange);
@@ -162,17 +182,20 @@ static enum MHD_Result on_end(struct exchange *exchange) {
     /* The connection of a live answer closes, and a TLS client may still have a goodbye to send. */
     exchange->connection->has_unread = exchange->live != NULL;
     exchange->phase = FINISHING;
-    return run(exchange, step_finish) ? answer(exchange) : MHD_YES;
+    bool is_done =
+        run(exchange, exchange->steps.request.needs_tending ? step_tend_and_finish : step_finish);
+    return is_done ? answer(exchange) : MHD_YES;
 }
 
 /* ---- What happens to the connection ---- */
 
-/* Ends a request that is waiting for its body. */
-static void give_up(struct exchange *exchange, enum problem problem, const char *detail) {
-    if (exchange->phase != RECEIVING || exchange->task.fiber ||
-        exchange->connection->awaited == AWAITS_READER)
-        return;
-    scope_note(exchange->scope, problem, "%s", detail);
+static bool waits_for_body(const struct exchange *exchange) {
+    return exchange->phase == RECEIVING && !exchange->task.fiber &&
+           exchange->connection->awaited != AWAITS_READER;
+}
+
+/* Ends a request that waits for its body, with the problem that its scope has. */
+static void break_off(struct exchange *exchange) {
     steps_conclude(&exchange->steps);
     if (exchange->live) {
         go_on_receiving(exchange);
@@ -181,6 +204,21 @@ static void give_up(struct exchange *exchange, enum problem problem, const char 
         answer_directly(exchange);
         connection_hang_up(exchange->connection);
     }
+}
+
+static void give_up(struct exchange *exchange, enum problem problem, const char *detail) {
+    if (!waits_for_body(exchange))
+        return;
+    scope_note(exchange->scope, problem, "%s", detail);
+    break_off(exchange);
+}
+
+/* This is no step, so the route must be quick. */
+static void tend_idle(struct exchange *exchange) {
+    struct steps *steps = &exchange->steps;
+    if (waits_for_body(exchange) && !exchange->scope->problem && !exchange->tended &&
+        !steps->admission.route->tend(&steps->request, true))
+        break_off(exchange);
 }
 
 /* Only a write tells a client that has closed from one that has merely ended its sending. */
@@ -205,6 +243,8 @@ static void on_event(void *user, enum connection_event event) {
                                  "Pass live=true, or send it in pieces with more=true.");
     } else if (event == ON_STOPPING) {
         give_up(exchange, PROBLEM_BUSY, "The server is stopping. Use another, or try again.");
+    } else if (event == ON_IDLE) {
+        tend_idle(exchange);
     } else if (event == ON_HALF_CLOSED) {
         probe(exchange);
     } else {
@@ -303,6 +343,7 @@ static void on_completed(void *http, struct MHD_Connection *handle, void **conte
         give_up(exchange, PROBLEM_REQUEST,
                 "The body is cut short. Send its last chunk, or all of Content-Length.");
     exchange->connection->on_event = NULL;
+    exchange->connection->wants_ticks = false;
     connection_await(exchange->connection, AWAITS_REQUEST);
     steps_free(&exchange->steps);
     exchange->http->metrics->in_flight--;

@@ -1,6 +1,7 @@
 #include "http/live.h"
 
 #include "http/problem.h"
+#include "http/response.h"
 #include "work/scheduler.h"
 
 #define MAX_CHUNK (64 * KIB)
@@ -47,8 +48,9 @@ bool live_begin(struct live *live, struct connection *connection, struct reply *
     live->reply = reply;
     reply_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, reply->type);
     if (!add(live, owes_continue ? HTTP_CONTINUE : "") ||
-        !add(live, "HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n") ||
-        !add_new_headers(live))
+        !add(live,
+             "HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\nDate: ") ||
+        !add(live, http_date_now().text) || !add(live, "\r\n") || !add_new_headers(live))
         return false;
     live->head_size = live->frame.size;
     live->connection = connection;
@@ -58,7 +60,7 @@ bool live_begin(struct live *live, struct connection *connection, struct reply *
 }
 
 static bool tells_problems(const struct live *live) {
-    return strcmp(live->reply->type, NDJSON_TYPE) == 0;
+    return live->reply->framing == FRAMING_NDJSON;
 }
 
 void live_end(struct live *live) {

@@ -2,6 +2,7 @@
 #ifndef KMPD_REQUEST_REPLY_H
 #define KMPD_REQUEST_REPLY_H
 
+#include "base/warnings.h"
 #include "json/write.h"
 
 #define NDJSON_TYPE "application/x-ndjson"
@@ -9,8 +10,16 @@
 enum { STATUS_OK = 200, STATUS_CREATED, STATUS_NO_CONTENT = 204, STATUS_NOT_MODIFIED = 304 };
 enum { MAX_REPLY_HEADERS = 16 };
 
+/* How the body is put together. An answer may have items, such as matches, and then fields. */
+enum framing {
+    FRAMING_JSON,   /* one object, with the items in an array */
+    FRAMING_NDJSON, /* a line for each item, and a last one for the fields or for a problem */
+    FRAMING_TEXT    /* the client's own text, whatever its type. The fields are headers. */
+};
+
 struct reply {
     unsigned status;
+    enum framing framing;
     const char *type;
     struct answer answer;
     const char *remark;    /* a warning of the route's own wording, or NULL */
@@ -27,9 +36,30 @@ struct reply {
 void reply_header(struct reply *reply, const char *name, const char *value);
 /* One that is sent with a problem too. These come before all others. */
 void reply_lasting_header(struct reply *reply, const char *name, const char *value);
-/* Adds `encoding` unless it is empty, and `warnings` if there are any. */
-void reply_notes(struct reply *reply, const char *encoding, unsigned warnings);
-/* The same, and then it closes the answer's object. */
-void reply_end_object(struct reply *reply, const char *encoding, unsigned warnings);
+
+/* Before anything is written. The type of a text is for the route to set. */
+void reply_frame(struct reply *reply, enum framing framing);
+
+/* Opens the object of an item, after so many others, in raw memory. It needs 2 bytes. */
+static inline uint8_t *put_item_start(enum framing framing, uint8_t *out, uint64_t earlier) {
+    *out = ',';
+    return PUT(out + (earlier && framing == FRAMING_JSON), "{");
+}
+
+/* Closes it, and needs 2 bytes. */
+static inline uint8_t *put_item_end(enum framing framing, uint8_t *out) {
+    return PUT(out, "}\n") - (framing == FRAMING_JSON);
+}
+
+void reply_end_item(struct reply *reply);
+/* After the items, whose array has this name, opens the answer's object with `head`: a brace and
+ * the first fields. They are known last but read best first, so they go into the headroom. */
+void reply_end_items(struct reply *reply, struct bytes head, const char *name);
+
+/* Adds the fields `encoding`, unless it is empty, and `warnings`, if there are any. */
+void reply_notes(struct reply *reply, const char *encoding, const struct warning *warnings);
+/* Ends the answer with its encoding, the scope's warnings, and those for the WARN_ bits `signs`. In
+ * JSON that closes its object. */
+void reply_end_object(struct reply *reply, const char *encoding, unsigned signs);
 
 #endif

@@ -14,16 +14,32 @@ static bool mark_lines(void *job, const kmp_match *matches, const kmp_place *pla
     return line_filter_mark(&((struct grep_job *)job)->filter, matches, count);
 }
 
-static bool prepare(struct search_job *search) {
+/* Neighbouring lines share a frame, so their matches overlap. The texts of a format may hold line
+ * ends of their own. */
+static bool check(struct search_job *search) {
+    struct list_needs *needs = &search->lists.needs;
+    if (search_option(search, OPT_WHOLE_LINE)->number) {
+        needs->flags = KMP_BY_LINE | KMP_FRAME_LINES;
+        needs->default_mode = 0;
+    } else if (!search->format) {
+        needs->flags = KMP_BY_LINE;
+    }
+    return true;
+}
+
+static bool feed_stream(void *stream, const void *bytes, size_t size) {
+    return search_stream_feed(stream, bytes, size);
+}
+
+static bool begin_answer(struct search_job *search) {
     struct grep_job *job = (struct grep_job *)search;
     struct request *request = search->request;
     const struct option *of = request->options.of;
     request->reply.answer.advice = "Set `limit` to get fewer lines (the count stays exact)";
-    search->warnings |= search_fact(search, KMP_MATCHER_TAKEN_OUT) ? WARN_LINE_END : 0U;
     text_answer_begin(&job->answer, search);
     job->filter =
         (struct line_filter){.scope = &request->scope,
-                             .stream = search->stream,
+                             .search = {feed_stream, &search->main},
                              .next = {text_answer_write, &job->answer},
                              .limit = of[OPT_LIMIT].given ? of[OPT_LIMIT].number : UINT64_MAX,
                              .inverts = of[OPT_INVERT].number,
@@ -33,20 +49,30 @@ static bool prepare(struct search_job *search) {
     return true;
 }
 
+static void begin_text(struct search_job *search) {
+    line_filter_begin(&((struct grep_job *)search)->filter, search->results.label.name);
+}
+
 static bool feed(struct search_job *search, struct bytes text) {
     return line_filter_push(&((struct grep_job *)search)->filter, text);
 }
 
-static bool finish(struct search_job *search) {
-    return line_filter_finish(&((struct grep_job *)search)->filter);
+static bool finish(struct search_job *search, uint64_t *count) {
+    struct line_filter *filter = &((struct grep_job *)search)->filter;
+    bool finished = line_filter_finish(filter);
+    *count = filter->count - search->count;
+    return finished;
 }
 
 /* Without overlaps, matches are never more than bytes, however the patterns nest. */
 static bool grep_open(struct request *request) {
-    static const struct search_kind kind = {.default_mode = KMP_LEFTMOST_LONGEST,
+    static const struct search_kind kind = {.needs.default_mode = KMP_LEFTMOST_LONGEST,
                                             .answers_text = true,
+                                            .needs_readable = true,
+                                            .check = check,
                                             .on_matches = mark_lines,
-                                            .prepare = prepare,
+                                            .begin_answer = begin_answer,
+                                            .begin_text = begin_text,
                                             .feed = feed,
                                             .finish = finish};
     if (!search_open(request, &kind))
@@ -59,7 +85,7 @@ static bool grep_finish(struct request *request) {
     struct grep_job *job = request->state;
     if (!search_finish(request))
         return false;
-    text_answer_end(&job->answer, job->filter.count);
+    text_answer_end(&job->answer);
     return true;
 }
 
@@ -69,5 +95,5 @@ static void grep_close(void *state) {
 }
 
 const struct route grep_route = {
-    "POST",    "/grep",     LABEL_GREP, FOR_GREP, .state_size = sizeof(struct grep_job),
-    grep_open, grep_finish, grep_close};
+    "POST",    "/grep",     LABEL_GREP, FOR_GREP,   .state_size = sizeof(struct grep_job),
+    grep_open, grep_finish, grep_close, follow_sets};

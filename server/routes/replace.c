@@ -17,7 +17,11 @@ static bool check(struct search_job *search) {
     if (!options_choose(options, OPT_REPLACEMENT, OPT_TEMPLATE, true, &job->source) ||
         !template_open(&job->template, options->scope, options->of[OPT_TEMPLATE].text))
         return false;
-    search->wants = job->template.wants;
+    if (job->source == OPT_REPLACEMENTS && search->lists.count > 1)
+        return refuse(options->scope, PROBLEM_REQUEST,
+                      "`replacements` does not go with several lists, since each has its own "
+                      "indexes. Give the entries labels, and use `template` with {label}.");
+    search->lists.needs.wants = job->template.wants;
     return job->source != OPT_MASK ||
            (mask.size && utf8_is_valid(mask.data, mask.size) &&
             utf8_decode(mask.data, mask.size).size == mask.size) ||
@@ -31,27 +35,49 @@ static bool write_text(void *user, const void *bytes, size_t size) {
 
 static bool fill_template(void *user, uint32_t pattern, kmp_rewrite *rewrite) {
     struct replace_job *job = user;
-    return template_fill(&job->template, &job->search.dictionary, pattern, rewrite);
+    const struct search_list *list = list_of(&job->search.lists, pattern);
+    return template_fill(&job->template, &list->dictionary, pattern - list->first, rewrite);
 }
 
-static bool prepare(struct search_job *search) {
+static bool rewrite_match(struct search_job *search, uint32_t pattern, kmp_rewrite *rewrite,
+                          bool *per_character) {
     struct replace_job *job = (struct replace_job *)search;
-    struct request *request = search->request;
-    const kmp_list *replacements = request->options.of[job->source].list;
-    size_t patterns = search_fact(search, KMP_MATCHER_PATTERNS);
-    if (job->source == OPT_REPLACEMENTS && kmp_list_count(replacements) != patterns)
-        return refuse(&request->scope, PROBLEM_REQUEST,
-                      "`replacements` has %zu entries for %zu patterns. Give one for each, or a "
-                      "single `replacement`.",
-                      kmp_list_count(replacements), patterns);
-    request->reply.answer.advice =
-        "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
-    text_answer_begin(&job->answer, search);
+    *per_character = job->source == OPT_MASK;
     if (job->source == OPT_TEMPLATE)
-        return scope_check(&request->scope,
-                           kmp_stream_rewrite(search->stream, fill_template, write_text));
-    return scope_check(&request->scope, kmp_stream_replace(search->stream, replacements,
-                                                           job->source == OPT_MASK, write_text));
+        return fill_template(job, pattern, rewrite);
+    struct bytes entry = list_entry(search_option(search, job->source)->list,
+                                    job->source == OPT_REPLACEMENTS ? pattern : 0);
+    *rewrite = (kmp_rewrite){.before = entry.data, .before_size = entry.size};
+    return true;
+}
+
+static bool has_replacement_for_each(const struct search_job *search) {
+    size_t replacements = kmp_list_count(search_option(search, OPT_REPLACEMENTS)->list),
+           patterns = list_figure(&search->lists.of[0], KMP_MATCHER_PATTERNS);
+    return replacements == patterns ||
+           refuse(search_scope(search), PROBLEM_REQUEST,
+                  "`replacements` has %zu entries for %zu patterns. Give one for each, or a "
+                  "single `replacement`.",
+                  replacements, patterns);
+}
+
+static bool configure(struct search_stream *stream) {
+    struct replace_job *job = (struct replace_job *)stream;
+    struct scope *scope = search_scope(&job->search);
+    template_forget(&job->template);
+    if (job->source == OPT_TEMPLATE)
+        return scope_check(scope, kmp_stream_rewrite(stream->stream, fill_template, write_text));
+    return (job->source != OPT_REPLACEMENTS || has_replacement_for_each(&job->search)) &&
+           scope_check(scope, kmp_stream_replace(stream->stream,
+                                                 search_option(&job->search, job->source)->list,
+                                                 job->source == OPT_MASK, write_text));
+}
+
+static bool begin_answer(struct search_job *search) {
+    search->request->reply.answer.advice =
+        "/replace has no `limit`: send the text in pieces, with `more` and `cursor`";
+    text_answer_begin(&((struct replace_job *)search)->answer, search);
+    return true;
 }
 
 static void write_result(struct search_job *search) {
@@ -59,11 +85,15 @@ static void write_result(struct search_job *search) {
 }
 
 static bool replace_open(struct request *request) {
-    static const struct search_kind kind = {.default_mode = KMP_LEFTMOST_LONGEST,
-                                            .answers_text = true,
-                                            .check = check,
-                                            .prepare = prepare,
-                                            .write_result = write_result};
+    static const struct search_kind kind = {
+        .needs = {.default_mode = KMP_LEFTMOST_LONGEST, .replaces = true},
+        .answers_text = true,
+        .needs_readable = true,
+        .check = check,
+        .configure = configure,
+        .begin_answer = begin_answer,
+        .write_result = write_result,
+        .rewrite = rewrite_match};
     if (!search_open(request, &kind))
         return false;
     text_answer_announce(request->state);
@@ -74,7 +104,7 @@ static bool replace_finish(struct request *request) {
     struct replace_job *job = request->state;
     if (!search_finish(request))
         return false;
-    text_answer_end(&job->answer, kmp_stream_count(job->search.stream));
+    text_answer_end(&job->answer);
     return true;
 }
 
@@ -92,4 +122,5 @@ const struct route replace_route = {"POST",
                                     .state_size = sizeof(struct replace_job),
                                     replace_open,
                                     replace_finish,
-                                    replace_close};
+                                    replace_close,
+                                    follow_sets};

@@ -1,92 +1,120 @@
 #include "routes/search_stream.h"
 
 #include "routes/cursors.h"
-#include "routes/reading.h"
 #include "work/pace.h"
 
-/* What the options add to the mode. */
-static bool shape_patterns(const struct options *options, unsigned *flags) {
-    const struct option *of = options->of;
-    if (options->route == FOR_GREP)
-        *flags |= KMP_BY_LINE;
-    if (of[OPT_WHOLE_LINE].number) /* neighbouring lines share a frame, so their matches overlap */
-        *flags = (*flags | KMP_FRAME_LINES) & ~(unsigned)KMP_LEFTMOST_LONGEST;
-    if (!of[OPT_BOTH_STRANDS].number)
-        return true;
-    *flags |= KMP_BOTH_STRANDS;
-    if (!of[OPT_FORMAT].given)
-        return refuse(options->scope, PROBLEM_REQUEST,
-                      "`both_strands` needs `format`. Send the sequences as the body, with "
-                      "format=fasta or format=fastq.");
-    return !of[OPT_MODE].number ||
-           refuse(
-               options->scope, PROBLEM_REQUEST,
-               "`both_strands` does not go with a leftmost `mode`, since each strand has its own "
-               "left. Leave `mode` out.");
+static bool succeeds(const struct search_stream *search, kmp_status status) {
+    return status == KMP_OK || scope_check(search_scope(search->job), status);
 }
 
-static bool pace_stream(void *job) {
-    return pace(&((struct search_job *)job)->request->scope);
+static bool set(const struct search_stream *search, kmp_option option, uint64_t value) {
+    return succeeds(search, kmp_stream_set(search->stream, option, value));
 }
 
-/* Keeps a warning if the reading leaves nothing of some entry, unless an earlier list has one. */
-static bool note_blanks(struct search_job *job, enum option_id source, const kmp_matcher *matcher) {
-    if (job->blanks || kmp_matcher_read(matcher, KMP_MATCHER_BLANKS) == 0)
-        return true;
-    job->blanks = scope_array(&job->request->scope, BLANKS_ROOM, 1);
-    if (!job->blanks)
+static bool pace_stream(void *search) {
+    return pace(search_scope(((struct search_stream *)search)->job));
+}
+
+static bool is_resumable(const struct search_job *job) {
+    return job->is_following || has_cursors(&job->request->options);
+}
+
+/* What applies to the list that the stream got last. */
+static bool complete_list(const struct search_stream *search, const struct search_list *list) {
+    const struct search_job *job = search->job;
+    for (size_t i = 0; i < KMP_MAX_ALLOW; i++)
+        if (list->phrases[i] &&
+            !succeeds(search, kmp_stream_allow(search->stream, list->phrases[i])))
+            return false;
+    kmp_extension extension;
+    struct bytes bytes;
+    if (list_options_extend(&list->recipe.list, &extension, &bytes) &&
+        !succeeds(search, kmp_stream_extend(search->stream, extension, bytes.data, bytes.size)))
         return false;
-    reading_tell_blanks(&job->request->options, source, matcher, job->blanks);
-    /* Beside a text it goes into a header, which clients read as ASCII. */
-    for (char *at = job->blanks; job->kind->answers_text && !job->is_json_form && *at; at++)
-        if ((uint8_t)*at > '~')
-            *at = '?';
-    return true;
+    return !is_resumable(job) || cursor_bind_list(search_scope(job), search->stream, list);
 }
 
-static bool open_on_patterns(struct search_job *job, enum option_id source,
-                             const struct recipe *recipe) {
-    struct request *request = job->request;
-    struct scope *scope = &request->scope;
-    return check_labels(&request->options, source) &&
-           obtain_list(request, source, recipe, job->wants, &job->compiled, &job->dictionary) &&
-           note_blanks(job, source, job->compiled.matcher) &&
-           scope_check(scope, kmp_stream_open(job->compiled.matcher, job->kind->on_matches, job,
-                                              &job->stream)) &&
-           scope_check(scope, kmp_stream_set(job->stream, KMP_KERNEL, request->service->kernel));
-}
-
-static bool allow(struct search_job *job, enum option_id source, struct recipe recipe) {
-    struct request *request = job->request;
-    if (!request->options.of[source].given)
-        return true;
-    struct compiled phrases = {0};
-    struct dictionary dictionary = {0};
-    /* Phrases overlap in every mode, so all modes share one compilation. */
-    recipe.flags &= ~(unsigned)(KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST);
-    bool allowed = obtain_list(request, source, &recipe, 0, &phrases, &dictionary) &&
-                   note_blanks(job, source, phrases.matcher) &&
-                   scope_check(&request->scope, kmp_stream_allow(job->stream, phrases.matcher));
-    job->compiled.was_cached &= phrases.was_cached;
-    kmp_matcher_release(phrases.matcher);
-    dictionary_close(&dictionary);
-    return allowed;
-}
-
-bool search_open_stream(struct search_job *job) {
-    struct request *request = job->request;
-    struct options *options = &request->options;
-    const struct option *mode = &options->of[OPT_MODE];
-    struct recipe recipe = {.flags =
-                                mode->given ? (unsigned)mode->number : job->kind->default_mode};
-    enum option_id source;
-    /* The set comes first, since that is the list of phrases that a cursor can follow. */
-    if (!options_choose(options, OPT_PATTERN, OPT_SET, true, &source) ||
-        (job->kind->check && !job->kind->check(job)) || !reading_choose(options, &recipe) ||
-        !shape_patterns(options, &recipe.flags) || !open_on_patterns(job, source, &recipe) ||
-        !allow(job, OPT_ALLOW_SET, recipe) || !allow(job, OPT_ALLOW, recipe))
+static bool open_on_lists(struct search_stream *search) {
+    const struct search_job *job = search->job;
+    const struct search_lists *lists = &job->lists;
+    if (!succeeds(search, kmp_stream_open(lists->of[0].compiled.matcher, search->on_matches, search,
+                                          &search->stream)) ||
+        (is_resumable(job) && !cursor_prepare(&job->request->options, search->stream)) ||
+        !complete_list(search, &lists->of[0]))
         return false;
-    kmp_stream_pace(job->stream, pace_stream);
-    reply_header(&request->reply, "Kmpd-Cache", job->compiled.was_cached ? "hit" : "miss");
-    return job->kind->prepare(job) && (!has_cursors(options) || cursor_resume(job));
+    for (const struct search_list *list = lists->of + 1; list < lists->of + lists->count; list++)
+        if (!succeeds(search, kmp_stream_add(search->stream, list->compiled.matcher)) ||
+            !complete_list(search, list))
+            return false;
+    kmp_stream_pace(search->stream, pace_stream);
+    bool chooses = lists->mode && !lists->mode_is_compiled && !search->overlaps;
+    return set(search, KMP_KERNEL, job->request->service->kernel) &&
+           (!chooses || set(search, KMP_MODE, lists->mode)) &&
+           (!search->configure || search->configure(search));
+}
+
+bool search_stream_open(struct search_stream *search) {
+    LIST_INSERT_HEAD(&search->job->streams, search, link);
+    return open_on_lists(search);
+}
+
+static void drop_stream(struct search_stream *search) {
+    kmp_stream_close(search->stream);
+    free(search->cursor);
+    scope_refund(search_scope(search->job), search->charge);
+    search->stream = NULL;
+    search->cursor = NULL;
+    search->charge = 0;
+}
+
+void search_stream_close(struct search_stream *search) {
+    if (!search->link.le_prev)
+        return;
+    drop_stream(search);
+    LIST_REMOVE(search, link);
+    search->link.le_prev = NULL;
+}
+
+bool search_stream_track(struct search_stream *search) {
+    return scope_track(search_scope(search->job), &search->charge,
+                       kmp_stream_memory(search->stream));
+}
+
+bool search_stream_feed(struct search_stream *search, const void *bytes, size_t size) {
+    search->is_in_text = true;
+    return succeeds(search, kmp_stream_feed(search->stream, bytes, size)) &&
+           search_stream_track(search);
+}
+
+bool search_stream_finish(struct search_stream *search) {
+    search->is_in_text = false;
+    return succeeds(search, kmp_stream_finish(search->stream));
+}
+
+void search_stream_reset(struct search_stream *search) {
+    search->is_in_text = false;
+    search->earlier_count = 0;
+    kmp_stream_reset(search->stream);
+}
+
+bool search_stream_let_go(struct search_stream *search) {
+    uint8_t *cursor = NULL;
+    size_t size = 0;
+    if (search->is_in_text && !succeeds(search, kmp_stream_save(search->stream, &cursor, &size)))
+        return false;
+    search->earlier_count = search_stream_count(search);
+    drop_stream(search);
+    search->cursor = cursor;
+    search->cursor_size = size;
+    return scope_track(search_scope(search->job), &search->charge, size);
+}
+
+bool search_stream_take_up(struct search_stream *search) {
+    if (!open_on_lists(search) ||
+        (search->cursor && !succeeds(search, kmp_stream_restore(search->stream, search->cursor,
+                                                                search->cursor_size))))
+        return false;
+    free(search->cursor);
+    search->cursor = NULL;
+    return search_stream_track(search);
 }

@@ -73,6 +73,7 @@ static bool fill(struct template *template, const struct dictionary *dictionary,
         if (!buffer_append(template->scope, filled, bytes.data, bytes.size, SIZE_MAX))
             return false;
     }
+    template->dictionary = dictionary;
     template->pattern = pattern;
     template->is_filled = true;
     return true;
@@ -80,7 +81,9 @@ static bool fill(struct template *template, const struct dictionary *dictionary,
 
 bool template_fill(struct template *template, const struct dictionary *dictionary, uint32_t pattern,
                    kmp_rewrite *rewrite) {
-    bool is_ready = template->is_filled && (!template->wants || template->pattern == pattern);
+    bool is_ready =
+        template->is_filled &&
+        (!template->wants || (template->dictionary == dictionary && template->pattern == pattern));
     if (!is_ready && !fill(template, dictionary, pattern))
         return false;
     const struct buffer *filled = &template->filled;

@@ -13,6 +13,7 @@ struct template {
     /* As it was last filled in, without the matched text. */
     struct buffer filled;
     bool is_filled, has_text;
+    const struct dictionary *dictionary;
     uint32_t pattern;
     size_t before_size;
 };
@@ -20,6 +21,11 @@ struct template {
 /* `source` must last as long as the template. */
 bool template_open(struct template *template, struct scope *scope, struct bytes source);
 void template_close(struct template *template);
+
+/* After a dictionary has changed. */
+static inline void template_forget(struct template *template) {
+    template->is_filled = false;
+}
 
 /* The bytes last until the next call. */
 bool template_fill(struct template *template, const struct dictionary *dictionary, uint32_t pattern,

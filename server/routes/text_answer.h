@@ -8,6 +8,7 @@
 struct text_answer {
     struct search_job *search;
     struct json_text json;
+    bool is_base64;
     struct buffer unchanged; /* with `matching_only`, a text's start before any match */
     uint64_t unchanged_index;
     char count[MAX_DIGITS + 1];
@@ -19,7 +20,7 @@ void text_answer_announce(const struct search_job *search);
 /* A kmp_text_fn, for a struct text_answer. */
 bool text_answer_write(void *self, const void *bytes, size_t size);
 void text_answer_end_result(struct text_answer *answer);
-void text_answer_end(struct text_answer *answer, uint64_t count);
+void text_answer_end(struct text_answer *answer);
 void text_answer_free(struct text_answer *answer);
 
 #endif

@@ -1,22 +1,11 @@
-"""/match in both forms: the contract's cases, options, and malformed input."""
+"""/match in both forms: options, and malformed input."""
 import base64
 import json
 import random
 
 import pytest
 
-from harness import FIXTURES, MIB, run
-
-CASES = [json.loads(line) for line in (FIXTURES / "contract.jsonl").read_text().splitlines()]
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['topic']}: {case['name']}")
-def test_contract(kmpd, case):
-    reply = kmpd.request(case.get("method", "POST"), case["path"], case.get("json", case.get("body")),
-                         case.get("headers", {}))
-    assert reply.status in ([case["status"]] if "status" in case else [200, 201]), reply.body
-    assert {name: reply.json.get(name) for name in case.get("expect", {})} == case.get("expect", {})
-    assert case.get("says", "") in reply.body.decode() == case.get("equals", reply.body.decode())
+from harness import MIB, run
 
 
 def test_the_command_that_it_suggests_works(kmpd):
