@@ -94,7 +94,9 @@ const size_t setting_count = COUNT_OF(setting_table);
 
 void settings_print_help(void) {
     puts("Usage: kmpd [--SETTING VALUE]...\n"
-         "An HTTP daemon for exact string matching over streams.\n\n"
+         "An HTTP daemon that finds, labels and masks lists of strings in text, files, JSON and "
+         "live\n"
+         "streams. Once it runs, its address in a browser shows a playground.\n\n"
          "Each setting is also a variable (KMPD_MAX_BODY=1M) and a line of the --config file\n"
          "(max-body = 1M). Flags beat variables, which beat the file. A SIZE is in bytes, or ends\n"
          "in K, M, G or T (powers of 1,024). A LIST has commas between its entries.\n\n"

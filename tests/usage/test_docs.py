@@ -48,3 +48,21 @@ def test_links(page):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         assert not anchor or anchor in anchors_of(linked), f"{target}#{anchor}"
+
+
+ROUTES = {"match": ("POST", "/match"), "replace": ("POST", "/replace"), "grep": ("POST", "/grep"),
+          "analyze": ("POST", "/analyze"), "PUT": ("PUT", "/sets/s"), "PATCH": ("PATCH", "/sets/s")}
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_the_table_of_options_is_the_daemons(kmpd, route):
+    def refusal(name):
+        return kmpd.request(ROUTES[route][0], f"{ROUTES[route][1]}?{name}", "").body.decode()
+
+    table = (ROOT / "docs/api.md").read_text().split("## All options")[1].split("\n## ")[0]
+    documented = {}
+    for names, routes in re.findall(r"^\| (`.*?) \| (.*?) \|", table, re.M):
+        if route in routes.replace("searches", "match replace grep").replace("sets", "PUT PATCH"):
+            documented.update(re.findall(r"`(\w+)`(†?)", names))
+    known = re.findall(r"\w+", refusal("unknown").rsplit(": ", 1)[1])
+    assert documented == {name: "†" * ("belongs in a JSON body" in refusal(name)) for name in known}

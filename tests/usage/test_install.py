@@ -101,7 +101,7 @@ def test_the_package(start, source, tmp_path):
     package, = source.glob("build/*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
     assert all(name in depends for name in ["libmicrohttpd", "libcjson1", "libsodium",
-                                            "libzstd1", "libisal2", "libgnutls30", "libc6"])
+                                            "libzstd1", "libisal2", "libgnutls30", "libarchive13", "libc6"])
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     assert_does_the_main_job(start, tmp_path / "root/usr/bin/kmpd",
                              tmp_path / "root/etc/kmpd/kmpd.conf")
