@@ -66,10 +66,6 @@ bool auth_reload(struct auth *auth, const struct settings *settings) {
     return (!auth->has_token || use_digests(auth, &digests)) && is_whole;
 }
 
-bool auth_read_token(struct auth *auth, const char *path) {
-    return auth_reload(auth, &(struct settings){.auth_token_file = (char *)path});
-}
-
 static bool check_allowed_hosts(const char *setting) {
     for (struct bytes rest = bytes_of(setting), entry; (entry = take_entry(&rest)).size;)
         if (memchr(entry.data, '/', entry.size) ||

@@ -20,7 +20,6 @@ struct auth {
 bool auth_load(struct auth *auth, const struct settings *settings);
 /* The same for the tokens' files alone, while requests run. A token that fails stays as it was. */
 bool auth_reload(struct auth *auth, const struct settings *settings);
-bool auth_read_token(struct auth *auth, const char *path);
 
 /* `needed` is the least role that may make the request. */
 bool auth_check_token(const struct auth *auth, struct scope *scope, struct bytes authorization,
