@@ -162,8 +162,9 @@ TEST(a_few_short_patterns_leave_the_filter_of_a_long_list_sharp) {
         keys[i].bytes = kmp_list_get(patterns, i, &size);
         keys[i].size = (uint32_t)size;
     }
-    assert_ok(filter_build(&filter,
-                           &(struct blueprint){.keys = keys, .count = kmp_list_count(patterns)}));
+    assert_ok(filter_build(&filter, &(struct blueprint){.keys = keys,
+                                                        .count = kmp_list_count(patterns),
+                                                        .pacer = &(struct pacer){0}}));
     assert_int_equal(filter.kind, FILTER_LIST);
 
     write_random(&random, hex, text, sizeof text);
