@@ -29,7 +29,7 @@ static bool yield(struct task *task) {
     if (!is_wanted(task) ||
         !scope_track(task->scope, &task->stack_charge, fiber_depth(task->fiber) + STACK_MARGIN))
         return false;
-    if ((task->scheduler->set_aside += is_first) > ROOMY_STACKS)
+    if (atomic_fetch_add(&task->scheduler->set_aside, is_first) + is_first > ROOMY_STACKS)
         fiber_shrink(task->fiber);
     fiber_yield(task->fiber);
     return is_wanted(task);
