@@ -322,6 +322,12 @@ bool json_is_valid(struct bytes text) {
     return !reader.fault;
 }
 
+size_t json_cut_string(struct bytes start) {
+    struct json_reader reader = {.place = IN_STRING};
+    struct json_token piece;
+    return json_read(&reader, &start, false, &piece) ? piece.source.size : 0;
+}
+
 static bool spells_name(struct bytes escaped, struct bytes name) {
     while (escaped.size) {
         uint8_t character[UTF8_MAX] = {escaped.data[0]};

@@ -74,6 +74,9 @@ bool json_read(struct json_reader *reader, struct bytes *rest, bool is_last,
 
 bool json_is_valid(struct bytes text);
 
+/* Of the start of a valid string, the size of the part that holds whole escapes and characters. */
+size_t json_cut_string(struct bytes start);
+
 /* Finds the first token of a member's value. `object` begins with a valid object, perhaps after
  * blanks, and anything may follow that. */
 bool json_find_member(struct bytes object, struct bytes name, struct json_token *value);

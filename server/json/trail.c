@@ -49,6 +49,7 @@ static bool leads_to(const struct json_segment *segment, const struct bytes *nam
 static void follow_pointers(struct json_trail *trail, size_t level, const struct bytes *name) {
     const struct json_pointers *pointers = trail->pointers;
     uint64_t position = json_trail_level(trail, level)->position;
+    json_trail_level(trail, level)->has_star = false;
     trail->is_selected = pointers->paths == 0;
     trail->join = NO_JOIN;
     for (size_t i = 0; i < pointers->count; i++) {

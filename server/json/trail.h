@@ -7,6 +7,12 @@
 
 enum { MAX_SPELLED_POINTER = 4096, NO_JOIN = -1 };
 
+/* What a star stands for: a member's name, or an element's `index` or position. A long one is held
+ * as its digest, so that comparing costs the same for all. */
+struct json_star {
+    uint8_t size, bytes[15];
+};
+
 /* The present item of an open object or array. */
 struct json_level {
     uint64_t position;
@@ -14,6 +20,8 @@ struct json_level {
     /* These two point into the input, and so serve only a caller that has it in one piece. */
     struct bytes escaped_name; /* of a member; NULL data in an array */
     const uint8_t *start;      /* of an element, perhaps with blanks before it */
+    struct json_star star;
+    bool has_star; /* join_key.c has found it */
 };
 
 struct json_trail {

@@ -34,7 +34,8 @@ uint8_t *put_number(uint8_t *out, uint64_t number) {
 }
 
 static uint8_t *put_escape(uint8_t *out, uint8_t byte) {
-    static const char plain[] = "\"\\\n\r\t", escaped[] = "\"\\nrt", hex[] = "0123456789abcdef";
+    static const char plain[] = "\"\\\n\r\t\b\f", escaped[] = "\"\\nrtbf",
+                      hex[] = "0123456789abcdef";
     const char *known = byte ? strchr(plain, byte) : NULL;
     *out++ = '\\';
     if (known) {

@@ -1,0 +1,27 @@
+"""Requests that the tests of the JSON formats share."""
+from harness import chunk, query
+
+MASK = {"pattern": "hunter2", "mask": "*"}
+
+
+def cut(body, size):
+    return [body[at:at + size] for at in range(0, len(body), size)]
+
+
+def post_cut(kmpd, route, body, size, **options):
+    """Each chunk of HTTP reaches the format as a piece of its own."""
+    head = f"POST {route}?{query(**options)} HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n"
+    return kmpd.raw(head.encode() + b"".join(map(chunk, [*cut(body, size), b""])))
+
+
+def masked(kmpd, body, format, headers=(), **options):
+    reply = kmpd.post("/replace", body, headers, format=format, **{**MASK, **options})
+    assert reply.status == 200, reply.body
+    return reply.body
+
+
+def read_exactly(duplex, expected):
+    received = b""
+    while len(received) < len(expected) and (piece := duplex.read_chunk()):
+        received += piece
+    assert received == expected
