@@ -1,7 +1,7 @@
 #include "stream/choose.h"
 
 static void flush(struct chooser *chooser) {
-    selector_report(chooser->selector, chooser->batch, chooser->batched);
+    reporter_take(chooser->reporter, chooser->batch, chooser->batched);
     chooser->batched = 0;
 }
 
@@ -11,115 +11,121 @@ static void report(struct chooser *chooser, kmp_match match) {
         flush(chooser);
 }
 
+static void keep_undecided(struct chooser *chooser, kmp_match match) {
+    if (queue_reserve(&chooser->undecided, 1))
+        queue_push(&chooser->undecided, match);
+    else
+        reporter_run_out_of_memory(chooser->reporter);
+}
+
 /* ---- The leftmost modes ---- */
 
-static struct candidate *candidate_at(const struct chooser *chooser, uint64_t start) {
-    return &chooser->ring[start & (chooser->ring_size - 1)];
-}
-
-static void discard_to(struct chooser *chooser, uint64_t end) {
-    for (uint64_t start = chooser->next; chooser->candidates && start < end; start++) {
-        chooser->candidates -= candidate_at(chooser, start)->length > 0;
-        candidate_at(chooser, start)->length = 0;
+static void report_leftmost(struct chooser *chooser, uint64_t before) {
+    for (const kmp_match *match;
+         (match = queue_front(&chooser->undecided)) && match->start < before;) {
+        chooser->undecided.first++;
+        chooser->next = match->end;
+        report(chooser, *match);
     }
-    chooser->next = end;
 }
 
-/* Each start is looked at once, so this costs O(1) per byte. */
-static void choose_leftmost(struct chooser *chooser, uint64_t before) {
-    chooser->next = max_u64(chooser->next, min_u64(chooser->first_candidate, before));
-    while (chooser->candidates && chooser->next < before) {
-        struct candidate best = *candidate_at(chooser, chooser->next);
-        if (best.length)
-            report(chooser, (kmp_match){chooser->next, chooser->next + best.length, best.pattern});
-        discard_to(chooser, chooser->next + max_u64(best.length, 1));
-    }
-    chooser->next = max_u64(chooser->next, before);
+/* The index of the first undecided match that ends after `start`, or the queue's end. It searches
+ * from the back in growing strides, since the answer is nearly always there. */
+static size_t first_overlapped(const struct queue *undecided, uint64_t start) {
+    size_t high = undecided->end, stride = 1;
+    for (; stride <= high - undecided->first && undecided->items[high - stride].end > start;
+         stride *= 2)
+        high -= stride;
+    while (stride /= 2)
+        if (stride <= high - undecided->first && undecided->items[high - stride].end > start)
+            high -= stride;
+    return high;
 }
 
-static void take_leftmost(struct chooser *chooser, const kmp_match *occurrence) {
-    choose_leftmost(chooser, minus_or_zero(occurrence->end, chooser->longest));
+static bool beats(const struct chooser *chooser, const kmp_match *rival, const kmp_match *best) {
+    if (rival->start != best->start)
+        return rival->start < best->start;
+    return chooser->choice == CHOOSE_FIRST ? rival->pattern < best->pattern
+                                           : rival->end > best->end;
+}
+
+/* No earlier occurrence ends later, so one that wins takes the place of all that follow too. */
+static uint64_t take_leftmost(struct chooser *chooser, const kmp_match *occurrence) {
+    struct queue *undecided = &chooser->undecided;
+    report_leftmost(chooser, minus_or_zero(occurrence->end, chooser->longest));
     if (occurrence->start < chooser->next)
-        return;
-    struct candidate *best = candidate_at(chooser, occurrence->start);
-    struct candidate rival = {(uint32_t)(occurrence->end - occurrence->start), occurrence->pattern};
-    if (chooser->candidates == 0 || occurrence->start < chooser->first_candidate)
-        chooser->first_candidate = occurrence->start;
-    chooser->candidates += best->length == 0;
-    if (best->length == 0 || (chooser->choice == CHOOSE_FIRST ? rival.pattern < best->pattern
-                                                              : rival.length > best->length))
-        *best = rival;
+        return chooser->next;
+    size_t at = first_overlapped(undecided, occurrence->start);
+    if (at < undecided->end && !beats(chooser, occurrence, &undecided->items[at]))
+        return undecided->items[at].end;
+    undecided->end = at;
+    keep_undecided(chooser, *occurrence);
+    return NOTHING_SHORTER;
 }
 
 /* ---- Runs ---- */
 
-/* A run is reported once its start and pattern are final. The replacer lets it grow from there. */
-static void open_runs(struct chooser *chooser, uint64_t before) {
-    for (kmp_match *run; (run = queue_front(&chooser->runs)) && run->start < before;) {
-        chooser->runs.first++;
-        selector_report(chooser->selector, run, 1);
+static uint64_t start_as_sent(const struct chooser *chooser, const kmp_match *match) {
+    return chooser->intake ? intake_start_of(chooser->intake, match->start) : match->start;
+}
+
+static uint64_t end_as_sent(const struct chooser *chooser, const kmp_match *match) {
+    return chooser->intake ? intake_end_of(chooser->intake, match->end) : match->end;
+}
+
+/* A run is reported once its start and pattern are final. It may be lengthened after that. */
+static void report_runs(struct chooser *chooser, uint64_t before) {
+    for (kmp_match *run; (run = queue_front(&chooser->undecided)) && run->start < before;) {
+        chooser->undecided.first++;
+        chooser->run_end = end_as_sent(chooser, run);
+        reporter_take(chooser->reporter, run, 1);
     }
 }
 
+static void lengthen_reported(struct chooser *chooser, uint64_t end) {
+    chooser->run_end = max_u64(chooser->run_end, end);
+    chooser->reporter->lengthen(chooser->reporter->sink, chooser->run_end);
+}
+
+/* A run has the pattern of its leftmost occurrence, and of those the one that came last. */
 static void take_into_run(struct chooser *chooser, kmp_match run) {
-    const struct origins *origins = chooser->origins;
-    open_runs(chooser, minus_or_zero(run.end, chooser->longest));
-    uint64_t start = origin_of_start(origins, run.start);
+    report_runs(chooser, minus_or_zero(run.end, chooser->longest));
+    uint64_t start = start_as_sent(chooser, &run);
     for (const kmp_match *last;
-         (last = queue_back(&chooser->runs)) && origin_of_end(origins, last->end) > start;) {
+         (last = queue_back(&chooser->undecided)) && end_as_sent(chooser, last) > start;) {
+        run.end = max_u64(run.end, last->end);
         if (last->start < run.start)
             run = (kmp_match){last->start, run.end, last->pattern};
-        chooser->runs.end--;
+        chooser->undecided.end--;
     }
-    if (replacer_join(chooser->replacer, start, origin_of_end(origins, run.end)))
-        return;
-    if (queue_reserve(&chooser->runs, 1))
-        queue_push(&chooser->runs, run);
+    if (start < chooser->run_end)
+        lengthen_reported(chooser, end_as_sent(chooser, &run));
     else
-        selector_run_out_of_memory(chooser->selector);
+        keep_undecided(chooser, run);
+}
+
+void chooser_lengthen(struct chooser *chooser, uint64_t end) {
+    kmp_match *last = queue_back(&chooser->undecided);
+    if (last)
+        last->end = max_u64(last->end, end);
+    else
+        lengthen_reported(chooser, end);
 }
 
 /* ---- Every mode ---- */
 
-static bool is_leftmost_choice(const struct chooser *chooser) {
-    return chooser->choice == CHOOSE_LONGEST || chooser->choice == CHOOSE_FIRST;
-}
-
-bool chooser_start(struct chooser *chooser, uint64_t origin) {
-    discard_to(chooser, UINT64_MAX);
-    queue_clear(&chooser->runs);
-    chooser->next = origin;
-    chooser->first_candidate = chooser->batched = 0;
-    if (chooser->ring || !is_leftmost_choice(chooser))
-        return true;
-    size_t size = power_of_two_above(chooser->longest);
-    chooser->ring = calloc(size, sizeof *chooser->ring);
-    chooser->ring_size = chooser->ring ? size : 0;
-    return chooser->ring != NULL;
-}
-
-void chooser_free(struct chooser *chooser) {
-    free(chooser->ring);
-    free(chooser->runs.items);
-}
-
-size_t chooser_memory(const struct chooser *chooser) {
-    return chooser->ring_size * sizeof *chooser->ring + queue_memory(&chooser->runs);
-}
-
-bool chooser_take(struct chooser *chooser, const kmp_match *occurrence) {
-    if (chooser->choice == CHOOSE_ALL)
-        report(chooser, *occurrence);
-    else if (chooser->choice == CHOOSE_RUNS)
+uint64_t chooser_take(struct chooser *chooser, const kmp_match *occurrence) {
+    if (chooser_is_leftmost(chooser))
+        return take_leftmost(chooser, occurrence);
+    if (chooser->choice == CHOOSE_RUNS)
         take_into_run(chooser, *occurrence);
     else
-        take_leftmost(chooser, occurrence);
-    return chooser->choice != CHOOSE_RUNS;
+        report(chooser, *occurrence);
+    return chooser->choice == CHOOSE_ALL ? 0 : NOTHING_SHORTER;
 }
 
 void chooser_release(struct chooser *chooser, uint64_t earliest) {
-    if (is_leftmost_choice(chooser))
-        choose_leftmost(chooser, earliest);
-    open_runs(chooser, earliest);
-    flush(chooser);
+    (chooser->choice == CHOOSE_RUNS ? report_runs : report_leftmost)(chooser, earliest);
+    if (chooser->batched)
+        flush(chooser);
 }

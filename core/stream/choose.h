@@ -1,14 +1,13 @@
 /* The choosing stage: occurrences in, in order of end and start, and matches out. It applies the
- * mode where the automaton could not, at O(1) per occurrence. Offsets are the scanner's. */
+ * mode where the automaton could not. */
 #ifndef KMP_CHOOSE_H
 #define KMP_CHOOSE_H
 
-#include "stream/origins.h"
-#include "stream/replace.h"
-#include "stream/select.h"
+#include "stream/judge.h"
 
 enum choice {
     CHOOSE_ALL,
+    CHOOSE_ANY, /* one of those that end together */
     CHOOSE_LONGEST,
     CHOOSE_FIRST,
     CHOOSE_RUNS /* for replacing: occurrences that share a character are one match */
@@ -16,36 +15,35 @@ enum choice {
 
 enum { CHOSEN_BATCH = 64 };
 
-struct candidate {
-    uint32_t length; /* 0 if there is none */
-    uint32_t pattern;
-};
-
 struct chooser {
     enum choice choice;
-    uint32_t longest;
-    const struct origins *origins;
-    struct selector *selector; /* counts and delivers the matches */
-    struct replacer *replacer;
+    const struct intake *intake; /* that the offsets went through; NULL if they are as sent */
+    uint64_t longest;            /* no occurrence is longer */
+    struct reporter *reporter;
 
-    /* Leftmost modes: a ring with the best occurrence at each start from `next` on. */
-    struct candidate *ring;
-    size_t ring_size, candidates;
-    uint64_t next, first_candidate;
-    /* Runs: those that may still grow to the left, each with its leftmost-longest pattern. */
-    struct queue runs;
+    /* The matches if the text ends here. A longer occurrence may yet replace or join them. */
+    struct queue undecided;
+    uint64_t next;    /* leftmost modes: no further match starts before this */
+    uint64_t run_end; /* of the last run that was reported, as sent */
 
     size_t batched;
     kmp_match batch[CHOSEN_BATCH];
 };
 
-/* The members above `ring` are the caller's to set. False if out of memory. */
-bool chooser_start(struct chooser *chooser, uint64_t origin);
-void chooser_free(struct chooser *chooser);
-size_t chooser_memory(const struct chooser *chooser);
+/* The members above `undecided` are the caller's to set. */
+static inline void chooser_start(struct chooser *chooser) {
+    queue_clear(&chooser->undecided);
+    chooser->next = chooser->run_end = chooser->batched = 0;
+}
 
-/* Returns whether shorter occurrences with the same end can matter. */
-bool chooser_take(struct chooser *chooser, const kmp_match *occurrence);
+static inline bool chooser_is_leftmost(const struct chooser *chooser) {
+    return chooser->choice == CHOOSE_LONGEST || chooser->choice == CHOOSE_FIRST;
+}
+
+/* Returns what an occurrence_fn does. */
+uint64_t chooser_take(struct chooser *chooser, const kmp_match *occurrence);
+/* Makes the last run go on to `end`. Only for offsets as sent. */
+void chooser_lengthen(struct chooser *chooser, uint64_t end);
 /* Reports the matches that are final, given that nothing more can start before `earliest`. */
 void chooser_release(struct chooser *chooser, uint64_t earliest);
 

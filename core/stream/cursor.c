@@ -1,35 +1,36 @@
 /* Cursors. One holds the counts at a recent offset, and the text from just before it. Restoring
  * reads that text again, so a cursor knows nothing of automata, and suits a changed list too. */
 #include "stream/binding.h"
+#include "stream/cursor_tracks.h"
 
 /* ---- Saving ---- */
 
 /* Text before `offset` goes into a cursor only if an option needs to look back at it. */
 static uint64_t lead_start(const kmp_stream *stream, uint64_t offset) {
     const struct locator *locator = &stream->locator;
-    if (!locator->context && !locator_counts(locator) &&
-        !(stream->matcher->options.flags & KMP_WHOLE_WORD))
+    bool looks_back = locator->context || locator_counts(locator);
+    for (size_t i = 0; i < stream->list_count; i++)
+        looks_back |= list_looks_back(&stream->lists[i]);
+    if (!looks_back)
         return offset;
     uint64_t context = window_back(&stream->window, offset, locator->context);
     return max_u64(minus_or_zero(context, UTF8_MAX), stream->window.start);
 }
 
-/* Notes where the scanner must go on, and returns the scanned offset that reading starts from. That
- * is earlier if an allowed phrase reaches back, or a character was read as several. */
-static uint64_t note_scanning(const kmp_stream *stream, uint64_t *numbers) {
-    const struct jury *jury = stream->jury;
-    uint64_t settled = stream_settled(stream);
-    uint64_t from = jury ? judge_looks_back_to(&jury->judge, settled) : settled;
-    if (stream->reader) {
-        from = offset_map_first_of(&stream->reader->map, from);
-        numbers[AFTER_SPACE] = reader_was_after_space(stream->reader, from);
-    }
+/* Notes where the scanner must go on, and returns the offset that reading starts from. That is
+ * earlier if an allowed phrase reaches back, or a character was read as several. */
+static uint64_t note_row(const kmp_stream *stream, uint64_t *numbers) {
+    const struct judge *judge = stream->row.judge;
+    uint64_t settled = stream_settled_in_row(stream);
+    uint64_t from = judge ? judge_looks_back_to(judge, settled) : settled;
+    struct restart restart = intake_restart_at(&stream->row.intake, &from);
+    numbers[AFTER_SPACE] = restart.after_space;
     numbers[SCAN_FROM] = settled - from;
-    if (jury && jury->chooser.choice == CHOOSE_ALL && jury->judge.latest.end > settled) {
-        numbers[REPORTED_END] = jury->judge.latest.end - from;
-        numbers[REPORTED_LENGTH] = jury->judge.latest.end - jury->judge.latest.start;
+    if (judge && !stream->mode && !stream_replaces(stream) && judge->latest.end > settled) {
+        numbers[REPORTED_END] = judge->latest.end - from;
+        numbers[REPORTED_LENGTH] = judge->latest.end - judge->latest.start;
     }
-    return from;
+    return restart.offset;
 }
 
 static void note_position(const struct position *at, uint64_t *numbers) {
@@ -61,7 +62,8 @@ kmp_status kmp_stream_save(kmp_stream *stream, uint8_t **cursor, size_t *size) {
         return status;
     struct cursor saved = {0};
     binding_write(stream, &saved);
-    uint64_t offset = origin_of_start(&stream->origins, note_scanning(stream, saved.numbers));
+    uint64_t offset = stream->way == WAY_MERGED ? cursor_note_tracks(stream, &saved)
+                                                : note_row(stream, saved.numbers);
     struct position at = locator_position(&stream->locator, offset);
     note_position(&at, saved.numbers);
     if (stream_replaces(stream))
@@ -85,19 +87,20 @@ static bool is_own_mask(const struct replacer *replacer, const struct cursor *cu
 /* Anyone can compute the checksum, so what passes it is still checked. */
 static bool is_plausible(const kmp_stream *stream, const struct cursor *cursor) {
     const uint64_t *numbers = cursor->numbers;
+    const kmp_matcher *matcher = stream->row.matcher;
     /* An unreported match, with its context and a few characters more. Under version 2 it may be a
      * match of another list. */
     uint64_t most_text =
-        matcher_widest_match(stream->matcher) + (2 * stream->locator.context + 4) * UTF8_MAX;
+        matcher_widest_match(matcher) + (2 * stream->locator.context + 4) * UTF8_MAX;
     return (cursor->version > 1 || cursor->size <= most_text) &&
            numbers[UNITS] <= numbers[OFFSET] && numbers[LINE_ENDS] <= numbers[UNITS] &&
            numbers[LINE_START] <= numbers[UNITS] &&
            numbers[PRIOR_LINE_START] <= numbers[LINE_START] &&
            numbers[LEAD_SIZE] <= min_u64(numbers[OFFSET], cursor->size) &&
            numbers[WRITTEN] <= cursor->size - numbers[LEAD_SIZE] && numbers[FILLING] <= FILL_MASK &&
-           (numbers[FILLING] == FILL_CLOSED || stream->replacer.joins) &&
+           (numbers[FILLING] == FILL_CLOSED || (stream_replaces(stream) && !stream->mode)) &&
            (numbers[FILLING] != FILL_MASK || is_own_mask(&stream->replacer, cursor)) &&
-           (numbers[SCAN_FROM] == 0 || stream->matcher->loose || stream->matcher->needs_judge);
+           (numbers[SCAN_FROM] == 0 || matcher->loose || stream_way(stream) != WAY_DIRECT);
 }
 
 static kmp_status start_after_lead(kmp_stream *stream, const struct cursor *cursor) {
@@ -109,44 +112,56 @@ static kmp_status start_after_lead(kmp_stream *stream, const struct cursor *curs
     for (size_t i = 0; i < lead; i++)
         origin.recent = origin.recent << 8 | cursor->text[i];
     struct window *window = &stream->window;
-    window->start = window->piece_start = origin.offset - lead;
+    window_reset(window, origin.offset - lead);
     window_show(window, cursor->text, lead);
     kmp_status status = stream_start(stream, &origin);
-    stream->scanner.in_word = lead && automaton_is_word(&stream->matcher->automaton,
-                                                        utf8_decode_last(cursor->text, lead).code);
     return status != KMP_OK || window_keep(window, window->start)
                ? status
                : stream_fail(stream, KMP_ERR_MEMORY);
 }
 
-static kmp_status resume_stages(kmp_stream *stream, const struct cursor *cursor) {
-    const uint64_t *numbers = cursor->numbers;
+static kmp_status resume_row(kmp_stream *stream, const uint64_t *numbers) {
+    struct row *row = &stream->row;
     uint64_t origin = numbers[OFFSET], reported = origin + numbers[REPORTED_END];
-    stream->scan_from = max_u64(stream->scan_from, origin + numbers[SCAN_FROM]);
-    if (stream->reader)
-        stream->reader->after_space = numbers[AFTER_SPACE];
-    if (stream->jury)
-        stream->jury->judge.latest = (kmp_match){
-            .start = minus_or_zero(reported, numbers[REPORTED_LENGTH]), .end = reported};
-    if (stream_replaces(stream))
-        replacer_resume(&stream->replacer, &(struct replacement){(enum filling)numbers[FILLING],
-                                                                 origin + numbers[WRITTEN],
-                                                                 cursor->tail, numbers[TAIL_BYTES],
-                                                                 (uint32_t)numbers[MASKED_BYTES]});
-    return stream->replacer.status == KMP_OK ? KMP_OK : stream_fail(stream, KMP_ERR_MEMORY);
+    row->scan_from = max_u64(row->scan_from, origin + numbers[SCAN_FROM]);
+    row_look_back(row, &stream->window, origin);
+    if (row->intake.reader)
+        row->intake.reader->after_space = numbers[AFTER_SPACE];
+    if (row->judge)
+        row->judge->latest = (kmp_match){.start = minus_or_zero(reported, numbers[REPORTED_LENGTH]),
+                                         .end = reported};
+    return KMP_OK;
+}
+
+static kmp_status resume_replacing(kmp_stream *stream, const struct cursor *cursor) {
+    const uint64_t *numbers = cursor->numbers;
+    struct replacement open = {(enum filling)numbers[FILLING], numbers[OFFSET] + numbers[WRITTEN],
+                               cursor->tail, numbers[TAIL_BYTES], (uint32_t)numbers[MASKED_BYTES]};
+    replacer_resume(&stream->replacer, &open);
+    if (open.filling != FILL_CLOSED)
+        stream->chooser->run_end = open.end;
+    return stream->replacer.status;
+}
+
+static kmp_status resume_stages(kmp_stream *stream, const struct cursor *cursor) {
+    kmp_status status = stream->way == WAY_MERGED ? cursor_resume_tracks(stream, cursor)
+                                                  : resume_row(stream, cursor->numbers);
+    if (status == KMP_OK && stream_replaces(stream))
+        status = resume_replacing(stream, cursor);
+    return status == KMP_OK ? KMP_OK : stream_fail(stream, status);
 }
 
 /* What the text decides by itself was reported before the cursor was saved. */
 static kmp_status feed_in_silence(kmp_stream *stream, const void *text, size_t size) {
-    struct selector *selector = &stream->selector;
-    uint64_t to_deliver = selector->to_deliver;
-    bool tallies = selector->tallies;
-    selector->to_deliver = 0;
-    selector->tallies = false;
+    struct reporter *reporter = &stream->reporter;
+    uint64_t to_deliver = reporter->to_deliver;
+    bool tallies = reporter->tallies;
+    reporter->to_deliver = 0;
+    reporter->tallies = false;
     kmp_status status = kmp_stream_feed(stream, text, size);
-    selector->to_deliver = to_deliver;
-    selector->tallies = tallies;
-    selector->count = 0;
+    reporter->to_deliver = to_deliver;
+    reporter->tallies = tallies;
+    reporter->count = 0;
     return status;
 }
 
@@ -164,8 +179,9 @@ kmp_status kmp_stream_restore(kmp_stream *stream, const uint8_t *cursor, size_t 
         status = resume_stages(stream, &saved);
     if (status != KMP_OK)
         return status;
-    /* A leftmost search has reported nothing of this text, and the judge knows what it has. */
+    /* A leftmost search has reported nothing of this text, and a judge or merger knows what it has.
+     */
     size_t lead = saved.numbers[LEAD_SIZE];
-    return (stream->selector.leftmost || stream->jury ? kmp_stream_feed : feed_in_silence)(
+    return (stream->mode || stream->way != WAY_DIRECT ? kmp_stream_feed : feed_in_silence)(
         stream, saved.text + lead, saved.size - lead);
 }

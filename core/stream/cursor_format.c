@@ -1,6 +1,6 @@
 #include "stream/cursor_format.h"
 
-enum { LATEST_VERSION = 2, MAX_VARINT = 9 };
+enum { LATEST_VERSION = MERGED_VERSION, MAX_VARINT = 9 };
 
 /* Leaves room to count on without overflow. */
 #define MAX_NUMBER ((uint64_t)1 << 62)
@@ -27,7 +27,8 @@ static uint8_t *write_varint(uint8_t *out, uint64_t value) {
 }
 
 uint8_t *cursor_encode(const struct cursor *cursor, size_t *size) {
-    uint8_t *bytes = malloc(1 + 3 * TAG_SIZE + NUMBERS * MAX_VARINT + cursor->numbers[TAIL_BYTES] +
+    size_t numbers = NUMBERS + 1 + cursor->track_number_count;
+    uint8_t *bytes = malloc(1 + 3 * TAG_SIZE + numbers * MAX_VARINT + cursor->numbers[TAIL_BYTES] +
                             cursor->size);
     if (!bytes)
         return NULL;
@@ -36,6 +37,10 @@ uint8_t *cursor_encode(const struct cursor *cursor, size_t *size) {
     out = write_bytes(out, cursor->lasting, cursor->version == 1 ? 0 : TAG_SIZE);
     for (size_t i = 0; i < numbers_in(cursor); i++)
         out = write_varint(out, cursor->numbers[i]);
+    if (cursor->version == MERGED_VERSION)
+        out = write_varint(out, cursor->track_number_count);
+    for (size_t i = 0; i < cursor->track_number_count; i++)
+        out = write_varint(out, cursor->track_numbers[i]);
     out = write_bytes(out, cursor->tail, cursor->numbers[TAIL_BYTES]);
     out = write_bytes(out, cursor->text, cursor->size);
     cursor_tag(bytes, (size_t)(out - bytes), out);
@@ -43,7 +48,7 @@ uint8_t *cursor_encode(const struct cursor *cursor, size_t *size) {
     return bytes;
 }
 
-/* These two return NULL if it is cut short or too large. */
+/* These three return NULL if it is cut short or too large. */
 static const uint8_t *read_tag(const uint8_t *in, const uint8_t *end, uint8_t *tag) {
     if (end - in < TAG_SIZE)
         return NULL;
@@ -58,6 +63,17 @@ static const uint8_t *read_varint(const uint8_t *in, const uint8_t *end, uint64_
             return *value <= MAX_NUMBER ? in : NULL;
     }
     return NULL;
+}
+
+static const uint8_t *read_track_numbers(const uint8_t *in, const uint8_t *end,
+                                         struct cursor *cursor) {
+    uint64_t count = 0;
+    if (!(in = read_varint(in, end, &count)) || count > MOST_TRACK_NUMBERS)
+        return NULL;
+    cursor->track_number_count = count;
+    for (size_t i = 0; in && i < count; i++)
+        in = read_varint(in, end, &cursor->track_numbers[i]);
+    return in;
 }
 
 kmp_status cursor_decode(const uint8_t *bytes, size_t size, struct cursor *cursor) {
@@ -76,6 +92,8 @@ kmp_status cursor_decode(const uint8_t *bytes, size_t size, struct cursor *curso
         in = read_tag(in, end, cursor->lasting);
     for (size_t i = 0; in && i < numbers_in(cursor); i++)
         in = read_varint(in, end, &cursor->numbers[i]);
+    if (in && cursor->version == MERGED_VERSION)
+        in = read_track_numbers(in, end, cursor);
     if (!in || cursor->numbers[TAIL_BYTES] > (size_t)(end - in))
         return KMP_ERR_CURSOR_DAMAGED;
     cursor->tail = in;

@@ -5,7 +5,7 @@
 #include "base.h"
 #include "kmp.h"
 
-enum { TAG_SIZE = 8 };
+enum { TAG_SIZE = 8, MERGED_VERSION = 3, MOST_TRACK_NUMBERS = 24 * KMP_MAX_LISTS };
 
 enum cursor_number {
     /* Where the text is read again from. */
@@ -28,12 +28,15 @@ enum cursor_number {
     NUMBERS
 };
 
-/* Version 1 has no `lasting` and no `tail`, and its later numbers are 0. */
+/* Version 1 has no `lasting` and no `tail`, and its later numbers are 0. Only version 3 has
+ * `track_numbers`. */
 struct cursor {
     uint8_t version;
     uint8_t exact[TAG_SIZE];   /* names the options and the lists */
     uint8_t lasting[TAG_SIZE]; /* the same, but of a named list only its name */
     uint64_t numbers[NUMBERS];
+    uint64_t track_numbers[MOST_TRACK_NUMBERS];
+    size_t track_number_count;
     const uint8_t *tail; /* of a replacement that is still open */
     const uint8_t *text; /* the lead, then the text to be read again */
     size_t size;

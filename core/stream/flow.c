@@ -23,10 +23,12 @@ static void locate_and_hand_over(kmp_stream *stream, kmp_match *matches, size_t 
 
 void stream_deliver(void *sink, kmp_match *matches, size_t count) {
     kmp_stream *stream = sink;
-    for (size_t i = 0; (stream->characters.ring || stream->reader) && i < count; i++) {
-        matches[i].start = origin_of_start(&stream->origins, matches[i].start);
-        matches[i].end = origin_of_end(&stream->origins, matches[i].end);
+    const struct intake *intake = stream->reported_through;
+    for (size_t i = 0; intake && intake_shifts(intake) && i < count; i++) {
+        matches[i].start = intake_start_of(intake, matches[i].start);
+        matches[i].end = intake_end_of(intake, matches[i].end);
     }
+    stream->effort.earned_steps += STEPS_PER_MATCH * count;
     if (stream_replaces(stream)) {
         for (size_t i = 0; i < count; i++)
             replacer_replace(&stream->replacer, &matches[i]);
@@ -38,11 +40,16 @@ void stream_deliver(void *sink, kmp_match *matches, size_t count) {
     }
 }
 
-bool stream_has_context_after(void *sink, uint64_t scanned_end) {
+void stream_lengthen(void *sink, uint64_t end) {
+    kmp_stream *stream = sink;
+    replacer_lengthen(&stream->replacer, end);
+}
+
+bool stream_has_context_after(void *sink, uint64_t end) {
     kmp_stream *stream = sink;
     const struct window *window = &stream->window;
     size_t context = stream->locator.context;
-    uint64_t end = origin_of_end(&stream->origins, scanned_end);
+    end = stream->reported_through ? intake_end_of(stream->reported_through, end) : end;
     if (stream->phase == STREAM_FINISHED || window->end - end >= (context + 1) * UTF8_MAX)
         return true;
     if (stream->ripe_to == UINT64_MAX)
@@ -50,97 +57,107 @@ bool stream_has_context_after(void *sink, uint64_t scanned_end) {
     return end <= stream->ripe_to;
 }
 
-bool stream_may_go_on(void *sink) {
-    const kmp_stream *stream = sink;
-    return stream->status == KMP_OK && (!stream->on_pace || stream->on_pace(stream->user));
+/* Only the overlapping mode has a use for more of a group than its first key. */
+uint64_t stream_choose(void *sink, const kmp_match *occurrence) {
+    kmp_stream *stream = sink;
+    const kmp_matcher *matcher = stream->row.matcher;
+    uint32_t key = occurrence->pattern;
+    kmp_match match = {occurrence->start, occurrence->end, key_entry(&matcher->keys, key)};
+    uint64_t useful = chooser_take(stream->chooser, &match);
+    if (stream->chooser->choice != CHOOSE_ALL)
+        return useful;
+    uint32_t left = key_group_size(&matcher->automaton, key) - 1;
+    for (; left && reporter_wants_each(&stream->reporter) && effort_spend(&stream->effort, 1);
+         left--) {
+        key = matcher->automaton.outputs[key].next;
+        match.pattern = key_entry(&matcher->keys, key);
+        chooser_take(stream->chooser, &match);
+    }
+    stream->reporter.count += left;
+    return useful;
 }
 
 /* ---- What is settled ---- */
 
-uint64_t stream_settled(const kmp_stream *stream) {
-    const struct jury *jury = stream->jury;
-    if (jury)
-        return chooser_settled(&jury->chooser, judge_earliest(&jury->judge));
-    return min_u64(scanner_live_start(&stream->scanner),
+uint64_t stream_settled_in_row(const kmp_stream *stream) {
+    if (stream->way == WAY_JUDGED)
+        return chooser_settled(stream->chooser, judge_earliest(stream->judge));
+    return min_u64(scanner_live_start(&stream->row.scanner),
                    selector_earliest(&stream->selector, true));
 }
 
+uint64_t stream_settled(const kmp_stream *stream) {
+    if (stream->way == WAY_MERGED)
+        return chooser_settled(stream->chooser, stream->merger->earliest);
+    return intake_start_of(&stream->row.intake, stream_settled_in_row(stream));
+}
+
 /* No stage, and no cursor, will ask about a scanned offset before this. It takes O(1). */
-static uint64_t needed_from(const kmp_stream *stream) {
-    const struct jury *jury = stream->jury;
-    if (jury)
-        return judge_looks_back_to(&jury->judge, judge_earliest(&jury->judge));
-    return min_u64(scanner_live_start(&stream->scanner),
+static uint64_t needed_in_row(const kmp_stream *stream) {
+    if (stream->way == WAY_JUDGED)
+        return judge_looks_back_to(stream->judge, judge_earliest(stream->judge));
+    return min_u64(scanner_live_start(&stream->row.scanner),
                    selector_earliest(&stream->selector, false));
 }
 
-static void release(kmp_stream *stream) {
-    if (stream->jury)
-        judge_release(&stream->jury->judge);
-    else
-        selector_release(&stream->selector, scanner_live_start(&stream->scanner));
-    if (stream->selector.out_of_memory)
-        stream_fail(stream, KMP_ERR_MEMORY);
-    if (stream->jury && stream->jury->judge.status != KMP_OK)
-        stream_fail(stream, stream->jury->judge.status);
+static void release_row(kmp_stream *stream) {
+    if (stream->way == WAY_DIRECT) {
+        selector_release(&stream->selector, scanner_live_start(&stream->row.scanner));
+        return;
+    }
+    judge_release(stream->judge);
+    if (stream->effort.status == KMP_OK)
+        chooser_release(stream->chooser, judge_earliest(stream->judge));
+}
+
+uint64_t stream_release(void *sink) {
+    kmp_stream *stream = sink;
+    release_row(stream);
+    /* After an error, matches may be left in the chooser that the judge no longer knows of. */
+    return stream->effort.status == KMP_OK ? needed_in_row(stream) : 0;
 }
 
 /* Writes out the settled text, and keeps the rest with the bytes that lead up to it. */
 static void settle_text(kmp_stream *stream) {
     if (stream_replaces(stream)) {
-        replacer_settle(&stream->replacer,
-                        origin_of_start(&stream->origins, stream_settled(stream)));
+        replacer_settle(&stream->replacer, stream_settled(stream));
         if (stream->replacer.status != KMP_OK)
             stream_fail(stream, stream->replacer.status);
     }
-    uint64_t needed =
-        locator_settle(&stream->locator, origin_of_start(&stream->origins, needed_from(stream)));
+    if (stream->window.has_ended)
+        return;
+    uint64_t needed = stream->way == WAY_MERGED
+                          ? stream->merger->needed
+                          : intake_start_of(&stream->row.intake, needed_in_row(stream));
     size_t lead = (stream->locator.context + 1) * UTF8_MAX;
-    if (!window_keep(&stream->window, minus_or_zero(needed, lead)))
+    if (!window_keep(&stream->window,
+                     minus_or_zero(locator_settle(&stream->locator, needed), lead)))
         stream_fail(stream, KMP_ERR_MEMORY);
 }
 
 static void end_piece(kmp_stream *stream) {
-    release(stream);
+    if (stream->way == WAY_MERGED)
+        merger_advance(stream->merger);
+    else
+        release_row(stream);
+    if (stream->reporter.out_of_memory)
+        stream_fail(stream, KMP_ERR_MEMORY);
+    if (stream->effort.status != KMP_OK)
+        stream_fail(stream, stream->effort.status);
     if (stream->keeps_text && stream->status == KMP_OK)
         settle_text(stream);
 }
 
 /* ---- Text in ---- */
 
-static void scan(kmp_stream *stream, const uint8_t *text, size_t size) {
-    struct scanner *scanner = &stream->scanner;
-    for (size_t i = 0; stream->jury && i < stream->jury->judge.lists; i++)
-        scanner_feed(&stream->jury->judge.phrases[i].scanner, text, size);
-    size_t passed = min_u64(size, minus_or_zero(stream->scan_from, scanner->offset));
-    scanner->offset += passed;
-    if (passed < size)
-        scanner_feed(scanner, text + passed, size - passed);
-}
-
-void stream_scan(void *sink, const uint8_t *text, size_t size) {
-    kmp_stream *stream = sink;
-    scan(stream, text, size);
-    release(stream);
-    if (stream->reader)
-        offset_map_forget(&stream->reader->map, needed_from(stream));
-}
-
-static bool pass_piece(kmp_stream *stream, const uint8_t *text, size_t size) {
-    if (stream->reader)
-        return reader_feed(stream->reader, text, size);
-    if (matcher_reads_characters(stream->matcher))
-        return characters_feed(&stream->characters, text, size);
-    scan(stream, text, size);
-    return true;
-}
-
+/* A merger takes the piece from the window. */
 static void feed_piece(kmp_stream *stream, const uint8_t *text, size_t size) {
     stream->ripe_to = UINT64_MAX;
+    stream->effort.earned_steps += STEPS_PER_BYTE * size;
     if (stream->keeps_text)
         window_show(&stream->window, text, size);
     if ((!locator_counts(&stream->locator) || locator_cover_window(&stream->locator)) &&
-        pass_piece(stream, text, size))
+        (stream->way == WAY_MERGED || row_feed(&stream->row, text, size)))
         end_piece(stream);
     else
         stream_fail(stream, KMP_ERR_MEMORY);
@@ -156,8 +173,8 @@ static kmp_status ensure_running(kmp_stream *stream) {
 
 static NEVER_INLINE kmp_status feed(kmp_stream *stream, const uint8_t *text, size_t size) {
     kmp_status status = ensure_running(stream);
-    for (size_t at = 0; status == KMP_OK && at < size; at += MAX_PIECE) {
-        feed_piece(stream, text + at, min_u64(size - at, MAX_PIECE));
+    for (size_t at = 0; status == KMP_OK && at < size; at += stream->slice) {
+        feed_piece(stream, text + at, min_u64(size - at, stream->slice));
         status = stream->status;
     }
     return status;
@@ -167,7 +184,7 @@ kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
     const uint8_t *text = bytes;
     if (size > TINY_PIECE || !stream->is_bare)
         return feed(stream, text, size);
-    struct scanner *scanner = &stream->scanner;
+    struct scanner *scanner = &stream->row.scanner;
     const struct automaton *automaton = scanner->automaton;
     for (; size; text++, size--) {
         uint32_t state =
@@ -184,16 +201,11 @@ kmp_status kmp_stream_finish(kmp_stream *stream) {
     kmp_status status = ensure_running(stream);
     if (status != KMP_OK)
         return status;
-    struct jury *jury = stream->jury;
     stream->phase = STREAM_FINISHED;
     stream->is_bare = false;
-    if (jury)
-        jury->judge.text_has_ended = true;
-    if (!(stream->reader ? reader_finish(stream->reader) : characters_finish(&stream->characters)))
+    stream->window.has_ended = true;
+    if (stream->way != WAY_MERGED && !row_finish(&stream->row))
         return stream_fail(stream, KMP_ERR_MEMORY);
-    for (size_t i = 0; jury && i < jury->judge.lists; i++)
-        scanner_finish(&jury->judge.phrases[i].scanner);
-    scanner_finish(&stream->scanner);
     end_piece(stream);
     return stream->status;
 }

@@ -1,18 +1,29 @@
 /* The judging stage: hits of an overlapping automaton in, the occurrences that count out. It drops
- * those that begin or end inside a word of the text as sent, and those inside an allowed phrase.
+ * those that break a key's rule for an edge, and those inside an allowed phrase.
  *
- * Offsets are the scanner's. Occurrences go on in order of end, start and index. */
+ * Offsets are the scanner's. Occurrences go on in order of end, start and key. */
 #ifndef KMP_JUDGE_H
 #define KMP_JUDGE_H
 
-#include "stream/choose.h"
-#include "stream/window.h"
+#include "stream/backlog.h"
+#include "stream/edges.h"
+#include "stream/effort.h"
+#include "stream/intake.h"
+#include "stream/report.h"
 
-/* The hits of one list that are not judged yet. */
+#define NOTHING_SHORTER UINT64_MAX
+
+/* Takes an occurrence of a group of equal keys, with the first key as its pattern. Returns where a
+ * shorter one with the same end must start to be of use: 0 if anywhere, or NOTHING_SHORTER. */
+typedef uint64_t occurrence_fn(void *sink, const kmp_match *occurrence);
+
+/* One list's hits on their way through the judge. */
 struct docket {
+    const kmp_matcher *matcher;
     const struct scanner *scanner;
-    struct queue hits;      /* as the longest occurrence that is left of each */
-    struct queue outermost; /* those of them that no later one covers */
+    struct edges edges;
+    bool has_rules;
+    struct backlog waiting; /* hits, as the longest occurrence that is left of each */
 };
 
 /* One list of allowed phrases, and what was found of it. */
@@ -20,34 +31,34 @@ struct phrases {
     struct judge *judge;
     struct scanner scanner;
     struct docket docket;
-    struct queue allowed; /* the outermost occurrences */
-    size_t behind;        /* how many of them end before the hit that is being judged */
+    struct cover cover;
 };
 
 struct judge {
-    const struct origins *origins;
     const struct window *window;
-    const struct code_set *word_chars; /* NULL unless words are judged */
-    ripe_fn *is_ripe;                  /* NULL if occurrences need nothing after them */
-    kmp_pace_fn *may_go_on;
+    struct effort *effort;
+    occurrence_fn *take;
+    ripe_fn *is_ripe; /* NULL if occurrences need nothing after them */
     void *sink;
-    struct chooser *chooser;
-    size_t lists; /* of phrases */
+    /* If not NULL, each occurrence is a match, and those that nobody will see are counted here. */
+    struct reporter *counter;
 
+    const struct intake *intake;
     struct docket patterns;
     struct phrases phrases[KMP_MAX_ALLOW];
+    size_t phrase_lists;
     kmp_match latest; /* the last occurrence that went on; none up to it goes on again */
-    bool text_has_ended;
-    uint16_t steps; /* along chains; each time that it wraps, `may_go_on` is asked */
-    kmp_status status;
 };
 
-/* The members above `patterns`, and the scanners, are the caller's to set. */
-void judge_start(struct judge *judge);
+/* The members above `intake` are the caller's to set. */
+void judge_start(struct judge *judge, const kmp_matcher *matcher, const struct intake *intake,
+                 const struct scanner *scanner);
+/* The caller starts the scanner, with judge_take_phrases and the result as its sink. */
+struct phrases *judge_add_phrases(struct judge *judge, const kmp_matcher *matcher);
 void judge_free(struct judge *judge);
 size_t judge_memory(const struct judge *judge);
 
-/* Each piece is scanned for phrases first. Their sink is their `struct phrases`. */
+/* Each piece is scanned for phrases first. */
 hit_fn judge_take_phrases, judge_take_patterns;
 
 /* Passes on all that the text so far decides. */

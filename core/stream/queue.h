@@ -19,6 +19,23 @@ static inline kmp_match *queue_back(const struct queue *queue) {
     return queue->first < queue->end ? &queue->items[queue->end - 1] : NULL;
 }
 
+static inline size_t queue_size(const struct queue *queue) {
+    return queue->end - queue->first;
+}
+
+/* UINT64_MAX if it is empty. */
+static inline uint64_t queue_first_start(const struct queue *queue) {
+    return queue->first < queue->end ? queue->items[queue->first].start : UINT64_MAX;
+}
+
+/* Removes those at the front that end by `end`, and returns their number. */
+static inline size_t queue_remove_to(struct queue *queue, uint64_t end) {
+    size_t from = queue->first;
+    while (queue->first < queue->end && queue->items[queue->first].end <= end)
+        queue->first++;
+    return queue->first - from;
+}
+
 static inline void queue_clear(struct queue *queue) {
     queue->first = queue->end = 0;
 }
@@ -31,7 +48,7 @@ static inline size_t queue_memory(const struct queue *queue) {
 static inline bool queue_reserve(struct queue *queue, size_t count) {
     if (queue->items && queue->end + count <= queue->capacity)
         return true;
-    size_t waiting = queue->end - queue->first;
+    size_t waiting = queue_size(queue);
     /* As much again stays free, so that moving the waiting ones down costs O(1) for each. */
     kmp_match *grown =
         array_grow(queue->items, &queue->capacity, 2 * waiting + count, sizeof *grown);

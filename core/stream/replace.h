@@ -47,12 +47,9 @@ void replacer_resume(struct replacer *replacer, const struct replacement *open);
 
 void replacer_replace(struct replacer *replacer, const kmp_match *match);
 
-/* Adds an occurrence to the open run, if it shares a character with it. */
-static inline bool replacer_join(struct replacer *replacer, uint64_t start, uint64_t end) {
-    if (replacer->open.filling == FILL_CLOSED || start >= replacer->open.end)
-        return false;
-    replacer->open.end = max_u64(replacer->open.end, end);
-    return true;
+static inline void replacer_lengthen(struct replacer *replacer, uint64_t end) {
+    if (replacer->open.filling != FILL_CLOSED)
+        replacer->open.end = max_u64(replacer->open.end, end);
 }
 
 /* Writes all that is known, given that no further match starts before `settled`. */

@@ -9,7 +9,7 @@ struct batch {
 
 static void flush(struct selector *selector, struct batch *batch) {
     if (batch->count)
-        selector->deliver(selector->sink, batch->matches, batch->count);
+        selector->reporter->deliver(selector->reporter->sink, batch->matches, batch->count);
     batch->count = 0;
 }
 
@@ -17,11 +17,12 @@ static void flush(struct selector *selector, struct batch *batch) {
 ALWAYS_INLINE void report_chain(struct selector *selector, struct batch *batch, uint64_t end,
                                 uint32_t pattern) {
     const struct output *outputs = selector->automaton->outputs;
-    selector->count += outputs[pattern].total;
-    if (selector->tallies && !tally_add(&selector->tally, pattern))
-        selector->out_of_memory = true;
-    for (; pattern != NO_PATTERN && selector->to_deliver; pattern = outputs[pattern].next) {
-        selector->to_deliver--;
+    selector->reporter->count += outputs[pattern].total;
+    if (selector->reporter->tallies && !tally_add(&selector->reporter->tally, pattern))
+        selector->reporter->out_of_memory = true;
+    for (; pattern != NO_PATTERN && selector->reporter->to_deliver;
+         pattern = outputs[pattern].next) {
+        selector->reporter->to_deliver--;
         batch->matches[batch->count++] = (kmp_match){end - outputs[pattern].length, end, pattern};
         if (batch->count == BATCH_SIZE)
             flush(selector, batch);
@@ -33,14 +34,15 @@ static void report_singles(struct selector *selector, uint64_t offset, const str
                            size_t count) {
     const struct output *outputs = selector->automaton->outputs;
     struct batch batch;
-    selector->count += count;
-    for (size_t size; (size = min_u64(min_u64(count, BATCH_SIZE), selector->to_deliver));) {
+    selector->reporter->count += count;
+    for (size_t size;
+         (size = min_u64(min_u64(count, BATCH_SIZE), selector->reporter->to_deliver));) {
         for (size_t i = 0; i < size; i++) {
             uint64_t end = offset + hits[i].end;
             uint32_t pattern = hits[i].pattern;
             batch.matches[i] = (kmp_match){end - outputs[pattern].length, end, pattern};
         }
-        selector->to_deliver -= size;
+        selector->reporter->to_deliver -= size;
         batch.count = size;
         flush(selector, &batch);
         hits += size;
@@ -78,11 +80,11 @@ static void report_chains(struct selector *selector, uint64_t offset, const stru
                           size_t count) {
     struct batch batch;
     batch.count = 0;
-    for (size_t taken = 1; taken && !selector->tallies; hits += taken, count -= taken) {
+    for (size_t taken = 1; taken && !selector->reporter->tallies; hits += taken, count -= taken) {
         taken = list_chains(selector->automaton->outputs, offset, hits, count,
-                            min_u64(BATCH_SIZE, selector->to_deliver), &batch);
-        selector->count += batch.count;
-        selector->to_deliver -= batch.count;
+                            min_u64(BATCH_SIZE, selector->reporter->to_deliver), &batch);
+        selector->reporter->count += batch.count;
+        selector->reporter->to_deliver -= batch.count;
         flush(selector, &batch);
     }
     for (size_t i = 0; i < count; i++)
@@ -110,7 +112,8 @@ static void enqueue(struct selector *selector, uint64_t offset, const struct hit
 void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t count) {
     struct selector *selector = sink;
     if (!selector->leftmost && !selector->is_ripe) {
-        if (selector->automaton->longest_chain == 1 && !selector->tallies)
+        if ((selector->automaton->longest_chain == 1 || selector->longest_suffices) &&
+            !selector->reporter->tallies)
             report_singles(selector, offset, hits, count);
         else
             report_chains(selector, offset, hits, count);
@@ -119,7 +122,7 @@ void selector_take(void *sink, uint64_t offset, const struct hit *hits, size_t c
         uint64_t now = offset + hits[count - 1].end;
         selector_release(selector, minus_or_zero(now, selector->automaton->longest));
     } else {
-        selector_run_out_of_memory(selector);
+        reporter_run_out_of_memory(selector->reporter);
     }
 }
 
@@ -128,19 +131,10 @@ static size_t count_final(const struct selector *selector, uint64_t live_start) 
     const kmp_match *end = selector->waiting.items + selector->waiting.end;
     uint64_t before = selector->leftmost ? live_start : UINT64_MAX;
     ripe_fn *is_ripe = selector->is_ripe;
-    while (hit < end && hit->start < before && (!is_ripe || is_ripe(selector->sink, hit->end)))
+    while (hit < end && hit->start < before &&
+           (!is_ripe || is_ripe(selector->reporter->sink, hit->end)))
         hit++;
     return (size_t)(hit - first);
-}
-
-void selector_report(struct selector *selector, kmp_match *matches, size_t count) {
-    size_t delivered = min_u64(count, selector->to_deliver);
-    selector->count += count;
-    selector->to_deliver -= delivered;
-    for (size_t i = 0; selector->tallies && i < count; i++)
-        selector->out_of_memory |= !tally_add(&selector->tally, matches[i].pattern);
-    if (delivered)
-        selector->deliver(selector->sink, matches, delivered);
 }
 
 void selector_release(struct selector *selector, uint64_t live_start) {
@@ -150,7 +144,7 @@ void selector_release(struct selector *selector, uint64_t live_start) {
     size_t count = count_final(selector, live_start);
     selector->waiting.first += count;
     if (selector->automaton->longest_chain == 1) {
-        selector_report(selector, final, count);
+        reporter_take(selector->reporter, final, count);
         return;
     }
     struct batch batch;
@@ -172,16 +166,4 @@ uint64_t selector_earliest(const struct selector *selector, bool exact) {
     for (size_t i = selector->waiting.first; i < selector->waiting.end; i++)
         earliest = min_u64(earliest, selector->waiting.items[i].start);
     return earliest;
-}
-
-void selector_reset(struct selector *selector) {
-    selector->count = 0;
-    queue_clear(&selector->waiting);
-    selector->out_of_memory = false;
-    tally_clear(&selector->tally);
-}
-
-void selector_free(struct selector *selector) {
-    free(selector->waiting.items);
-    tally_free(&selector->tally);
 }

@@ -6,46 +6,57 @@ kmp_status kmp_stream_open(kmp_matcher *matcher, kmp_match_fn *on_matches, void 
     kmp_stream *opened = *stream = calloc(1, sizeof *opened);
     if (!opened)
         return KMP_ERR_MEMORY;
-    opened->matcher = matcher_retain(matcher);
+    opened->lists[opened->list_count++].matcher = matcher_retain(matcher);
+    opened->pattern_count = matcher->pattern_count;
+    opened->mode = matcher_mode(matcher);
     opened->on_matches = on_matches;
-    opened->user = user;
+    opened->user = opened->effort.user = user;
     opened->kernels = kernels_for(KMP_KERNEL_AUTO);
     opened->limit = UINT64_MAX;
     opened->selector = (struct selector){.automaton = &matcher->automaton,
-                                         .leftmost = is_leftmost(matcher->flags),
-                                         .deliver = stream_deliver,
-                                         .sink = opened};
-    tally_init(&opened->selector.tally, matcher->pattern_count);
-    opened->origins.characters = &opened->characters;
+                                         .reporter = &opened->reporter,
+                                         .leftmost = is_leftmost(matcher->flags)};
+    opened->reporter =
+        (struct reporter){.deliver = stream_deliver, .lengthen = stream_lengthen, .sink = opened};
+    tally_init(&opened->reporter.tally, matcher->pattern_count);
     opened->locator.window = opened->replacer.window = &opened->window;
-    characters_init(&opened->characters, matcher, &opened->scanner, stream_scan, opened);
+    row_init(&opened->row, matcher, stream_release, opened);
     return KMP_OK;
+}
+
+static void release_list(struct searched_list *list) {
+    kmp_matcher_release(list->matcher);
+    for (size_t i = 0; i < list->allowed_count; i++)
+        kmp_matcher_release(list->allowed[i]);
+    stretch_free(list->stretch);
 }
 
 void kmp_stream_close(kmp_stream *stream) {
     if (!stream)
         return;
-    if (stream->jury) {
-        judge_free(&stream->jury->judge);
-        chooser_free(&stream->jury->chooser);
-    }
-    free(stream->jury);
-    reader_free(stream->reader);
-    characters_free(&stream->characters);
-    selector_free(&stream->selector);
+    if (stream->judge)
+        judge_free(stream->judge);
+    if (stream->chooser)
+        free(stream->chooser->undecided.items);
+    free(stream->judge);
+    free(stream->chooser);
+    merger_free(stream->merger);
+    intake_free(&stream->row.intake);
+    free(stream->selector.waiting.items);
+    tally_free(&stream->reporter.tally);
     locator_free(&stream->locator);
     free(stream->replacer.kept_tail);
     free(stream->window.buffer);
-    kmp_matcher_release(stream->matcher);
-    for (size_t i = 0; i < stream->allowed_count; i++)
-        kmp_matcher_release(stream->allowed[i]);
+    for (size_t i = 0; i < stream->list_count; i++)
+        release_list(&stream->lists[i]);
     free(stream);
 }
 
 void kmp_stream_reset(kmp_stream *stream) {
-    characters_reset(&stream->characters);
-    selector_reset(&stream->selector);
-    window_reset(&stream->window);
+    queue_clear(&stream->selector.waiting);
+    reporter_reset(&stream->reporter);
+    window_reset(&stream->window, 0);
+    effort_reset(&stream->effort);
     stream->status = KMP_OK;
     stream->phase = STREAM_NEW;
     stream->is_bare = false;
@@ -54,147 +65,179 @@ void kmp_stream_reset(kmp_stream *stream) {
 kmp_status stream_fail(kmp_stream *stream, kmp_status status) {
     if (stream->status == KMP_OK)
         stream->status = status;
-    stream->selector.to_deliver = 0;
+    effort_fail(&stream->effort, status);
+    stream->reporter.to_deliver = 0;
     stream->is_bare = false;
     return stream->status;
 }
 
 /* ---- Starting ---- */
 
-static void start_scanner(const kmp_stream *stream, struct scanner *scanner,
-                          const kmp_matcher *matcher, hit_fn *on_hits, void *sink) {
-    scanner_init(scanner, matcher, on_hits, sink);
-    scanner->kernels = stream->kernels;
-    scanner->offset = scanner->rest_until = stream->window.end;
+static enum choice choice_of(const kmp_stream *stream) {
+    if (stream->mode)
+        return stream->mode == KMP_LEFTMOST_FIRST ? CHOOSE_FIRST : CHOOSE_LONGEST;
+    return stream_replaces(stream) ? CHOOSE_RUNS : stream->any_match ? CHOOSE_ANY : CHOOSE_ALL;
 }
 
-static bool start_reader(kmp_stream *stream) {
-    if (!stream->reader && !(stream->reader = calloc(1, sizeof *stream->reader)))
+static ripe_fn *ripeness_of(const kmp_stream *stream) {
+    return stream->locator.context ? stream_has_context_after : NULL;
+}
+
+static bool start_chooser(kmp_stream *stream, uint64_t longest) {
+    if (!stream->chooser && !(stream->chooser = calloc(1, sizeof *stream->chooser)))
         return false;
-    struct reader *reader = stream->reader;
-    reader->loose = stream->matcher->loose;
-    reader->kernels = stream->kernels;
-    reader->escapes = reader->loose->escapes;
-    for (size_t i = 0; i < stream->allowed_count; i++)
-        reader->escapes |= stream->allowed[i]->loose->escapes;
-    reader->scan = stream_scan;
-    reader->sink = stream;
-    reader_start(reader, stream->window.end);
-    stream->origins.map = &reader->map;
+    struct chooser *chooser = stream->chooser;
+    chooser->choice = choice_of(stream);
+    chooser->intake = stream->reported_through;
+    chooser->longest = longest;
+    chooser->reporter = &stream->reporter;
+    chooser_start(chooser);
     return true;
 }
 
-static enum choice choice_of(const kmp_stream *stream) {
-    unsigned flags = stream->matcher->options.flags;
-    if (is_leftmost(flags))
-        return flags & KMP_LEFTMOST_FIRST ? CHOOSE_FIRST : CHOOSE_LONGEST;
-    return stream_replaces(stream) ? CHOOSE_RUNS : CHOOSE_ALL;
+static bool start_direct(kmp_stream *stream, struct restart from) {
+    const kmp_matcher *matcher = stream->row.matcher;
+    stream->reported_through = &stream->row.intake;
+    stream->reporter.tally.chains = matcher->automaton.outputs;
+    stream->selector.is_ripe = ripeness_of(stream);
+    stream->selector.longest_suffices = stream->any_match;
+    stream->is_bare = !stream->keeps_text && !matcher->loose && matcher->pattern_count &&
+                      !matcher_reads_characters(matcher) && !stream->selector.leftmost &&
+                      matcher->automaton.layout == LAYOUT_DENSE;
+    return row_start(&stream->row, &(struct row_plan){.kernels = stream->kernels,
+                                                      .from = from,
+                                                      .selector = &stream->selector});
 }
 
-static void start_phrases(const kmp_stream *stream, struct judge *judge) {
-    judge->lists = 0;
-    for (size_t i = 0; i < stream->allowed_count; i++) {
-        if (stream->allowed[i]->pattern_count == 0)
-            continue;
-        struct phrases *list = &judge->phrases[judge->lists++];
-        start_scanner(stream, &list->scanner, stream->allowed[i], judge_take_phrases, list);
-    }
-}
-
-static bool start_jury(kmp_stream *stream) {
-    if (!stream->jury && !(stream->jury = calloc(1, sizeof *stream->jury)))
+static bool start_judged(kmp_stream *stream, struct restart from) {
+    const struct searched_list *list = stream->lists;
+    stream->reported_through = &stream->row.intake;
+    if (!start_chooser(stream, list->matcher->automaton.longest) ||
+        (!stream->judge && !(stream->judge = calloc(1, sizeof *stream->judge))))
         return false;
-    const kmp_matcher *matcher = stream->matcher;
-    struct judge *judge = &stream->jury->judge;
-    struct chooser *chooser = &stream->jury->chooser;
-    bool judges_words = matcher->needs_judge && (matcher->options.flags & KMP_WHOLE_WORD);
-    judge->origins = chooser->origins = &stream->origins;
+    struct judge *judge = stream->judge;
     judge->window = &stream->window;
-    judge->word_chars = judges_words ? &matcher->loose->word_chars : NULL;
-    judge->is_ripe = stream->selector.is_ripe;
-    judge->may_go_on = stream_may_go_on;
+    judge->effort = &stream->effort;
+    judge->take = stream_choose;
+    judge->is_ripe = ripeness_of(stream);
     judge->sink = stream;
-    judge->chooser = chooser;
-    judge->patterns.scanner = &stream->scanner;
-    chooser->choice = choice_of(stream);
-    chooser->longest = matcher->automaton.longest;
-    chooser->selector = &stream->selector;
-    chooser->replacer = &stream->replacer;
+    judge->counter = stream->chooser->choice == CHOOSE_ALL ? &stream->reporter : NULL;
+    stream->keeps_text |= keys_have_rules(&list->matcher->keys);
+    for (size_t i = 0; i < list->allowed_count; i++)
+        stream->keeps_text |= keys_have_rules(&list->allowed[i]->keys);
+    return row_start(&stream->row, &(struct row_plan){.kernels = stream->kernels,
+                                                      .from = from,
+                                                      .judge = judge,
+                                                      .allowed = list->allowed,
+                                                      .allowed_count = list->allowed_count});
+}
 
-    stream->keeps_text |= judges_words;
-    stream->selector.tally.chains = NULL;
-    start_scanner(stream, &stream->scanner, matcher, judge_take_patterns, judge);
-    start_phrases(stream, judge);
-    judge_start(judge);
-    return chooser_start(chooser, stream->window.end);
+static bool start_merged(kmp_stream *stream, struct restart from) {
+    if (!start_chooser(stream, UINT64_MAX) ||
+        (!stream->merger && !(stream->merger = calloc(1, sizeof *stream->merger))))
+        return false;
+    struct merger *merger = stream->merger;
+    merger->common.window = &stream->window;
+    merger->common.kernels = stream->kernels;
+    merger->common.effort = &stream->effort;
+    merger->common.is_resumable = stream->resumable;
+    merger->chooser = stream->chooser;
+    merger->is_ripe = ripeness_of(stream);
+    merger->sink = stream;
+    stream->keeps_text = true;
+    if (!merger_start(merger, stream->lists, stream->list_count, from.offset))
+        return false;
+    stream->slice = merger_slice(merger);
+    return true;
+}
+
+/* Escapes that stand for nothing make a match as good as unbounded. */
+static uint64_t widest_match(const kmp_stream *stream) {
+    uint64_t widest = 0;
+    for (const struct searched_list *list = stream->lists;
+         list < stream->lists + stream->list_count; list++) {
+        if (list->matcher->unescape)
+            return UINT64_MAX;
+        widest += matcher_widest_match(list->matcher);
+        for (size_t i = 0; i < list->allowed_count; i++)
+            widest += matcher_widest_match(list->allowed[i]);
+    }
+    return widest;
+}
+
+bool stream_start_output(kmp_stream *stream, const struct position *origin) {
+    struct locator *locator = &stream->locator;
+    bool replaces = stream_replaces(stream), counts = locator_counts(locator);
+    stream->phase = STREAM_RUNNING;
+    stream->keeps_text = replaces || stream->resumable || locator->has_context || counts;
+    stream->reporter.to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
+    stream->reporter.tally.chains = NULL;
+    stream->reported_through = NULL;
+    locator->counting.kernels = stream->replacer.kernels = stream->kernels;
+    locator->widest_match = counts ? widest_match(stream) : 0;
+    stream->replacer.joins = replaces && !stream->mode;
+    replacer_start(&stream->replacer, origin->offset);
+    return locator_start(locator, origin);
 }
 
 kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
-    const kmp_matcher *matcher = stream->matcher;
-    struct locator *locator = &stream->locator;
-    struct selector *selector = &stream->selector;
-    bool replaces = stream_replaces(stream), has_jury = stream_needs_jury(stream);
-    stream->phase = STREAM_RUNNING;
-    stream->scan_from = matcher->pattern_count ? 0 : UINT64_MAX;
-    stream->keeps_text =
-        replaces || stream->resumable || locator->has_context || locator_counts(locator);
-    stream->is_bare = !stream->keeps_text && !has_jury && !matcher->loose &&
-                      matcher->pattern_count && !matcher_reads_characters(matcher) &&
-                      !selector->leftmost && matcher->automaton.layout == LAYOUT_DENSE;
-    selector->to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
-    selector->is_ripe = locator->context ? stream_has_context_after : NULL;
-    selector->tally.chains = matcher->automaton.outputs;
-    locator->counting.kernels = stream->replacer.kernels = stream->kernels;
-    locator->widest_match = matcher_widest_match(matcher);
-    for (size_t i = 0; i < stream->allowed_count; i++)
-        locator->widest_match += matcher_widest_match(stream->allowed[i]);
-    replacer_start(&stream->replacer, origin->offset);
-    if (!has_jury)
-        start_scanner(stream, &stream->scanner, matcher, selector_take, selector);
-    bool started = (!matcher->loose || start_reader(stream)) && (!has_jury || start_jury(stream)) &&
-                   locator_start(locator, origin);
+    struct restart from = {.offset = origin->offset};
+    stream->way = stream_way(stream);
+    stream->slice = MAX_PIECE;
+    bool started = stream_start_output(stream, origin) &&
+                   (stream->way == WAY_DIRECT   ? start_direct(stream, from)
+                    : stream->way == WAY_JUDGED ? start_judged(stream, from)
+                                                : start_merged(stream, from));
     return started ? KMP_OK : stream_fail(stream, KMP_ERR_MEMORY);
 }
 
 /* ---- Results ---- */
 
-uint64_t kmp_stream_memory(const kmp_stream *stream) {
+static uint64_t output_memory(const kmp_stream *stream) {
     const struct locator *locator = &stream->locator;
-    const struct reader *reader = stream->reader;
-    const struct jury *jury = stream->jury;
-    return sizeof *stream + stream->window.capacity + stream->replacer.kept_capacity +
-           locator->excerpt_capacity + locator->note_mask * sizeof *locator->notes +
-           queue_memory(&stream->selector.waiting) + tally_memory(&stream->selector.tally) +
-           (stream->characters.ring ? stream->characters.ring_size * sizeof(uint32_t) : 0) +
-           (reader ? sizeof *reader + reader->map.capacity * sizeof *reader->map.spans : 0) +
-           (jury ? sizeof *jury + judge_memory(&jury->judge) + chooser_memory(&jury->chooser) : 0);
+    return tally_memory(&stream->reporter.tally) + stream->window.capacity +
+           stream->replacer.kept_capacity + locator->excerpt_capacity +
+           locator->note_mask * sizeof *locator->notes;
+}
+
+uint64_t kmp_stream_memory(const kmp_stream *stream) {
+    uint64_t bytes = sizeof *stream + output_memory(stream) + intake_memory(&stream->row.intake) +
+                     queue_memory(&stream->selector.waiting);
+    if (stream->judge)
+        bytes += sizeof *stream->judge + judge_memory(stream->judge);
+    if (stream->chooser)
+        bytes += sizeof *stream->chooser + queue_memory(&stream->chooser->undecided);
+    if (stream->merger)
+        bytes += merger_memory(stream->merger);
+    for (size_t i = 0; i < stream->list_count; i++)
+        bytes += stream->lists[i].stretch ? stretch_memory(stream->lists[i].stretch) : 0;
+    return bytes;
 }
 
 uint64_t kmp_stream_count(const kmp_stream *stream) {
-    return stream->selector.count;
+    return stream->reporter.count;
 }
 
 kmp_status kmp_stream_counts(const kmp_stream *stream, uint64_t *totals) {
-    if (!stream->selector.tallies)
+    if (!stream->reporter.tallies)
         return KMP_ERR_ARGUMENT;
-    tally_spread(&stream->selector.tally, stream->matcher->pattern_count, totals);
+    tally_spread(&stream->reporter.tally, stream->pattern_count, totals);
     return KMP_OK;
 }
 
 kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t *count) {
     *totals = NULL;
     *count = 0;
-    if (!stream->selector.tallies)
+    if (!stream->reporter.tallies)
         return KMP_ERR_ARGUMENT;
-    if (!(*totals = tally_rank(&stream->selector.tally)))
+    if (!(*totals = tally_rank(&stream->reporter.tally)))
         return KMP_ERR_MEMORY;
-    *count = stream->selector.tally.count;
+    *count = stream->reporter.tally.count;
     return KMP_OK;
 }
 
 uint64_t kmp_stream_settled(kmp_stream *stream) {
     if (stream->phase == STREAM_NEW || stream->status != KMP_OK)
         return 0;
-    uint64_t offset = origin_of_start(&stream->origins, stream_settled(stream));
-    return locator_position(&stream->locator, offset).units;
+    return locator_position(&stream->locator, stream_settled(stream)).units;
 }

@@ -1,23 +1,23 @@
-/* A stream is a row of stages. Text moves one way through those that its options need:
+/* A stream finds occurrences, chooses matches among them, and puts those out. It finds them in one
+ * of three ways, the simplest that its options allow:
  *
- *   characters or reader -> scan -> select         -> locate  -> the caller's matches
- *                                -> judge -> choose -> replace -> the caller's text
+ *   direct   intake -> scan -> select ---------------------.
+ *   judged   intake -> scan -> judge ------------> choose -+-> report -+-> locate  -> matches
+ *   merged   undo -> intake -> scan -> judge -> merge -^               '-> replace -> text
+ *            (one such track for each list and each round of undoing)
  */
 #ifndef KMP_STREAM_H
 #define KMP_STREAM_H
 
-#include "stream/judge.h"
 #include "stream/locate.h"
+#include "stream/merge.h"
+#include "stream/replace.h"
 
 enum stream_phase { STREAM_NEW, STREAM_RUNNING, STREAM_FINISHED };
 
-/* The way for occurrences that the automaton cannot decide by itself. */
-struct jury {
-    struct judge judge;
-    struct chooser chooser;
-};
+enum stream_way { WAY_DIRECT, WAY_JUDGED, WAY_MERGED };
 
-/* Digests of what kmp_stream_bind was given. */
+/* Digests of what kmp_stream_bind was given. A list's name is kept with the list. */
 struct bindings {
     bool are_given;
     uint8_t digests[KMP_BIND_ALLOWED_NAME + 1][KMP_DIGEST_SIZE];
@@ -25,40 +25,54 @@ struct bindings {
 
 struct kmp_stream {
     bool is_bare; /* running, with only a dense automaton between the text and the selector */
-    struct scanner scanner;
+    enum stream_way way;
+
+    /* Finding and choosing. The pointers are NULL until a way needs them. */
+    struct row row; /* of the first list; unused in WAY_MERGED */
     struct selector selector;
-    struct characters characters;
-    struct reader *reader; /* NULL unless the matcher has a loose reading */
-    struct jury *jury;     /* NULL unless it is needed */
-    struct origins origins;
+    struct judge *judge;
+    struct merger *merger;
+    struct chooser *chooser;
+    struct effort effort;
+    size_t slice; /* the most text that goes through at once */
+
+    /* Putting out. */
+    struct reporter reporter;
+    const struct intake *reported_through; /* NULL if the reporter gets offsets as sent */
     struct window window;
     struct locator locator;
     struct replacer replacer;
 
-    kmp_matcher *matcher;
-    kmp_matcher *allowed[KMP_MAX_ALLOW];
-    size_t allowed_count;
     kmp_match_fn *on_matches;
-    kmp_pace_fn *on_pace; /* may be NULL */
     void *user;
     const struct kernels *kernels;
     uint64_t limit;
-    bool resumable, follows;
-    struct bindings bindings;
+    unsigned mode; /* a LEFTMOST flag, from the matcher or from KMP_MODE */
+    bool resumable, follows, any_match;
 
     kmp_status status;
     enum stream_phase phase;
     bool keeps_text;
-    uint64_t scan_from; /* the patterns are not looked for before this scanned offset */
-    uint64_t ripe_to;   /* matches that end by here have their context; UINT64_MAX until computed */
+    uint64_t ripe_to; /* matches that end by here have their context; UINT64_MAX until computed */
+
+    struct bindings bindings;
+    size_t pattern_count, list_count;
+    struct searched_list lists[KMP_MAX_LISTS];
 };
 
 static inline bool stream_replaces(const kmp_stream *stream) {
     return stream->replacer.on_text != NULL;
 }
 
-static inline bool stream_needs_jury(const kmp_stream *stream) {
-    return stream->matcher->needs_judge || stream->replacer.joins;
+/* By the options so far. */
+static inline enum stream_way stream_way(const kmp_stream *stream) {
+    const kmp_matcher *matcher = stream->row.matcher;
+    if (stream->list_count > 1 || matcher->unescape || stream->lists->stretch)
+        return WAY_MERGED;
+    return matcher->needs_judge || stream->mode != matcher_mode(matcher) ||
+                   (stream_replaces(stream) && !stream->mode)
+               ? WAY_JUDGED
+               : WAY_DIRECT;
 }
 
 /* Makes the error stick, unless there is one already. Returns the one that sticks. */
@@ -66,14 +80,19 @@ kmp_status stream_fail(kmp_stream *stream, kmp_status status);
 
 /* Fixes the options and puts every stage at `origin`. */
 kmp_status stream_start(kmp_stream *stream, const struct position *origin);
+/* The same for only the stages that put matches out. The reporter then takes offsets as sent. False
+ * if out of memory. */
+bool stream_start_output(kmp_stream *stream, const struct position *origin);
 
-/* The scanned offset before which no unreported match can start. */
+/* The offset before which no unreported match can start: as scanned by the row, and as sent. */
+uint64_t stream_settled_in_row(const kmp_stream *stream);
 uint64_t stream_settled(const kmp_stream *stream);
 
 /* How the stages call each other. */
-scan_fn stream_scan;
+scanned_fn stream_release;
+occurrence_fn stream_choose;
 deliver_fn stream_deliver;
+lengthen_fn stream_lengthen;
 ripe_fn stream_has_context_after;
-kmp_pace_fn stream_may_go_on;
 
 #endif

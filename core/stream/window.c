@@ -26,14 +26,38 @@ bool window_keep(struct window *window, uint64_t from) {
     return true;
 }
 
-void window_copy(const struct window *window, uint64_t from, uint64_t to, uint8_t *out) {
-    while (from < to) {
-        const uint8_t *bytes;
-        size_t size = window_span(window, from, to, &bytes);
-        memcpy(out, bytes, size);
-        out += size;
-        from += size;
+uint8_t *window_reserve(struct window *window, size_t size) {
+    size_t held = window->end - window->start;
+    if (!window->buffer || window->first + held + size > window->capacity) {
+        uint8_t *buffer = array_grow(window->buffer, &window->capacity, 2 * held + size, 1);
+        if (!buffer)
+            return NULL;
+        window->buffer = memmove(buffer, buffer + window->first, held);
+        window->first = 0;
     }
+    return window_free_space(window);
+}
+
+uint32_t window_code_before(const struct window *window, uint64_t offset) {
+    uint8_t bytes[UTF8_MAX] = {0};
+    size_t size = min_u64(offset - window->start, UTF8_MAX);
+    window_copy(window, offset - size, offset, bytes);
+    return size ? utf8_decode_last(bytes, size).code : UTF8_ILL_FORMED;
+}
+
+struct utf8_char window_character(const struct window *window, uint64_t offset) {
+    uint8_t bytes[UTF8_MAX] = {0};
+    size_t size = min_u64(minus_or_zero(window->end, offset), UTF8_MAX);
+    window_copy(window, offset, offset + size, bytes);
+    return utf8_unfinished(bytes, size) == size ? (struct utf8_char){0} : utf8_decode(bytes, size);
+}
+
+uint64_t window_next_boundary(const struct window *window, uint64_t offset) {
+    uint64_t lead = offset;
+    while (lead < window->end && lead > window->start && offset - lead < UTF8_MAX - 1 &&
+           utf8_is_continuation(window_byte(window, lead)))
+        lead--;
+    return lead == offset ? offset : max_u64(offset, lead + window_character(window, lead).size);
 }
 
 uint64_t window_back(const struct window *window, uint64_t from, size_t count) {
