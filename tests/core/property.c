@@ -4,8 +4,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base.h"
 #include "check.h"
-#include "compile/automaton.h"
+#include "core/force_compact.h"
 
 enum { GUARDED_SIZE = 256 * 1024, GUARD = 64 * 1024 };
 

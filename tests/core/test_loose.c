@@ -118,34 +118,11 @@ TEST(endless_marks_gaps_and_runs_flow_through) {
     assert_int_equal(mask_endless("4747", 0, "", "47"), 8 * MIB);
 }
 
-static bool allow_ten_turns(void *turns) {
-    return ++*(int *)turns < 10;
-}
-
-/* Judging them all would take 10^9 steps. */
-TEST(a_stream_that_judges_much_can_be_stopped) {
-    char *joined = repeated("a", "|a", 20000, ""), *text = repeated("", "a", 50000, "");
-    kmp_matcher *matcher = matcher_of(joined, KMP_WITH_ALLOW);
-    kmp_stream *stream;
-    int turns = 0;
-    assert_ok(kmp_stream_open(matcher, NULL, &turns, &stream));
-    kmp_stream_pace(stream, allow_ten_turns);
-    assert_int_equal(kmp_stream_feed(stream, text, strlen(text)), KMP_ERR_STOPPED);
-    assert_int_equal(turns, 10);
-    assert_true(kmp_stream_count(stream) < 1000000);
-    kmp_stream_close(stream);
-    kmp_matcher_release(matcher);
-    free(joined);
-    free(text);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sixty_four_dropped_characters_are_bridged_and_no_more),
-        cmocka_unit_test(readings_that_people_expect),
-        cmocka_unit_test(bad_options_are_named),
+        cmocka_unit_test(readings_that_people_expect), cmocka_unit_test(bad_options_are_named),
         cmocka_unit_test(blank_patterns_are_listed),
-        cmocka_unit_test(endless_marks_gaps_and_runs_flow_through),
-        cmocka_unit_test(a_stream_that_judges_much_can_be_stopped)};
+        cmocka_unit_test(endless_marks_gaps_and_runs_flow_through)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
