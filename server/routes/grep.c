@@ -69,6 +69,7 @@ static bool grep_open(struct request *request) {
     static const struct search_kind kind = {.needs.default_mode = KMP_LEFTMOST_LONGEST,
                                             .answers_text = true,
                                             .needs_readable = true,
+.unpacks_binary = true,
                                             .check = check,
                                             .on_matches = mark_lines,
                                             .begin_answer = begin_answer,

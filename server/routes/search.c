@@ -88,16 +88,25 @@ static bool looks_for_bytes(const struct search_lists *lists) {
     return true;
 }
 
+/* `unpack=false` is for the chain to mind. */
+static bool is_said_to_be_binary(const struct search_job *job, const struct decoding *decoding) {
+    return decoding_is_declared_binary(decoding) || looks_for_bytes(&job->lists) ||
+           (!job->is_json_form && !decoding->option.data &&
+            is_binary_type(job->request->headers.media_type));
+}
+
 static struct receiver receiver_of(struct search_job *job, const struct decoding *decoding) {
     static const struct stage_type one_text = {.push = search_feed};
     const struct stage_type *type = search_has_sequences(job) ? &search_of_records
                                     : job->has_many           ? &search_of_files
                                                               : &one_text;
+    bool is_file = !search_option(job, OPT_TEXT)->given;
+    bool needs_readable =
+        is_file && job->kind->needs_readable && !is_said_to_be_binary(job, decoding);
     return (struct receiver){.stage = {type, job},
                              .decoding = *decoding,
-                             .unpacks = job->kind->needs_readable,
-                             .needs_readable =
-                                 job->kind->needs_readable && !looks_for_bytes(&job->lists)};
+                             .unpacks = needs_readable || (is_file && job->kind->unpacks_binary),
+                             .needs_readable = needs_readable};
 }
 
 /* ---- The stream form ---- */

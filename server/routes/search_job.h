@@ -67,6 +67,7 @@ struct search_kind {
     struct list_needs needs;
     bool answers_text;
     bool needs_readable; /* it unpacks by default, and refuses what it cannot read */
+    bool unpacks_binary; /* also what the caller has called binary */
     bool takes_parts;    /* each part of a multipart body is a text, with or without a `format` */
     /* Checks the route's own options before anything is compiled, and adds to the lists' needs. */
     bool (*check)(struct search_job *job);

@@ -35,10 +35,13 @@ static bool open_if_match(struct request *request, const struct set_name *name,
                           struct stored_set *set) {
     if (!set_open(&request->scope, request->service->store->folder, name, set))
         return false;
-    if (meets_if_match(request, set_tag_of(&set->header).text))
+    if (tag_is_listed(request->headers.if_match, set_tag_of(&set->header).text, false))
         return true;
     set_close(set);
-    return false;
+    return refuse(&request->scope, PROBLEM_PRECONDITION,
+                  "The set `%s` is no version that If-Match names. GET it for its ETag, or drop "
+                  "If-Match.",
+                  name->text);
 }
 
 /* Where the folder can lag, If-Match lets a client insist on the version that it has stored. */

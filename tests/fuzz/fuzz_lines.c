@@ -26,6 +26,10 @@ static bool push(void *filter, const void *bytes, size_t size) {
     return line_filter_push(filter, (struct bytes){bytes, size});
 }
 
+static bool feed(void *stream, const void *bytes, size_t size) {
+    return kmp_stream_feed(stream, bytes, size) == KMP_OK;
+}
+
 static kmp_stream *open_stream(struct trial *trial, unsigned flags, kmp_match_fn *on_matches) {
     kmp_matcher *matcher;
     kmp_stream *stream = NULL;
@@ -72,13 +76,14 @@ static uint64_t filter_naively(struct trial *trial, struct bytes text) {
 
 static void compare(struct trial *trial, struct bytes text, size_t piece) {
     struct line_filter *filter = &trial->filter;
-    filter->stream = open_stream(
+    kmp_stream *stream = open_stream(
         trial, KMP_BY_LINE | (filter->is_framed ? KMP_FRAME_LINES : KMP_LEFTMOST_LONGEST), mark);
+    filter->search = (struct sink){feed, stream};
     line_filter_start(filter);
     CHECK(fuzz_push((struct sink){push, filter}, text, piece) && line_filter_finish(filter));
     CHECK(filter->count == filter_naively(trial, text) && trial->ours.size == trial->expected.size);
     CHECK(!trial->ours.size || !memcmp(trial->ours.data, trial->expected.data, trial->ours.size));
-    kmp_stream_close(filter->stream);
+    kmp_stream_close(stream);
     line_filter_free(filter);
 }
 

@@ -91,7 +91,19 @@ def test_the_largest_cursor_fits_in_a_url(kmpd):
     options = {"pattern": "k" * 4096, "ignore_case": True, "context": 256, "unit": "char"}
     first, last = (reply.json for reply in in_pieces(kmpd, "/match", [text, "!"], **options))
     assert 19000 < len(first["cursor"]) < 20000 and last["matches"][0]["start"] == 300
-    kmpd.post("/match", "", pattern="k" * 4097, more=True).problem(413, "too_large", "4096")
+
+
+def test_the_limit_is_on_what_a_cursor_holds(start):
+    kmpd = start("--max-body", 100000)
+    key = base64.b64encode(random.Random(1).randbytes(66000)).decode()
+    kmpd.put_set("keys", f"hunter2\n{key[:30000]}\n{key[1:]}\n", {"Content-Type": "text/plain"}).ok(201)
+    options = {"set": "keys", "mask": "*"}
+    assert [reply.body for reply in in_pieces(kmpd, "/replace", ["a hun", "ter2"], **options)] == [b"a ", b"*" * 7]
+    kmpd.post("/replace", key[:20000], more=True, **options).problem(413, "too_large", "15000", "JSON body")
+    first = kmpd.post("/replace", {"text": "x " + key[:20000], "more": True, **options}).ok()
+    last = kmpd.post("/replace", {"text": key[20000:30000], "cursor": first["cursor"], **options}).ok()
+    assert len(first["cursor"]) > 20000 and first["text"] + last["text"] == "x " + "*" * 30000
+    kmpd.post("/replace", {"text": key[1:80000], "more": True, **options}).problem(413, "too_large", "75000")
 
 
 def test_damaged_and_foreign_cursors(kmpd):
@@ -178,7 +190,7 @@ def test_replace_keeps_long_texts_whole(kmpd):
 def test_replace_says_what_it_did_to_the_text(kmpd):
     reply = kmpd.post("/replace?pattern=b&mask=*", "abé".encode("utf-16"))
     assert (reply.body.decode(), reply.headers["kmpd-encoding"]) == ("a*é", "UTF-16LE")
-    assert "gzip" in kmpd.post("/replace?pattern=b&mask=*", b"\x1f\x8b\x08").headers["kmpd-warning"]
+    assert "gzip" in kmpd.post("/replace?pattern=b&mask=*&unpack=0", b"\x1f\x8b\x08").headers["kmpd-warning"]
 
 
 @pytest.mark.parametrize("options, word", [

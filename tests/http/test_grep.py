@@ -1,15 +1,17 @@
 """/grep, against the oracle and against grep."""
 import base64
+import io
 import itertools
 import random
 import subprocess
+import tarfile
 
 import pytest
 
 import oracle
 from duplex import Duplex
 from grepping import answer_of, grepped, random_choice
-from harness import MIB, SANITIZER
+from harness import MIB, SANITIZER, run
 from uploads import every_cut
 
 
@@ -109,3 +111,40 @@ def test_a_live_line_comes_when_it_ends(kmpd, options):
         live.send(b"\nERROR")
         live.end()
         assert live.read_rest() == b"\n7:ERROR\n" and live.trailers == {"kmpd-count": "4"}
+
+
+def tar_of(members):
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w:gz") as archive:
+        for name, content in members:
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("whole_line", [False, True])
+def test_the_lines_of_an_archive_are_named(kmpd, whole_line):
+    members = [("a.log", b"ab\nx\nab\r"), ("empty", b""), ("logs/é.log", b"\nab\nxab\na"), ("z", b"b\nab")]
+    for seed in range(12):
+        choice = random_choice(random.Random(seed))
+        limit = choice.pop("limit")
+        lines = [name.encode() + b":" + line for name, text in members for line in grepped(
+            text, lambda line: line == b"ab" if whole_line else b"ab" in line, **choice)[0].splitlines(True)]
+        reply = kmpd.post("/grep", tar_of(members), pattern="ab", format="archive", whole_line=whole_line,
+                          limit=limit, **choice)
+        assert answer_of(reply) == (b"".join(lines[:limit]), len(lines)), seed
+
+
+def test_an_archive_may_be_one_of_several_parts(kmpd, tmp_path):
+    (tmp_path / "logs.tgz").write_bytes(tar_of([("two\nlines", b"ab\n"), ("a.pdf", b"%PDF-1.7\n")]))
+    (tmp_path / "plain.log").write_bytes("x\nab\n".encode("utf-16"))
+    head, body = run("curl", "-si", "-F", "f=@logs.tgz", "-F", "f=@plain.log",
+                     f"{kmpd.url}/grep?pattern=ab&format=archive&lines", cwd=tmp_path).split("\r\n\r\n")
+    assert body == "logs.tgz/two?lines:1:ab\nplain.log:2:ab\n" and "Kmpd-Warning: The member `logs.tgz/a.pdf`" in head
+    assert answer_of(kmpd.post("/grep?pattern=ab&format=archive", "x\nab")) == (b"ab\n", 1)
+
+
+def test_whole_line_keeps_the_rule_for_words(kmpd):
+    reply = kmpd.post("/grep?pattern=tea&skip=punctuation&whole_word&whole_line", "_tea\ntea_\nt-e-a\n")
+    assert answer_of(reply) == (b"t-e-a\n", 1)
