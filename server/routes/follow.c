@@ -24,7 +24,7 @@ static bool take_up(struct search_job *job) {
     job->has_let_go = false;
     if (!lists_obtain(&job->lists) || !advise_on_lists(&job->lists))
         return false;
-    text_advice_plan(&job->advice, &job->lists, job->format != NULL);
+    text_advice_plan(&job->advice, &job->lists, job->format.type != NULL);
     return for_each_stream(job, search_stream_take_up);
 }
 

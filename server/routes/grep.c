@@ -21,7 +21,7 @@ static bool check(struct search_job *search) {
     if (search_option(search, OPT_WHOLE_LINE)->number) {
         needs->flags = KMP_BY_LINE | KMP_FRAME_LINES;
         needs->default_mode = 0;
-    } else if (!search->format) {
+    } else if (!search->format.type) {
         needs->flags = KMP_BY_LINE;
     }
     return true;
@@ -69,7 +69,7 @@ static bool grep_open(struct request *request) {
     static const struct search_kind kind = {.needs.default_mode = KMP_LEFTMOST_LONGEST,
                                             .answers_text = true,
                                             .needs_readable = true,
-.unpacks_binary = true,
+                                            .unpacks_binary = true,
                                             .check = check,
                                             .on_matches = mark_lines,
                                             .begin_answer = begin_answer,

@@ -1,8 +1,8 @@
 #include "routes/search.h"
 
 #include "routes/cursors.h"
+#include "routes/json_formats.h"
 #include "routes/list_advice.h"
-#include "routes/search_format.h"
 #include "routes/search_texts.h"
 
 /* ---- Setting up ---- */
@@ -52,7 +52,7 @@ static bool obtain_lists(struct search_job *job) {
     struct search_lists *lists = &job->lists;
     lists->needs = job->kind->needs;
     lists->needs.reads_bases = search_has_sequences(job);
-    lists->needs.several_modes = job->format != NULL;
+    lists->needs.several_modes = job->format.type != NULL;
     if (!lists_open(lists, job->request) || (job->kind->check && !job->kind->check(job)) ||
         !lists_obtain(lists))
         return false;
@@ -72,7 +72,7 @@ static bool open_main_stream(struct search_job *job) {
 
 static bool set_up(struct search_job *job, struct decoding *decoding) {
     choose_framing(job);
-    if (!obtain_lists(job) || !open_main_stream(job))
+    if (!json_options_check(&job->request->options) || !obtain_lists(job) || !open_main_stream(job))
         return false;
     search_plan_text(job, decoding);
     return true;
@@ -92,7 +92,7 @@ static bool looks_for_bytes(const struct search_lists *lists) {
 static bool is_said_to_be_binary(const struct search_job *job, const struct decoding *decoding) {
     return decoding_is_declared_binary(decoding) || looks_for_bytes(&job->lists) ||
            (!job->is_json_form && !decoding->option.data &&
-            is_binary_type(job->request->headers.media_type));
+            body_decoding(&job->request->body).binary_by_default);
 }
 
 static struct receiver receiver_of(struct search_job *job, const struct decoding *decoding) {
@@ -117,22 +117,23 @@ static bool has_files(const struct search_job *job) {
            (job->kind->takes_parts && body_is_multipart(&job->request->body));
 }
 
-static bool open_format(struct search_job *job) {
-    if (!job->format)
-        return true;
-    if (!(job->format_state = scope_array(search_scope(job), 1, job->format->state_size)))
+static bool open_format(struct search_job *job, const struct json_format *format) {
+    if (!(job->format.self = scope_array(search_scope(job), 1, format->stage.size)))
         return false;
-    memset(job->format_state, 0, job->format->state_size);
-    return job->format->open(job->format_state, job);
+    memset(job->format.self, 0, format->stage.size);
+    job->format_type = format->type;
+    return format->open(job->format.self, job);
 }
 
 static bool open_stream_form(struct search_job *job, struct decoding *decoding) {
     struct scope *scope = search_scope(job);
     bool has_format = search_option(job, OPT_FORMAT)->given;
+    const struct json_format *format = json_format_of(&job->request->options);
+    job->format.type = format ? &format->stage : NULL;
     job->has_many = has_format || has_files(job);
     if (!allows_live(job) ||
         (job->has_many && !allows_many(job, has_format ? "`format`" : "a multipart body")) ||
-        !set_up(job, decoding) || !open_format(job))
+        !set_up(job, decoding) || (format && !open_format(job, format)))
         return false;
     struct receiver receiver = receiver_of(job, decoding);
     receiver.takes_many = has_files(job) || search_has_sequences(job);
@@ -198,7 +199,7 @@ static bool end_only_text(struct search_job *job) {
 
 static bool end_many_texts(struct search_job *job) {
     struct scope *scope = search_scope(job);
-    if (job->format && job->kind->answers_text)
+    if (job->format.type && job->kind->answers_text)
         job->request->service->metrics.matches += job->count;
     return search_texts_flush(job) &&
            (has_files(job) || warn_of(scope, &scope->warnings, search_signs_of_encoding(job)));
@@ -217,9 +218,9 @@ const char *search_encoding(const struct search_job *job) {
 
 void search_close(void *state) {
     struct search_job *job = state;
-    if (job->format_state)
-        job->format->close(job->format_state);
-    free(job->format_state);
+    if (job->format.self)
+        job->format.type->free(job->format.self);
+    free(job->format.self);
     search_stream_close(&job->main);
     search_texts_free(job);
     lists_close(&job->lists);

@@ -1,7 +1,6 @@
 #include "routes/search_feed.h"
 
 #include "routes/cursors.h"
-#include "routes/search_format.h"
 #include "work/pace.h"
 
 /* ---- Warnings ---- */
@@ -24,7 +23,7 @@ static unsigned needless_for_form(const struct search_job *job) {
     return (of[OPT_TEXT].given || of[OPT_TEXTS].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U) |
            (minds_mark ? 0U : WARN_UTF8_MARK) | (search_has_sequences(job) ? ~0U : 0U) |
            (search_has_format(job, AS_ARCHIVE) ? ~(unsigned)WARN_NOT_UTF8 : 0U) |
-           (job->format ? ~(unsigned)(WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8) : 0U);
+           (job->format.type ? ~(unsigned)(WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8) : 0U);
 }
 
 void search_plan_text(struct search_job *job, struct decoding *decoding) {
@@ -38,7 +37,7 @@ void search_plan_text(struct search_job *job, struct decoding *decoding) {
     /* The type of a text answer depends on that one, whatever the patterns. */
     bool needs_type = job->kind->answers_text && !job->is_json_form && !decoding->continued;
     job->input.sniffer.wanted = job->wanted_warnings | (needs_type ? WARN_NOT_UTF8 : 0U);
-    text_advice_plan(&job->advice, &job->lists, job->format != NULL);
+    text_advice_plan(&job->advice, &job->lists, job->format.type != NULL);
 }
 
 unsigned search_signs_of_text(const struct search_job *job) {
@@ -92,11 +91,11 @@ bool search_scan(struct search_job *job, struct bytes piece) {
 static bool feed_slice(struct search_job *job, struct bytes slice) {
     if (!text_advice_push(&job->advice, slice))
         return false;
-    if (!job->format)
+    if (!job->format.type)
         return scan_slice(job, slice);
     if (job->kind->answers_text) /* or else its texts are counted as they are scanned */
         job->request->service->metrics.scanned_bytes += slice.size;
-    return job->format->push(job->format_state, slice.data, slice.size);
+    return stage_push(job->format, slice);
 }
 
 bool search_feed(void *self, const void *bytes, size_t size) {

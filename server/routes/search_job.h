@@ -44,8 +44,10 @@ struct search_job {
     struct request *request;
     const struct search_kind *kind;
     struct search_lists lists;
-    const struct search_format *format; /* NULL for plain text */
-    void *format_state;
+    /* A stage that finds the texts inside the body's own text, as in JSON. Its type is NULL for
+     * plain text. It writes the answer of /replace and /grep, which then has `format_type`. */
+    struct stage format;
+    const char *format_type;
 
     bool is_json_form, has_many;
     bool is_following; /* its sets, live */

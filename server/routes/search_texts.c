@@ -1,7 +1,6 @@
 #include "routes/search_texts.h"
 
 #include "routes/search_feed.h"
-#include "routes/search_format.h"
 #include "work/pace.h"
 
 #define MAX_SHORT_TEXT (4 * KIB)
@@ -106,12 +105,12 @@ static void begin_looking(struct search_job *job) {
 static bool begin_file(void *self, const struct text_head *head) {
     struct search_job *job = self;
     begin_looking(job);
-    if (!job->format) {
+    if (!job->format.type) {
         begin_streamed(job, &(struct text_label){.name = head->name});
         return true;
     }
     job->results.part = head->name;
-    return job->format->begin(job->format_state);
+    return stage_begin(job->format, head);
 }
 
 static bool end_file(void *self) {
@@ -119,8 +118,8 @@ static bool end_file(void *self) {
     struct scope *scope = search_scope(job);
     unsigned signs = search_signs_of_text(job) | search_signs_of_encoding(job);
     uint64_t count;
-    if (job->format)
-        return warn_of(scope, &scope->warnings, signs) && job->format->end(job->format_state) &&
+    if (job->format.type)
+        return warn_of(scope, &scope->warnings, signs) && stage_end(job->format) &&
                search_texts_flush(job);
     return search_end_scan(job, &count) &&
            end_result(job, count, job->request->body.intake.decoder.name, signs) &&

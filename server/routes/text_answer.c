@@ -1,7 +1,5 @@
 #include "routes/text_answer.h"
 
-#include "routes/search_format.h"
-
 static struct answer *body_of(const struct text_answer *answer) {
     return &answer->search->request->reply.answer;
 }
@@ -29,9 +27,9 @@ static bool is_utf8(const struct search_job *search) {
 static void describe(const struct search_job *search) {
     struct reply *reply = &search->request->reply;
     /* Never the client's own type: a browser must not run what it sent. */
-    reply->type = search->format    ? search->format->type
-                  : is_utf8(search) ? "text/plain; charset=utf-8"
-                                    : "application/octet-stream";
+    reply->type = search->format.type ? search->format_type
+                  : is_utf8(search)   ? "text/plain; charset=utf-8"
+                                      : "application/octet-stream";
     reply_header(reply, "X-Content-Type-Options", "nosniff");
 }
 
