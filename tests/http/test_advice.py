@@ -24,7 +24,8 @@ def warnings_of(reply):
 def test_replace_unpacks_unless_the_text_is_called_binary(kmpd, pack):
     packed, path = pack(b"an ERROR " * 20), "/replace?pattern=ERROR&mask=*"
     assert kmpd.post(path, packed).body == b"an ***** " * 20
-    answer = kmpd.post("/replace", {"pattern": "ERROR", "mask": "*", "text_base64": base64.b64encode(packed).decode()})
+    answer = kmpd.post("/replace",
+                       {"pattern": "ERROR", "mask": "*", "text_base64": base64.b64encode(packed).decode()})
     assert base64.b64decode(answer.ok()["text_base64"]) == b"an ***** " * 20
     path = "/replace?pattern=absent&mask=*"
     for reply in (kmpd.post(path + "&encoding=binary", packed), kmpd.post(path + "&unpack=false", packed),
@@ -34,10 +35,12 @@ def test_replace_unpacks_unless_the_text_is_called_binary(kmpd, pack):
 
 
 @pytest.mark.parametrize("route", ["/replace", "/grep"])
-@pytest.mark.parametrize("body", [b"PK\3\4 secret", b"%PDF-1.7 secret", gzip.compress(gzip.compress(b"secret")),
+@pytest.mark.parametrize("body",
+                         [b"PK\3\4 secret", b"%PDF-1.7 secret", gzip.compress(gzip.compress(b"secret")),
                                   "a secret".encode("utf-16-le")], ids=["zip", "pdf", "twice", "utf-16"])
 def test_what_cannot_be_read_is_not_handed_back(kmpd, route, body):
-    kmpd.post(route, body, pattern="secret", **ROUTES[route]).problem(415, "unsupported_media_type", "encoding=binary")
+    kmpd.post(route, body, pattern="secret", **ROUTES[route]).problem(415, "unsupported_media_type",
+                                                                      "encoding=binary")
     assert kmpd.post(route, body, pattern="secret", encoding="binary", **ROUTES[route]).status == 200
     assert kmpd.post(route, body, pattern_base64="c2VjcmV0", **ROUTES[route]).status == 200
 
@@ -73,7 +76,8 @@ def test_strict_covers_each_of_many_texts(kmpd, matching_only):
     kmpd.post("/match", {**request, "strict": True}).problem(422, "doubtful_input", "PDF")
 
 
-@pytest.mark.parametrize("pattern, piece", [("%C3%A9", b"caf\xe9 au lait\n"), ("a%22b", b'{"key":"a\\"b"}\n')])
+@pytest.mark.parametrize("pattern, piece",
+                         [("%C3%A9", b"caf\xe9 au lait\n"), ("a%22b", b'{"key":"a\\"b"}\n')])
 def test_a_strict_live_answer_ends_before_the_doubtful_text(kmpd, pattern, piece):
     with Duplex(kmpd, f"/replace?pattern={pattern}&mask=*&strict") as live:
         live.send(b"fine\n")
@@ -97,13 +101,15 @@ def test_replace_names_an_entry_only_by_its_index(kmpd, options):
                                      r"example\.com", "(?i)error", r"\bcat\b"])
 def test_a_regular_expression_gets_a_hint_if_nothing_matched(kmpd, pattern):
     for route, options in ROUTES.items():
-        assert "regular expression" in warnings_of(kmpd.post(route, "ERROR disk full", pattern=["zz", pattern],
+        assert "regular expression" in warnings_of(kmpd.post(route, "ERROR disk full",
+                                                             pattern=["zz", pattern],
                                                              strict=True, **options))
     assert warnings_of(kmpd.post("/match", pattern, pattern=pattern)) == ""
     assert warnings_of(kmpd.post("/match", "x", pattern=pattern, more=True)) == ""
 
 
-@pytest.mark.parametrize("pattern", [r"C:\data\bin", "[ERROR]", "a.b", "5$", "f(x)", "a | b", "C++", "what?", "^_^"])
+@pytest.mark.parametrize("pattern",
+                         [r"C:\data\bin", "[ERROR]", "a.b", "5$", "f(x)", "a | b", "C++", "what?", "^_^"])
 def test_other_patterns_get_none(kmpd, pattern):
     assert warnings_of(kmpd.post("/match", "x", pattern=pattern)) == ""
 
@@ -111,7 +117,8 @@ def test_other_patterns_get_none(kmpd, pattern):
 def test_a_plus_that_became_a_space(kmpd):
     text = b"." * 4090 + b"the C++ code"
     for cut in range(4090, len(text)):
-        assert "%2B" in warnings_of(kmpd.post("/match?pattern=the&pattern=C+++code", [text[:cut], text[cut:]]))
+        assert "%2B" in warnings_of(kmpd.post("/match?pattern=the&pattern=C+++code",
+                                              [text[:cut], text[cut:]]))
     for path, body in [("/match?pattern=a%20b", "a+b"), ("/match?pattern=a+b", "a b a+b"),
                        ("/match?pattern=a+b", "a+c"), ("/match?pattern=a%2Bb&pattern=c+d", "a+b")]:
         assert warnings_of(kmpd.post(path, body)) == "", path
@@ -127,7 +134,8 @@ def test_a_label_that_no_list_has(kmpd):
     ({"pattern": "GANTC"}, True), ({"pattern": "GATC"}, False), ({"pattern": "PEPTIDE"}, False),
     ({"pattern": "GANTC", "syntax": "iupac"}, False), ({"pattern": "GANTC", "syntax": "literal"}, False)])
 def test_codes_for_bases_in_a_literal_pattern(kmpd, options, warns):
-    assert ("syntax=iupac" in warnings_of(kmpd.post("/match", ">r\nGAATC\n", format="fasta", **options))) == warns
+    assert ("syntax=iupac" in warnings_of(kmpd.post("/match", ">r\nGAATC\n", format="fasta",
+                                                    **options))) == warns
 
 
 @pytest.mark.parametrize("secret", ['pa"ss', "pa\\ss", "two\nlines", "pässword"])
@@ -136,6 +144,7 @@ def test_a_secret_that_json_has_escaped(kmpd, secret):
     options = {"pattern": secret, "mask": "*"}
     assert "unescape" in warnings_of(kmpd.post("/replace", log, **options))
     assert "unescape" in warnings_of(kmpd.post("/replace", {"texts": ["x", log], **options}))
-    for body, more in [(log, {"unescape": "backslash"}), (log, {"format": "ndjson"}), (log, {"pattern": "key"}),
+    for body, more in [(log, {"unescape": "backslash"}), (log, {"format": "ndjson"}),
+                       (log, {"pattern": "key"}),
                        ('{"key":"plain"}', {}), (secret, {})]:
         assert warnings_of(kmpd.post("/replace", body, **{**options, **more})) == "", more

@@ -98,7 +98,8 @@ def test_the_limit_is_on_what_a_cursor_holds(start):
     key = base64.b64encode(random.Random(1).randbytes(66000)).decode()
     kmpd.put_set("keys", f"hunter2\n{key[:30000]}\n{key[1:]}\n", {"Content-Type": "text/plain"}).ok(201)
     options = {"set": "keys", "mask": "*"}
-    assert [reply.body for reply in in_pieces(kmpd, "/replace", ["a hun", "ter2"], **options)] == [b"a ", b"*" * 7]
+    assert [reply.body for reply in in_pieces(kmpd, "/replace", ["a hun", "ter2"], **options)] == [b"a ",
+                                                                                                   b"*" * 7]
     kmpd.post("/replace", key[:20000], more=True, **options).problem(413, "too_large", "15000", "JSON body")
     first = kmpd.post("/replace", {"text": "x " + key[:20000], "more": True, **options}).ok()
     last = kmpd.post("/replace", {"text": key[20000:30000], "cursor": first["cursor"], **options}).ok()

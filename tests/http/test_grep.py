@@ -141,7 +141,8 @@ def test_an_archive_may_be_one_of_several_parts(kmpd, tmp_path):
     (tmp_path / "plain.log").write_bytes("x\nab\n".encode("utf-16"))
     head, body = run("curl", "-si", "-F", "f=@logs.tgz", "-F", "f=@plain.log",
                      f"{kmpd.url}/grep?pattern=ab&format=archive&lines", cwd=tmp_path).split("\r\n\r\n")
-    assert body == "logs.tgz/two?lines:1:ab\nplain.log:2:ab\n" and "Kmpd-Warning: The member `logs.tgz/a.pdf`" in head
+    assert body == "logs.tgz/two?lines:1:ab\nplain.log:2:ab\n"
+    assert "Kmpd-Warning: The member `logs.tgz/a.pdf`" in head
     assert answer_of(kmpd.post("/grep?pattern=ab&format=archive", "x\nab")) == (b"ab\n", 1)
 
 

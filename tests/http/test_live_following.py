@@ -39,7 +39,8 @@ def test_every_set_is_followed_and_the_unsettled_text_is_judged_anew(kmpd):
     store(kmpd, "one", ["hunter2"], labels=["old"])
     store(kmpd, "two", ["zz"], labels=["z"], ignore_case=True)
     store(kmpd, "fine", ["qq"])
-    with Duplex(kmpd, "/replace?pattern=own&set=one&set=two&allow_set=fine&follow_set&template=<{entry}>") as live:
+    with Duplex(kmpd,
+                "/replace?pattern=own&set=one&set=two&allow_set=fine&follow_set&template=<{entry}>") as live:
         assert answer_to(live, b"own ZZ hun") == b"<own> <zz> "
         store(kmpd, "one", ["unt", "hunter2"])
         store(kmpd, "two", ["er"], ignore_case=True)
@@ -89,7 +90,8 @@ def test_a_change_that_bears_on_nothing_changes_nothing(kmpd, route):
     for seed in range(8):
         chance = random.Random(seed)
         patterns, text, options = oracle.random_search(chance, strays=False)
-        options.update({"/match": {**oracle.random_placing(chance), "borders": False}, "/replace": {"mask": "*"},
+        options.update({"/match": {**oracle.random_placing(chance), "borders": False},
+                        "/replace": {"mask": "*"},
                         "/grep": {"mode": None, "lines": True, "whole_line": seed % 2 == 0}}[route])
         store(kmpd, "same", patterns)
         path = f"{route}?{query(set='same', encoding='binary', follow_set=True, **options)}"
@@ -118,7 +120,8 @@ def test_a_set_that_is_gone_or_read_anew_ends_the_stream(kmpd, change, words):
         assert masking.read_rest() == b"" and masking.trailers is None
         problem, = silent.read_lines()
         assert problem["status"] == 400 and words in problem["detail"] and silent.trailers is None
-    kmpd.post("/match", "ret", set="doomed", follow_set=True, cursor=cursor).problem(400, "invalid_request", words)
+    kmpd.post("/match", "ret", set="doomed", follow_set=True, cursor=cursor).problem(400, "invalid_request",
+                                                                                     words)
 
 
 def test_an_idle_stream_lets_go_of_an_old_version(start):

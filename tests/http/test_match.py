@@ -131,7 +131,8 @@ def test_bad_members_are_named(kmpd, change, word):
     ("pattern=", "empty"), ("pattern", "empty"), ("pattern=a&limit", "limit"),
     ("pattern=a&limit=1&limit=1", "twice"), ("pattern=a&limit=99999999999999999999", "limit"),
     ("pattern=a&lines=yes", "lines"), ("pattern=a&PATTERN=b", "PATTERN"), ("patterns=a", "repeat"),
-    ("pattern=a&text=b", "text"), ("pattern=a&pattern_base64=YQ", "exclude"), ("pattern=a&%ff%22=1", '\ufffd"'),
+    ("pattern=a&text=b", "text"), ("pattern=a&pattern_base64=YQ", "exclude"),
+    ("pattern=a&%ff%22=1", '\ufffd"'),
     ("pattern=a&encoding=nope", "nope"), ("pattern=a&encoding", "encoding"),
     ("pattern=a&encoding=ascii//IGNORE", "unknown")])
 def test_bad_query_options_are_named(kmpd, options, word):

@@ -56,7 +56,8 @@ class Company:
         found = []
         for number, (_, patterns, options) in enumerate(self.lists):
             phrases = oracle.find(self.allow or [], text, **options)
-            found += [(start, end, number, index) for start, end, index in oracle.find(patterns, text, **options)
+            found += [(start, end, number, index) for start, end,
+                      index in oracle.find(patterns, text, **options)
                       if not any(first <= start and end <= last for first, last, _ in phrases)]
         if mode == "overlapping":
             return sorted(found, key=lambda match: (match[1], match))
@@ -71,7 +72,8 @@ class Company:
         return {"pattern": index, **({"set": name} if name else {})}
 
     def matches(self, text, mode):
-        return [{"start": start, "end": end, **self.place(*rest)} for start, end, *rest in self.find(text, mode)]
+        return [{"start": start, "end": end, **self.place(*rest)} for start, end,
+                *rest in self.find(text, mode)]
 
     def tally(self, text, mode):
         counts = collections.Counter(match[2:] for match in self.find(text, mode))
@@ -100,7 +102,8 @@ def test_match_agrees_with_the_oracle(kmpd):
     total = 0
     for company, options, mode, seed in searches(kmpd, 10, 20):
         text = company.text()
-        answer = kmpd.post("/match", oracle.random_cuts(company.chance, text), mode=mode, tally=True, **options).ok()
+        answer = kmpd.post("/match", oracle.random_cuts(company.chance, text), mode=mode, tally=True,
+                           **options).ok()
         assert answer["matches"] == company.matches(text, mode), seed
         assert answer["tally"] == company.tally(text, mode) and "borders" not in answer, seed
         total += answer["count"]
@@ -110,16 +113,19 @@ def test_match_agrees_with_the_oracle(kmpd):
 def test_replace_and_grep_agree_with_the_oracle(kmpd):
     for company, options, mode, seed in searches(kmpd, 8, 15):
         text = company.text()
-        reply = kmpd.post("/replace", oracle.random_cuts(company.chance, text), mode=mode, template="<{entry}>",
+        reply = kmpd.post("/replace", oracle.random_cuts(company.chance, text), mode=mode,
+                          template="<{entry}>",
                           **options)
         assert reply.body == company.replaced(text, mode), seed
         lines = [company.text()[1:company.chance.randint(1, 6)].decode(errors="ignore") for _ in range(6)]
-        text, whole, choice = "\n".join(lines).encode(), company.chance.random() < 0.3, random_choice(company.chance)
+        text = "\n".join(lines).encode()
+        whole, choice = company.chance.random() < 0.3, random_choice(company.chance)
 
         def is_match(line):
             return any(not whole or match[:2] == (0, len(line)) for match in company.find(line))
 
-        reply = kmpd.post("/grep", oracle.random_cuts(company.chance, text), whole_line=whole, **options, **choice)
+        reply = kmpd.post("/grep", oracle.random_cuts(company.chance, text), whole_line=whole, **options,
+                          **choice)
         assert answer_of(reply) == grepped(text, is_match, **choice), seed
 
 
@@ -129,7 +135,8 @@ def test_cursors_live_and_many_texts_agree_with_the_oracle(kmpd):
         pieces = oracle.random_cuts(company.chance, text)[:4]
         text = b"".join(pieces)
         for number, piece in enumerate(pieces, 1):
-            answer = kmpd.post("/match", piece, mode=mode, more=number < len(pieces), cursor=cursor, **options).ok()
+            answer = kmpd.post("/match", piece, mode=mode, more=number < len(pieces), cursor=cursor,
+                               **options).ok()
             cursor = answer.get("cursor")
             found += answer["matches"]
         assert found == company.matches(text, mode), seed
@@ -140,7 +147,8 @@ def test_cursors_live_and_many_texts_agree_with_the_oracle(kmpd):
         texts = [company.text() for _ in range(5)]
         request = {{"pattern": "patterns", "set": "sets"}.get(name, name): value
                    for name, value in options.items() if value is not None}
-        answer = kmpd.post("/match", {**request, "mode": mode, "texts": [text.decode() for text in texts]}).ok()
+        answer = kmpd.post("/match",
+                           {**request, "mode": mode, "texts": [text.decode() for text in texts]}).ok()
         assert [result["matches"] for result in answer["results"]] == [
             company.matches(text, mode) for text in texts], seed
 
@@ -149,17 +157,20 @@ def test_labels_belong_to_their_lists(kmpd):
     store(kmpd, "fruit", ["fig"], labels=["sweet"])
     store(kmpd, "bare", ["leek"])
     request = {"patterns": ["nut"], "labels": ["hard"], "sets": ["fruit", "bare"], "text": "fig nut leek"}
-    assert [(match.get("set"), match.get("label")) for match in kmpd.post("/match", request).ok()["matches"]] == [
+    assert [(match.get("set"), match.get("label"))
+            for match in kmpd.post("/match", request).ok()["matches"]] == [
         ("fruit", "sweet"), (None, "hard"), ("bare", None)]
     answer = kmpd.post("/replace", {**request, "template": "{entry}={label}"}).ok()
-    assert answer["text"] == "fig=sweet nut=hard leek=" and "the set `bare` has no labels" in answer["warnings"][0]
+    assert answer["text"] == "fig=sweet nut=hard leek="
+    assert "the set `bare` has no labels" in answer["warnings"][0]
     assert kmpd.post("/match", {"sets": ["fruit"], "text": "fig"}).ok()["matches"] == [
         {"start": 0, "end": 3, "pattern": 0, "label": "sweet"}]
 
 
 def test_both_strands_number_each_list_by_itself(kmpd):
     store(kmpd, "sites", ["GGG", "AAC"])
-    result, = kmpd.post("/match?pattern=CC&set=sites&format=fasta&both_strands&tally", ">r\nGTTCCT\n").ok()["results"]
+    result, = kmpd.post("/match?pattern=CC&set=sites&format=fasta&both_strands&tally",
+                        ">r\nGTTCCT\n").ok()["results"]
     assert result["matches"] == [{"start": 0, "end": 3, "pattern": 1, "strand": "-", "set": "sites"},
                                  {"start": 3, "end": 5, "pattern": 0, "strand": "+"}]
     assert [row["entry"] for row in result["tally"]] == ["CC", "AAC"]
@@ -199,17 +210,20 @@ def test_a_stretch_belongs_to_its_list_and_to_replace(kmpd, own, masked):
     store(kmpd, "openers", ["sk-"], **own)
     request = {"set": "openers", "pattern": "go", "text": "gone sk-a, b c\nd"}
     assert kmpd.post("/replace", {**request, "replacement": "X"}).ok()["text"] == "Xne " + masked
-    assert [match["end"] for match in kmpd.post("/match", {**request, "mode": "leftmost-first"}).ok()["matches"]] == [2, 8]
+    assert [match["end"]
+            for match in kmpd.post("/match", {**request, "mode": "leftmost-first"}).ok()["matches"]] == [2, 8]
     kmpd.post("/replace", {**request, "mask": "*", "mode": "leftmost-longest"}).problem(
         400, "invalid_request", "`mode`", f"`{next(iter(own))}`", "`openers`")
 
 
-@pytest.mark.parametrize("option", [{"extend": "word"}, {"until": "."}, {"fragments": 6}, {"in_base64": True}])
+@pytest.mark.parametrize("option",
+                         [{"extend": "word"}, {"until": "."}, {"fragments": 6}, {"in_base64": True}])
 def test_options_for_secrets_make_matches_overlap(kmpd, option):
     request = {"pattern": "474747", "text": "47474747", "mask": "*", **option}
     assert kmpd.post("/replace", request).ok()["text"] == "*" * 8
     assert kmpd.post("/replace", {**request, "mode": "overlapping"}).ok()["text"] == "*" * 8
-    kmpd.post("/replace", {**request, "mode": "leftmost-first"}).problem(400, "invalid_request", "`mode`", *option)
+    kmpd.post("/replace", {**request, "mode": "leftmost-first"}).problem(400, "invalid_request", "`mode`",
+                                                                         *option)
 
 
 def test_an_entry_is_shown_as_it_was_given(kmpd):
