@@ -80,10 +80,9 @@ static bool set_up(struct search_job *job, struct decoding *decoding) {
 
 /* Patterns that came as base64, or that hold a zero byte, are meant for binary files. */
 static bool looks_for_bytes(const struct search_lists *lists) {
-    for (size_t i = 0; i < lists->count; i++)
-        if (!lists->of[i].set.header.is_base64 &&
-            !(lists->of[i].source != OPT_SET && options_use_base64(&lists->request->options)) &&
-            !list_figure(&lists->of[i], KMP_MATCHER_HAS_NUL))
+    for (const struct search_list *list = lists->of; list < lists->of + lists->count; list++)
+        if (list->source != OPT_PATTERN_BASE64 && list->source != OPT_PATTERNS_BASE64 &&
+            !list->set.header.is_base64 && !list_figure(list, KMP_MATCHER_HAS_NUL))
             return false;
     return true;
 }

@@ -35,9 +35,9 @@ def test_replace_unpacks_unless_the_text_is_called_binary(kmpd, pack):
 
 
 @pytest.mark.parametrize("route", ["/replace", "/grep"])
-@pytest.mark.parametrize("body",
-                         [b"PK\3\4 secret", b"%PDF-1.7 secret", gzip.compress(gzip.compress(b"secret")),
-                                  "a secret".encode("utf-16-le")], ids=["zip", "pdf", "twice", "utf-16"])
+@pytest.mark.parametrize("body", [
+    b"PK\3\4 secret", b"%PDF-1.7 secret", gzip.compress(gzip.compress(b"secret")),
+    "a secret".encode("utf-16-le")], ids=["zip", "pdf", "twice", "utf-16"])
 def test_what_cannot_be_read_is_not_handed_back(kmpd, route, body):
     kmpd.post(route, body, pattern="secret", **ROUTES[route]).problem(415, "unsupported_media_type",
                                                                       "encoding=binary")

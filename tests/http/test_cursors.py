@@ -94,7 +94,7 @@ def test_the_largest_cursor_fits_in_a_url(kmpd):
 
 
 def test_the_limit_is_on_what_a_cursor_holds(start):
-    kmpd = start("--max-body", 100000)
+    kmpd = start("--max-body", 100000, "--max-list", MIB)
     key = base64.b64encode(random.Random(1).randbytes(66000)).decode()
     kmpd.put_set("keys", f"hunter2\n{key[:30000]}\n{key[1:]}\n", {"Content-Type": "text/plain"}).ok(201)
     options = {"set": "keys", "mask": "*"}
