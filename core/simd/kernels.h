@@ -15,6 +15,7 @@ enum {
     MAX_FOUND = ENOUGH_FOUND + BLOCK,
     MAX_PIECE = 1 << 16, /* so that positions fit in 16 bits */
     GATE_PROBES = 2,
+    CYRILLIC_LEAD = 0xD0,
     UNIT_LOOKBACK = 4
 };
 
@@ -50,6 +51,8 @@ struct kernels {
     size_t (*skip_ascii)(const uint8_t *text, size_t size);
     /* Copies whole chunks with the swaps of ASCII made, and returns how many bytes that was. */
     size_t (*swap_ascii)(const struct swaps *swaps, const uint8_t *text, size_t size, uint8_t *out);
+    /* Copies two chunks or more, with the common Cyrillic capitals folded. */
+    void (*fold_cyrillic)(const uint8_t *text, size_t size, uint8_t *out);
     /* These two take whole chunks only and return how many bytes that was. */
     size_t (*count_line_ends)(const uint8_t *text, size_t size, bool after_cr, uint64_t *count);
     /* UNIT_LOOKBACK bytes before `text` are readable. */

@@ -47,6 +47,7 @@ ALWAYS_INLINE size_t prefetch_distance(size_t size) {
 
 #include "simd/kernels_sieves.h"
 
+#include "simd/kernels_fold.h"
 #include "simd/kernels_lists.h"
 #include "simd/kernels_probes.h"
 #include "simd/kernels_short.h"
@@ -62,6 +63,7 @@ const struct kernels KERNELS = {.find_probes = find_probes,
                                 .join_texts = join_texts,
                                 .skip_ascii = skip_ascii,
                                 .swap_ascii = swap_ascii,
+                                .fold_cyrillic = fold_cyrillic,
                                 .count_line_ends = count_line_ends,
                                 .count_units = count_units,
                                 .has_shuffle = HAS_SHUFFLE};

@@ -4,6 +4,7 @@
 
 enum {
     REWRITE_SIZE = 32 * 1024,
+    FOLD_SIZE = 16 * 1024 + UTF8_MAX, /* a whole block of the scanner's lanes, wherever it is cut */
     /* Besides a match and one rewritten block, the ring covers hits that wait for their context. */
     RING_SLACK = 4 * UTF8_MAX * KMP_MAX_CONTEXT
 };
@@ -193,8 +194,7 @@ static bool respell_piece(struct rewrite *rewrite) {
     return respell_triggers(rewrite, 0, rewrite->size);
 }
 
-static bool pass_whole(void *user, const void *text, size_t size) {
-    struct characters *characters = user;
+static bool pass_respelled(struct characters *characters, const uint8_t *text, size_t size) {
     const struct respelling *respelling = characters->respelling;
     struct rewrite rewrite;
     rewrite.characters = characters;
@@ -206,6 +206,34 @@ static bool pass_whole(void *user, const void *text, size_t size) {
     pass_unchanged(&rewrite, size);
     flush(&rewrite);
     return true;
+}
+
+/* Whether the list cares for Cyrillic capitals, and the text goes on in that script. */
+static bool is_worth_folding(const struct characters *characters, const uint8_t *text,
+                             size_t size) {
+    const struct respelling *respelling = characters->respelling;
+    const struct nibble_filter *triggers = &respelling->triggers;
+    return size >= 2 * CHUNK && !respelling->has_variants &&
+           (triggers->low[0][CYRILLIC_LEAD % 16] & triggers->high[0][CYRILLIC_LEAD / 16]) &&
+           characters->scanner->kernels->has_shuffle && memchr(text, CYRILLIC_LEAD, 2 * CHUNK);
+}
+
+static NEVER_INLINE bool pass_folded(struct characters *characters, const uint8_t *text,
+                                     size_t size) {
+    uint8_t folded[FOLD_SIZE];
+    characters->scanner->kernels->fold_cyrillic(text, size, folded);
+    return pass_respelled(characters, folded, size);
+}
+
+static bool pass_whole(void *user, const void *bytes, size_t size) {
+    struct characters *characters = user;
+    const uint8_t *text = bytes;
+    for (size_t part; is_worth_folding(characters, text, size); text += part, size -= part) {
+        part = size <= FOLD_SIZE ? size : FOLD_SIZE - utf8_unfinished(text, FOLD_SIZE);
+        if (!pass_folded(characters, text, part))
+            return false;
+    }
+    return pass_respelled(characters, text, size);
 }
 
 bool characters_feed(struct characters *characters, const uint8_t *text, size_t size) {
