@@ -123,9 +123,8 @@ static void drop_hits(void *sink, uint64_t offset, const struct hit *hits, size_
     (void)sink, (void)offset, (void)hits, (void)count;
 }
 
-void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy) {
+void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy, size_t size) {
     hit_fn *on_hits = scanner->on_hits;
-    size_t size = scanner->offset;
     scanner_restart(scanner);
     scanner->on_hits = drop_hits;
     scanner_feed(scanner, copy->bytes, size);

@@ -60,11 +60,11 @@ static inline void scanner_restart(struct scanner *scanner) {
  * instead. That finds the same hits, but not the keys that only begin in the piece. So
  * scanner_finish may follow at once, and anything else only after scanner_catch_up. */
 struct padded_text {
-    _Alignas(CHUNK) uint8_t bytes[BLOCK + 2 * CHUNK];
+    uint8_t bytes[BLOCK + 2 * CHUNK];
 };
 
 void scanner_feed_padded(struct scanner *scanner, const struct padded_text *copy, size_t size);
-void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy);
+void scanner_catch_up(struct scanner *scanner, const struct padded_text *copy, size_t size);
 
 /* Takes at most a BLOCK. */
 static inline void scanner_feed_short(struct scanner *scanner, struct padded_text *copy,

@@ -236,6 +236,22 @@ static bool pass_whole(void *user, const void *bytes, size_t size) {
     return pass_respelled(characters, text, size);
 }
 
+static bool is_ascii(const uint8_t *text, size_t size) {
+    uint64_t bits = 0;
+    size_t at = 0;
+    for (; size - at >= sizeof bits; at += sizeof bits)
+        bits |= load_u64(text + at);
+    for (; at < size; at++)
+        bits |= text[at];
+    return !(bits & HIGH_BITS);
+}
+
+bool characters_leave(const struct characters *characters, const uint8_t *text, size_t size) {
+    const struct respelling *respelling = characters->respelling;
+    return respelling->escapes || respelling->has_triggers ? is_ascii(text, size)
+                                                           : !utf8_unfinished(text, size);
+}
+
 bool characters_feed(struct characters *characters, const uint8_t *text, size_t size) {
     return utf8_join(&characters->joiner, text, size, pass_whole, characters);
 }

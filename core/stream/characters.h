@@ -33,6 +33,9 @@ void characters_free(struct characters *characters);
 bool characters_feed(struct characters *characters, const uint8_t *text, size_t size);
 bool characters_finish(struct characters *characters);
 
+/* Whether a text's first piece would be passed on whole and as it is. */
+bool characters_leave(const struct characters *characters, const uint8_t *text, size_t size);
+
 static inline uint64_t text_offset(const struct characters *characters, uint64_t scanned) {
     int64_t delta = characters->delta;
     if (scanned < characters->last_shift)
