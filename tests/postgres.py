@@ -19,16 +19,24 @@ def program(name):
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, primary=None):
+        """With `primary`, it is a standby of that."""
         self.folder = Path(tempfile.mkdtemp(prefix="kmpd-pg-"))
+        self.as_admin = ["-h", self.folder, "-p", "5432", "-U", "admin"]
         self.numbers = itertools.count()
         self.options = {"cwd": self.folder, "env": ENVIRONMENT}
         if os.getuid() == 0:  # PostgreSQL refuses to run as root
             nobody = pwd.getpwnam("nobody")
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
             self.options.update(user=nobody.pw_uid, group=nobody.pw_gid, extra_groups=[])
+        if primary:
+            run(program("pg_basebackup"), "--no-sync", "-R", "-c", "fast", "-D", "data", *primary.as_admin,
+                **self.options)
+            self.start()
+            return
         run(program("initdb"), "--no-sync", "--no-locale", "-U", "admin", "data", **self.options)
-        (self.folder / "data/pg_hba.conf").write_text("local all admin trust\nlocal all kmpd password\n")
+        (self.folder / "data/pg_hba.conf").write_text(
+            "local all admin trust\nlocal replication admin trust\nlocal all kmpd password\n")
         self.start()
         self.sql("postgres", f"CREATE ROLE kmpd LOGIN PASSWORD '{PASSWORD}'")
 
@@ -79,8 +87,17 @@ class Postgres:
             self.signal_all(signal.SIGCONT)
 
     def sql(self, database, statement):
-        return run(program("psql"), "-XqAt", "-h", self.folder, "-p", "5432", "-U", "admin", "-d", database,
-                   "-v", "ON_ERROR_STOP=1", "-f", "-", input=statement.encode()).strip()
+        return run(program("psql"), "-XqAt", *self.as_admin, "-d", database, "-v", "ON_ERROR_STOP=1",
+                   "-f", "-", input=statement.encode()).strip()
+
+    @contextlib.contextmanager
+    def holding(self, database, statement):
+        """Keeps the locks that the statement takes."""
+        with subprocess.Popen([program("psql"), "-XqAt", *self.as_admin, "-d", database], text=True,
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=ENVIRONMENT) as session:
+            print(f"BEGIN; {statement}; SELECT 'held';", file=session.stdin, flush=True)
+            assert session.stdout.readline() == "held\n"
+            yield
 
     def new_database(self):
         name = f"sets{next(self.numbers)}"

@@ -4,6 +4,7 @@
 #include "base/buffer.h"
 #include "base/warnings.h"
 #include "routes/dictionaries.h"
+#include "routes/list_advice.h"
 #include "routes/recipe.h"
 
 bool set_job_open(struct request *request) {
@@ -144,6 +145,10 @@ bool compile_set_contents(struct request *request) {
 
 bool warn_of_set_contents(struct request *request) {
     const struct set_job *job = request->state;
+    /* The entries may be secrets, so none is shown. */
+    if (!advise_on_list(&request->scope, "the set", job->compiled.matcher, &(struct recipe){0},
+                        false))
+        return false;
     return !job->compiled.lacks_room ||
            scope_warn(&request->scope,
                       "Compiled, the set takes %lu bytes, and the cache has no room for that, so "

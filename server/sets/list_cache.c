@@ -10,16 +10,18 @@ enum { MAX_LISTS = 2048 };
 
 struct list_cache {
     pthread_mutex_t lock;
-    uint64_t room;
+    struct overflow *overflow;
+    uint64_t max_bytes, room;
     size_t count;
     struct shared_list *lists[MAX_LISTS]; /* the most recently used last */
 };
 
-struct list_cache *list_cache_new(uint64_t max_bytes) {
+struct list_cache *list_cache_new(uint64_t max_bytes, struct overflow *overflow) {
     struct list_cache *cache = calloc(1, sizeof *cache);
     if (cache) {
         cache->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-        cache->room = max_bytes;
+        cache->overflow = overflow;
+        cache->max_bytes = cache->room = max_bytes;
     }
     return cache;
 }
@@ -32,6 +34,8 @@ void list_cache_free(struct list_cache *cache) {
 
 void shared_list_release(struct shared_list *shared) {
     if (shared && --shared->references == 0) {
+        if (shared->charged_to)
+            overflow_refund(shared->charged_to, list_charge_of(shared->list));
         kmp_list_free(shared->list);
         free(shared);
     }
@@ -61,18 +65,30 @@ static bool fits(const struct list_cache *cache, uint64_t bytes) {
     return bytes <= cache->room && cache->count < MAX_LISTS;
 }
 
-/* Lists in use stay, since dropping one would free nothing. */
-static bool keep(struct list_cache *cache, struct shared_list *shared) {
-    uint64_t bytes = list_charge_of(shared->list);
-    pthread_mutex_lock(&cache->lock);
+/* Dropping a list that is in use frees nothing, so the overflow must then take it over. */
+static void make_room(struct list_cache *cache, uint64_t bytes, bool among_used) {
     for (size_t i = 0; i < cache->count && !fits(cache, bytes);) {
-        if (cache->lists[i]->references > 1) {
-            i++;
-            continue;
+        struct shared_list *shared = cache->lists[i];
+        uint64_t size = list_charge_of(shared->list);
+        if (shared->references > 1) {
+            if (!among_used || !overflow_charge(cache->overflow, size)) {
+                i++;
+                continue;
+            }
+            shared->charged_to = cache->overflow;
         }
-        cache->room += list_charge_of(cache->lists[i]->list);
+        cache->room += size;
         shared_list_release(take_out(cache, i));
     }
+}
+
+static bool keep(struct list_cache *cache, struct shared_list *shared) {
+    uint64_t bytes = list_charge_of(shared->list);
+    if (bytes > cache->max_bytes)
+        return false;
+    pthread_mutex_lock(&cache->lock);
+    make_room(cache, bytes, false);
+    make_room(cache, bytes, true);
     bool is_kept = fits(cache, bytes);
     if (is_kept) {
         cache->room -= bytes;

@@ -1,16 +1,19 @@
-/* The entries and labels of stored sets, by digest, so that a request that names them in its answer
- * need not load them. Bounded in bytes; the least recently used go first. */
+/* The entries, labels and options of stored sets, by digest, so that a request need not load
+ * them. Bounded in bytes; the least recently used go first. */
 #ifndef KMPD_SETS_LIST_CACHE_H
 #define KMPD_SETS_LIST_CACHE_H
 
 #include "sets/folder.h"
+#include "sets/overflow.h"
 
-struct list_cache *list_cache_new(uint64_t max_bytes); /* NULL if out of memory */
+/* NULL if out of memory. */
+struct list_cache *list_cache_new(uint64_t max_bytes, struct overflow *overflow);
 void list_cache_free(struct list_cache *cache);
 
 struct shared_list {
     kmp_list *list;
     atomic_size_t references;
+    struct overflow *charged_to; /* once it has been put out while in use */
     uint8_t digest[KMP_DIGEST_SIZE];
 };
 

@@ -136,17 +136,10 @@ bool compile_order(struct scope *scope, const struct order *order, const struct 
                    struct compiled *compiled) {
     struct compilation compilation = {scope, order, .compiled = compiled};
     kmp_options **options = &compilation.options;
-    bool done =
-        scope_check(scope, list_options_translate(&recipe->list, recipe->flags, options)) &&
-        (!recipe->skip_chars.size ||
-         scope_check(scope, kmp_options_set(*options, KMP_SKIP_CHARS, 0, recipe->skip_chars.data,
-                                            recipe->skip_chars.size))) &&
-        (!recipe->word_chars.size ||
-         scope_check(scope, kmp_options_set(*options, KMP_WORD_CHARS, 0, recipe->word_chars.data,
-                                            recipe->word_chars.size))) &&
-        (!recipe->as_phrases ||
-         scope_check(scope, kmp_options_set(*options, KMP_AS_PHRASES, 1, NULL, 0))) &&
-        obtain(&compilation);
+    bool done = scope_check(scope, list_options_translate(&recipe->list, recipe->flags, options)) &&
+                (!recipe->as_phrases ||
+                 scope_check(scope, kmp_options_set(*options, KMP_AS_PHRASES, 1, NULL, 0))) &&
+                obtain(&compilation);
     kmp_options_free(*options);
     return done;
 }
@@ -180,13 +173,5 @@ bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *pattern
         return false;
     digest_of(patterns, digest);
     return compile_order(scope, &(struct order){cache, patterns, .digest = digest}, recipe,
-                         compiled);
-}
-
-bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,
-                 const struct recipe *recipe, struct compiled *compiled) {
-    const uint8_t *digest = set->header.parts[SET_PATTERNS].digest;
-    compiled->is_base64 = set->header.is_base64;
-    return compile_order(scope, &(struct order){cache, .set = set, .digest = digest}, recipe,
                          compiled);
 }

@@ -13,7 +13,6 @@ struct recipe {
     struct list_options list;
     unsigned own;             /* the LIST_BITs of those that are a set's own */
     struct shared_list *held; /* their strings */
-    struct bytes skip_chars, word_chars;
 };
 
 /* Lets a set's own options overrule the recipe's. */
@@ -45,7 +44,5 @@ bool compile_order(struct scope *scope, const struct order *order, const struct 
                    struct compiled *compiled);
 bool compile_list(struct scope *scope, kmp_cache *cache, const kmp_list *patterns,
                   const struct recipe *recipe, struct compiled *compiled);
-bool compile_set(struct scope *scope, kmp_cache *cache, const struct stored_set *set,
-                 const struct recipe *recipe, struct compiled *compiled);
 
 #endif

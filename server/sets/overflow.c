@@ -53,3 +53,16 @@ void overflow_sweep(struct overflow *overflow) {
         scope_settle(scope);
     pthread_mutex_unlock(&overflow->lock);
 }
+
+bool overflow_charge(struct overflow *overflow, uint64_t bytes) {
+    pthread_mutex_lock(&overflow->lock);
+    bool fits = admit_put_out(&overflow->scope, bytes);
+    pthread_mutex_unlock(&overflow->lock);
+    return fits;
+}
+
+void overflow_refund(struct overflow *overflow, uint64_t bytes) {
+    pthread_mutex_lock(&overflow->lock);
+    scope_refund(&overflow->scope, bytes);
+    pthread_mutex_unlock(&overflow->lock);
+}

@@ -11,7 +11,7 @@
 struct overflow {
     pthread_mutex_t lock;
     kmp_cache *cache;
-    struct scope scope; /* is charged for the matchers that were put out */
+    struct scope scope; /* is charged for what was put out */
     uint64_t next_log;  /* now_micros from which a failure is logged again */
     atomic_uint_least64_t failures;
 };
@@ -22,7 +22,10 @@ void overflow_init(struct overflow *overflow, kmp_cache *cache, const struct sco
 bool overflow_keep(struct overflow *overflow, const struct set_name *name,
                    const uint8_t digest[KMP_DIGEST_SIZE], const kmp_options *options,
                    kmp_matcher *matcher);
-/* Frees those that nothing uses any more. */
+/* The same account, for the entries and labels that are put out of their own cache. */
+bool overflow_charge(struct overflow *overflow, uint64_t bytes);
+void overflow_refund(struct overflow *overflow, uint64_t bytes);
+/* Frees the matchers that nothing uses any more. */
 void overflow_sweep(struct overflow *overflow);
 
 #endif

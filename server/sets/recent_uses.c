@@ -16,8 +16,8 @@ static uint32_t minute_now(void) {
     return (uint32_t)(now_micros() / (60 * MICROS_PER_SECOND));
 }
 
-void recent_uses_add(struct recent_uses *uses, const struct set_name *name,
-                     const struct recipe *recipe) {
+void recent_uses_note(struct recent_uses *uses, const struct set_name *name,
+                      const struct recipe *recipe) {
     /* Phrases are read as their list is, whoever gave its options. */
     unsigned given = recipe->list.given & ~(recipe->as_phrases ? 0 : recipe->own);
     if (!(given || recipe->flags) || (given & LIST_STRINGS))

@@ -23,15 +23,10 @@ struct recent_uses {
     } slots[RECENT_USE_SLOTS];
 };
 
-void recent_uses_add(struct recent_uses *uses, const struct set_name *name,
-                     const struct recipe *recipe);
+void recent_uses_note(struct recent_uses *uses, const struct set_name *name,
+                      const struct recipe *recipe);
 /* Returns their number. Plain searches are not among them. */
 size_t recent_uses_of(struct recent_uses *uses, const struct set_name *name,
                       struct recipe recipes[MAX_RECENT_USES]);
-
-static inline void recent_uses_note(struct recent_uses *uses, const struct set_name *name,
-                                    unsigned flags) {
-    recent_uses_add(uses, name, &(struct recipe){.flags = flags});
-}
 
 #endif

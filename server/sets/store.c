@@ -9,7 +9,7 @@ bool store_init(struct store *store, const struct scope *scope) {
     store->uses.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     overflow_init(&store->overflow, store->matchers, scope);
     patch_queue_init(&store->patches);
-    return (store->lists = list_cache_new(store->max_cache / 2)) != NULL;
+    return (store->lists = list_cache_new(store->max_cache / 2, &store->overflow)) != NULL;
 }
 
 bool store_open(struct store *store, struct scope *scope, const struct set_name *name,
@@ -32,7 +32,7 @@ bool store_compile(struct store *store, struct scope *scope, const struct stored
                    const struct recipe *recipe, struct compiled *compiled) {
     struct order order = {store->matchers, .set = set, .overflow = &store->overflow,
                           .name = &set->name, .digest = set->header.parts[SET_PATTERNS].digest};
-    recent_uses_add(&store->uses, &set->name, recipe);
+    recent_uses_note(&store->uses, &set->name, recipe);
     compiled->is_base64 = set->header.is_base64;
     return compile_order(scope, &order, recipe, compiled);
 }

@@ -59,7 +59,7 @@ void warm_up_start(struct warm_up *warm_up, struct store *store, struct schedule
                    const struct scope *scope) {
     *warm_up = (struct warm_up){store,
                                 {.limits = scope->limits, .memory.total = scope->memory.total},
-                                .task = {scheduler, &warm_up->scope, on_return, warm_up},
+                                .task = {scheduler, &warm_up->scope, on_return, .user = warm_up},
                                 .is_running = true};
     if (folder_list(&warm_up->scope, store->folder, &warm_up->listings) && warm_up->listings.size &&
         !task_run(&warm_up->task, compile_all, warm_up))

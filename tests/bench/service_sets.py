@@ -1,13 +1,14 @@
-"""Stored sets: a tally of a long list, changes, and the two stores."""
+"""Stored sets: a tally of a long list, changes, a restart, and the two stores."""
 import http.client
 import json
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
-from rig import kmpd, medians, peak_mib, post, row
+from rig import kmpd, medians, peak_mib, post, row, running
 
 sys.path.append(str(Path(__file__).parent.parent))
 from postgres import Postgres  # noqa: E402
@@ -75,4 +76,49 @@ def lag(writer, follower):
     return time.perf_counter() - start
 
 
-SECTIONS = [tally, stores]
+def store_domains(server):
+    domains = "".join(f"host-{number * 7919:x}.example\n" for number in range(10**6)).encode()
+    post(server, "/sets/domains?syntax=domain", domains, method="PUT")
+
+
+def beside_a_million():
+    def add_and_find():
+        word = f"[{time.perf_counter_ns()}]"
+        start = time.perf_counter()
+        client.request("PATCH", "/sets/recent", json.dumps({"add": [word]}))
+        client.getresponse().read()
+        client.request("POST", "/match?set=domains&set=recent", word)
+        assert json.load(client.getresponse())["count"] == 1
+        return time.perf_counter() - start
+
+    def add(number):
+        return post(server, "/sets/domains", b'{"add":["new-%d.example"]}' % number, method="PATCH")
+
+    with kmpd() as server:
+        store_domains(server)
+        store_table(server, "recent", 10)
+        client = http.client.HTTPConnection("127.0.0.1", server.port)
+        seconds, = medians(add_and_find)
+        row("an entry added to a set of ten is found beside a million domains", f"{seconds * 1000:.1f} ms",
+            "10 ms", seconds < 0.01)
+        alone = add(0)
+        with ThreadPoolExecutor(20) as pool:
+            slowest = max(pool.map(add, range(1, 21)))
+        row("20 PATCHes of those domains at once, against one", f"{slowest:.2f} against {alone:.2f} s")
+
+
+def restart():
+    with kmpd() as first:
+        store_domains(first)
+        start = time.perf_counter()
+        with running(*first.args) as server:
+            client = http.client.HTTPConnection("127.0.0.1", server.port)
+            while client.request("GET", "/readyz") or b'"ok"' not in client.getresponse().read():
+                time.sleep(0.01)
+            ready = time.perf_counter() - start
+            seconds = post(server, "/match?set=domains", TEXT)
+        row("a start with a million domains: ready, and then the first search",
+            f"{ready:.2f} s, {seconds * 1000:.1f} ms")
+
+
+SECTIONS = [tally, stores, beside_a_million, restart]

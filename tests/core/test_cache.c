@@ -69,6 +69,86 @@ TEST(matchers_in_use_stay_and_outlive_the_cache) {
     kmp_stream_close(stream);
 }
 
+static kmp_matcher *find(kmp_cache *cache, const char *joined, unsigned flags) {
+    uint8_t digest[KMP_DIGEST_SIZE];
+    kmp_list *list = list_of(joined);
+    kmp_list_digest(list, digest);
+    kmp_list_free(list);
+    kmp_matcher *matcher = kmp_cache_find(cache, digest, flags);
+    kmp_matcher_release(matcher); /* the cache still has it */
+    return matcher;
+}
+
+TEST(finding_counts_as_a_use_and_compiles_nothing) {
+    kmp_cache *cache = cache_for_two();
+    kmp_matcher *first;
+    assert_null(find(cache, "ab", 0));
+    assert_int_equal(kmp_cache_read(cache, KMP_CACHE_MISSES), 0);
+    fetch(cache, "ab", 0, &first);
+    kmp_matcher_release(first);
+    fetch(cache, "cd", 0, NULL);
+    assert_null(find(cache, "ab", KMP_IGNORE_CASE));
+    assert_ptr_equal(find(cache, "ab", 0), first);
+    assert_int_equal(kmp_cache_read(cache, KMP_CACHE_HITS), 1);
+    fetch(cache, "ef", 0, NULL);
+    assert_null(find(cache, "cd", 0));
+    assert_ptr_equal(find(cache, "ab", 0), first);
+    kmp_cache_free(cache);
+}
+
+static bool admit_if_unfindable(void *cache, uint64_t bytes) {
+    return bytes > 0 && !find(cache, "ab", 0);
+}
+
+TEST(finding_does_not_wait_for_a_compilation) {
+    kmp_cache *cache = kmp_cache_new(MIB);
+    kmp_list *list = list_of("ab");
+    kmp_matcher *matcher;
+    kmp_origin origin;
+    assert_ok(kmp_cache_get(cache, list, 0, admit_if_unfindable, cache, &matcher, &origin));
+    assert_ptr_equal(find(cache, "ab", 0), matcher);
+    kmp_matcher_release(matcher);
+    kmp_list_free(list);
+    kmp_cache_free(cache);
+}
+
+static bool admit_up_to(void *most, uint64_t bytes) {
+    return bytes <= *(const uint64_t *)most;
+}
+
+static bool insist(kmp_cache *cache, const char *joined, kmp_matcher *matcher, uint64_t most) {
+    uint8_t digest[KMP_DIGEST_SIZE];
+    kmp_list *list = list_of(joined);
+    kmp_options *options;
+    kmp_list_digest(list, digest);
+    CHECK(kmp_options_new(0, NULL, 0, NULL, 0, &options) == KMP_OK);
+    bool is_kept = kmp_cache_insist(cache, digest, options, matcher, admit_up_to, &most);
+    kmp_options_free(options);
+    kmp_list_free(list);
+    return is_kept;
+}
+
+TEST(insisting_puts_out_the_oldest_in_use_until_it_is_swept) {
+    kmp_cache *cache = cache_for_two();
+    kmp_matcher *first, *second, *third;
+    fetch(cache, "ab", 0, &first);
+    fetch(cache, "cd", 0, &second);
+    assert_int_equal(fetch(cache, "ef", 0, &third), KMP_NOT_KEPT);
+    uint64_t size = kmp_matcher_read(first, KMP_MATCHER_MEMORY);
+    assert_false(insist(cache, "ef", third, size - 1));
+    assert_true(insist(cache, "ef", third, size));
+    assert_false(insist(cache, "ef", third, size));
+    assert_null(find(cache, "ab", 0));
+    assert_ptr_equal(find(cache, "cd", 0), second);
+    assert_ptr_equal(find(cache, "ef", 0), third);
+    assert_int_equal(kmp_cache_sweep(cache), 0);
+    kmp_matcher_release(first);
+    assert_int_equal(kmp_cache_sweep(cache), size);
+    kmp_matcher_release(second);
+    kmp_matcher_release(third);
+    kmp_cache_free(cache);
+}
+
 struct race {
     kmp_cache *cache;
     atomic_int compilations, next_thread;
@@ -150,6 +230,9 @@ int main(void) {
         cmocka_unit_test(the_key_is_the_list_and_the_flags),
         cmocka_unit_test(the_least_recently_used_goes),
         cmocka_unit_test(matchers_in_use_stay_and_outlive_the_cache),
+        cmocka_unit_test(finding_counts_as_a_use_and_compiles_nothing),
+        cmocka_unit_test(finding_does_not_wait_for_a_compilation),
+        cmocka_unit_test(insisting_puts_out_the_oldest_in_use_until_it_is_swept),
         cmocka_unit_test(many_askers_share_one_compilation_outside_the_lock),
         cmocka_unit_test(the_books_balance_under_churn),
         cmocka_unit_test(a_failed_compilation_leaves_nothing_behind)};

@@ -13,6 +13,13 @@ import pytest
 from harness import FIXTURES, eventually, read_reply, run
 
 WORDS = ["café", "two words", "中文"]
+FORMAT_3 = {
+    "loose": {"patterns": WORDS, "options": {
+        "syntax": "wildcard", "normalize": "nfkc", "ignore_case": True, "ignore_accents": True,
+        "map_from": "0é", "map_to": "oe", "skip": ["newlines", "invisible"], "skip_chars": "·",
+        "collapse_spaces": True, "whole_word": False, "word_chars": "-", "extend": "line"}},
+    "secrets": {"patterns": WORDS, "labels": ["é", "", "zh"], "options": {
+        "fragments": 256, "in_base64": True, "unescape": ["backslash", "html"], "until": "END"}}}
 
 
 def files_in(folder):
@@ -41,6 +48,29 @@ def test_format_2_opens_and_is_written_only_where_1_cannot_do(start, tmp_path):
     patched = kmpd.request("PATCH", "/sets/empty", {"add": WORDS})
     assert patched.headers["etag"] == '"7649f713ad1f72b561503fc965ffa52b"'
     assert (kmpd.state / "empty.kmpset").read_bytes() == (FIXTURES / "sets-v1/words.kmpset").read_bytes()
+
+
+def test_format_3_opens_and_is_written_only_for_options(start, tmp_path):
+    shutil.copytree(FIXTURES / "sets-v3", tmp_path / "state")
+    kmpd = start()
+    for name, contents in FORMAT_3.items():
+        lists = {key: value for key, value in contents.items() if key != "options"}
+        assert kmpd.get(f"/sets/{name}").ok() == {"name": name, "size": 3, **contents}
+        kmpd.put_set("again", {**lists, **contents["options"]})
+        assert (kmpd.state / "again.kmpset").read_bytes() == (kmpd.state / f"{name}.kmpset").read_bytes()
+    assert kmpd.get("/sets/loose").headers["etag"] == '"92961e1e527e19880820a1bf3f37114a"'
+    assert kmpd.post("/match?set=loose", "CAFE").ok()["count"] == 1
+    kmpd.request("PATCH", "/sets/loose", dict.fromkeys(FORMAT_3["loose"]["options"])).ok()
+    assert (kmpd.state / "loose.kmpset").read_bytes() == (FIXTURES / "sets-v1/words.kmpset").read_bytes()
+
+
+def test_a_set_is_never_searched_without_its_options(start, tmp_path):
+    kmpd, path = start(), tmp_path / "state/loose.kmpset"
+    shutil.copytree(FIXTURES / "sets-v3", tmp_path / "state")
+    sound = path.read_bytes()
+    for at in reversed(range(len(sound))):  # the options first, before sound ones are in the cache
+        path.write_bytes(sound[:at] + bytes([sound[at] ^ 4]) + sound[at + 1:])
+        kmpd.post("/match?set=loose", "").problem(500, "damaged_set")
 
 
 def test_damage_to_any_byte_of_a_labelled_set_is_noticed(start, tmp_path):

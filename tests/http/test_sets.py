@@ -141,6 +141,28 @@ def test_patches_do_what_a_list_would(kmpd):
         assert reply.headers["etag"] == answer.headers["etag"]
 
 
+def test_a_patch_does_not_overwrite_the_several_labels_of_one_entry(kmpd):
+    stored = {"patterns": ["a", "b", "a", "b"], "labels": ["x", "z", "y", "z"]}
+    tag = kmpd.put_set("several", stored).headers["etag"]
+    for change in [{"labels": ["x"]}, {"labels": ["y"]}, {}]:
+        assert patch(kmpd, "several", add=["a"], **change).headers["etag"] == tag
+    patch(kmpd, "several", add=["c", "a"], labels=["", "z"]).problem(
+        400, "invalid_request", "entry 1", "2 times", "`remove`", "one request")
+    assert kmpd.get("/sets/several").headers["etag"] == tag
+    patch(kmpd, "several", add=["b"], labels=["w"]).ok()
+    assert kmpd.get("/sets/several").ok()["labels"] == ["x", "w", "y", "w"]
+    patch(kmpd, "several", remove=["a"], add=["a"], labels=["z"]).ok()
+    assert kmpd.get("/sets/several").ok()["labels"] == ["w", "w", "z"]
+
+
+def test_mistaken_requests_are_told_what_works(kmpd):
+    kmpd.put_set("told", "a")
+    reply = kmpd.request("PATCH", "/sets/told", "b", {"Content-Type": "text/plain"})
+    reply.problem(400, "invalid_json", '{"add"')
+    assert "text/plain" not in reply.json["detail"]
+    kmpd.request("PUT", "/sets", "a").problem(405, "method_not_allowed", "/sets/NAME")
+
+
 def test_patches_of_bytes_and_with_conditions(kmpd):
     patch(kmpd, "absent", add=["a"]).problem(404, "not_found", "absent")
     tag = kmpd.put_set("b", "a").headers["etag"]

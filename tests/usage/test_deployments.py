@@ -102,9 +102,9 @@ def test_pods_share_their_sets(start, postgres, tmp_path):
     mounts = {each["name"]: each["mountPath"] for each in CONTAINER["volumeMounts"]}
     assert set(mounts) == {each["name"] for each in POD["spec"]["volumes"]}
 
-    def start_pod(folder):
+    def start_pod(folder, **changed):
         (folder / mounts["secret"][1:]).mkdir(parents=True)
-        for key, value in secret.items():
+        for key, value in {**secret, **changed}.items():
             (folder / mounts["secret"][1:] / key).write_text(value)
         return start_container(start, folder, {each["name"]: each["value"] for each in CONTAINER["env"]},
                                mounts.values())
@@ -114,6 +114,8 @@ def test_pods_share_their_sets(start, postgres, tmp_path):
     with postgres.killed():
         for probe in ["startupProbe", "readinessProbe"]:
             assert pods[1].get(CONTAINER[probe]["httpGet"]["path"]).status == 200
+    locked_out = start_pod(tmp_path / "c", store=secret["store"].replace(PASSWORD, "wrong"))
+    assert locked_out.get(CONTAINER["readinessProbe"]["httpGet"]["path"]).status == 503
     assert json.loads(pods[0].process.stdout.readline())["status"] == 401
 
 

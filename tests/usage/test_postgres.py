@@ -8,10 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, FIXTURES, ROOT, SANITIZER, Daemon, eventually
-from postgres import PASSWORD, Postgres
+from harness import BUILD, ENVIRONMENT, FIXTURES, ROOT, SANITIZER, Daemon, eventually, run
+from postgres import PASSWORD, Postgres, program
 
 sys.path.append(str(ROOT / "tests/http"))
+from test_set_options import test_options_come_back_and_the_etag_covers_them  # noqa: E402, F401
 from test_sets import *  # noqa: E402, F401, F403
 from test_sets import WORDS, patch  # noqa: E402
 
@@ -100,7 +101,7 @@ def assert_only_the_copy_serves(replica):
         reply.problem(503, "busy", "database")
     assert replica.get("/sets/s").ok()["patterns"] == ["old"]
     assert replica.get("/sets").ok() == {"sets": [{"name": "s", "size": 1}]}
-    eventually(lambda: not is_following(replica))
+    eventually(lambda: not is_following(replica) and replica.get("/readyz").status == 200)
     assert "serving this replica's copy" in replica.log() and PASSWORD not in replica.log()
 
 
@@ -204,6 +205,100 @@ def test_schema_1_opens_and_a_later_one_is_left_alone(start, postgres, database)
     postgres.sql(database, "UPDATE kmpd_schema SET version = 2")
     replica.put_set("words", "a").problem(503, "busy", "schema version")
     assert found(replica, "words", WORDS[0]) == 1
+
+
+def test_a_set_with_options_looks_deleted_to_release_1_1_and_not_to_us(start, postgres, database):
+    postgres.sql(database, "SET ROLE kmpd;" + "".join(
+        (FIXTURES / name).read_text() for name in ("database-v1.sql", "database-v1-options.sql")))
+    one, other = start("--max-sets", 3), start()
+    assert (one.state / "loose.kmpset").read_bytes() == (FIXTURES / "sets-v3/loose.kmpset").read_bytes()
+    one.put_set("fourth", "a").problem(507, "insufficient_storage", "max-sets")
+    headless = "SELECT name FROM kmpd_sets WHERE header IS NULL AND size > 0 ORDER BY name"
+    patch(one, "words", ignore_case=True).ok()
+    assert postgres.sql(database, headless).split() == ["loose", "words"]
+    eventually(lambda: found(other, "words", "CAFÉ") == 1)
+    patch(one, "words", ignore_case=None).ok()
+    assert one.request("DELETE", "/sets/loose").status == 204
+    assert postgres.sql(database, headless) == ""
+    eventually(lambda: found(other, "words", "CAFÉ") == 0)
+
+
+def test_a_replica_that_has_never_had_a_copy_is_not_ready(start, postgres):
+    replica = start(env={"KMPD_STORE": postgres.uri("late")})
+    assert replica.get("/healthz").status == 200
+    replica.get("/readyz").problem(503, "busy", "copy")
+    replica.get("/sets").problem(503, "busy", "database")
+    postgres.sql("postgres", "CREATE DATABASE late OWNER kmpd")
+    eventually(lambda: replica.get("/readyz").status == 200)
+    assert replica.get("/sets").ok() == {"sets": []}
+
+
+def test_a_lagging_standby_never_takes_a_copy_back(start, postgres, database):
+    def is_caught_up():
+        wanted = postgres.sql(database, "SELECT pg_current_wal_lsn()")
+        return standby.sql(database, f"SELECT pg_last_wal_replay_lsn() >= '{wanted}'") == "t"
+
+    def start_on(*servers, wanted="", **more):
+        hosts = ",".join(str(server.folder) for server in servers)
+        uri = postgres.uri(database).replace(str(postgres.folder), hosts)
+        return start(env={"KMPD_STORE": uri + (wanted and f"&target_session_attrs={wanted}")}, **more)
+
+    start().put_set("s", "old").ok(201)
+    with Postgres(primary=postgres) as standby:
+        eventually(is_caught_up)
+        standby.sql(database, "SELECT pg_wal_replay_pause()")
+        usual, lenient = start_on(standby, postgres), start_on(postgres, wanted="any")
+        patch(usual, "s", add=["new"]).ok()
+        patch(lenient, "s", add=["newer"]).ok()
+        assert is_following(usual) and usual.get("/sets/s").ok()["size"] == 3
+        usual.stop()
+        lenient.stop()
+        replicas = [start_on(standby, wanted="any", state=each.state) for each in (usual, lenient)]
+        for replica in replicas:
+            assert replica.get("/sets/s").ok()["size"] == 3 and "standby" in replica.log()
+        standby.sql(database, "SELECT pg_wal_replay_resume()")
+        patch(start(), "s", add=["newest"]).ok()
+        eventually(lambda: replicas[1].get("/sets/s").ok()["size"] == 4 and is_following(replicas[1]))
+
+
+def test_a_locked_table_does_not_gather_waiting_backends(start, postgres, database):
+    def waiting():
+        return set(postgres.sql(database, f"SELECT pid FROM pg_stat_activity WHERE datname = '{database}'"
+                                          " AND wait_event_type = 'Lock'").split())
+
+    replica = start()
+    replica.put_set("s", "a").ok(201)
+    with postgres.holding(database, "LOCK kmpd_sets"):
+        postgres.sql(database, "NOTIFY kmpd_sets")
+        eventually(waiting)
+        first = waiting()
+        eventually(lambda: not first & waiting())
+        assert found(replica, "s", "a") == 1
+    eventually(lambda: patch(replica, "s", add=["b"]).status == 200)
+
+
+def test_a_dump_is_restored_while_replicas_run(start, postgres, database, tmp_path):
+    def tool(name, *arguments):
+        return run(program(name), *postgres.as_admin, "-d", database, *arguments)
+
+    replica = start()
+    replica.put_set("s?ignore_case", "old").ok(201)
+    tool("pg_dump", "-Fc", "-f", tmp_path / "dump")
+    tool("pg_dump", "-f", tmp_path / "dump.sql")
+    replica.put_set("s", "new").ok()
+    tool("psql", "-Xf", tmp_path / "dump.sql")
+    replica.put_set("s", "newer").problem(503, "busy", "kmpd_schema", "pg_restore")
+    tool("pg_restore", "--clean", "--single-transaction", tmp_path / "dump")
+    eventually(lambda: found(replica, "s", "OLD") == 1 and is_following(replica))
+
+
+def test_a_role_that_may_not_create_tables_is_told_the_grant(start, postgres):
+    postgres.sql("postgres", "CREATE DATABASE borrowed")
+    postgres.sql("borrowed", "REVOKE CREATE ON SCHEMA public FROM PUBLIC")  # as from PostgreSQL 15 on
+    replica = start(env={"KMPD_STORE": postgres.uri("borrowed")})
+    assert "GRANT CREATE ON SCHEMA public" in replica.log()
+    postgres.sql("borrowed", "GRANT CREATE ON SCHEMA public TO kmpd")
+    replica.put_set("s", "a").ok(201)
 
 
 def test_the_password_may_come_from_libpq_or_a_file_and_is_never_shown(start, postgres, database, tmp_path):

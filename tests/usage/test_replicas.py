@@ -139,3 +139,12 @@ def test_a_live_client_that_leaves_frees_its_replica(front, replicas):
     with Duplex(front, "/match?pattern=a"):
         replica = busy_replica(replicas)
     eventually(replica.is_idle)
+
+
+@behind_haproxy
+def test_a_compilation_stops_when_the_client_leaves_the_proxy(front, replicas):
+    with front.connect(b"POST /match?syntax=iupac&pattern=NNNNNNNNNNN HTTP/1.1\r\nHost: x\r\n"
+                       b"Content-Length: 1\r\n\r\nA"):
+        eventually(lambda: any(each.metric("cache_misses_total") for each in replicas))
+    eventually(lambda: all(each.is_idle() for each in replicas))
+    assert not any(each.metric("cache_bytes") for each in replicas)
