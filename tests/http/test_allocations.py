@@ -2,6 +2,7 @@
 import ctypes
 import gzip
 import mmap
+import tempfile
 
 import pycurl
 import pytest
@@ -76,9 +77,11 @@ def faulty(tmp_path_factory):
     (folder / "countdown").write_bytes(bytes(8))
     with (folder / "countdown").open("r+b") as file:
         countdown = ctypes.c_long.from_buffer(mmap.mmap(file.fileno(), 8))
-    with Daemon(folder / "state", "--max-cache", "0", program=BUILD / "tests/kmpd-faulty",
-                env={"TEST_COUNTDOWN": folder / "countdown"}) as kmpd:
-        yield kmpd, countdown
+    # Sets are stored thousands of times here, and a disk would be waited for each time.
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as state:
+        with Daemon(state, "--max-cache", "0", program=BUILD / "tests/kmpd-faulty",
+                    env={"TEST_COUNTDOWN": folder / "countdown"}) as kmpd:
+            yield kmpd, countdown
 
 
 def store_sets(kmpd):
