@@ -10,6 +10,9 @@
 
 enum { MAX_NUMBER_SIZE = 60 }; /* cJSON reads no more than 63 characters of a number */
 
+/* In this, the bytes beyond ASCII come before the control characters. */
+typedef int8_t signed_vector __attribute__((vector_size(VECTOR_SIZE)));
+
 struct checker {
     uint8_t *at, *end;
     uint64_t depth_left, strings;
@@ -55,17 +58,24 @@ static bool check_escape(struct checker *checker) {
     return true;
 }
 
-/* Passes printable ASCII and the escapes of white space, but no other backslash and no quote. */
-static uint8_t *skip_plain(uint8_t *at, const uint8_t *end) {
+/* Passes printable ASCII and the commonest escapes. It stops at any other backslash, so a quote
+ * after one that it has passed is escaped. A quote at the very start is not. */
+static uint8_t *skip_plain(uint8_t *first, const uint8_t *end) {
+    uint8_t *at = first;
+    if (at < end && *at == '"')
+        return at;
     for (; end - at > VECTOR_SIZE; at += VECTOR_SIZE) {
-        byte_vector bytes = vector_at(at), next = vector_at(at + 1);
-        size_t plain = vector_first(
-            (byte_vector)((bytes - ' ' >= 0x80 - ' ') | (bytes == '"') |
-                          ((bytes == '\\') & (next != 'n') & (next != 'r') & (next != 't'))));
+        byte_vector before = vector_at(at - 1), bytes = vector_at(at), next = vector_at(at + 1);
+        byte_vector is_common =
+            (byte_vector)((next == 'n') | (next == 'r') | (next == 't') | (next == '"'));
+        byte_vector backslashes = (byte_vector)(bytes == '\\') & ~is_common;
+        byte_vector quotes = (byte_vector)(bytes == '"') & ~(byte_vector)(before == '\\');
+        size_t plain =
+            vector_first((byte_vector)((signed_vector)bytes < ' ') | backslashes | quotes);
         if (plain < VECTOR_SIZE)
             return at + plain;
     }
-    return at;
+    return at - (at > first && at[-1] == '\\');
 }
 
 /* Takes one character, and those beyond ASCII that follow it. */
