@@ -15,7 +15,7 @@ def post_cut(kmpd, route, body, size, **options):
 
 
 def masked(kmpd, body, format, headers=(), **options):
-    reply = kmpd.post("/replace", body, headers, format=format, **{**MASK, **options})
+    reply = kmpd.post("/replace?" + query(format=format, **{**MASK, **options}), body, headers)
     assert reply.status == 200, reply.body
     return reply.body
 

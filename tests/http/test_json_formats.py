@@ -118,7 +118,7 @@ def test_a_body_that_is_no_json_is_refused_with_the_offset(kmpd, body, words):
     ("/grep", {"format": "json"}, ["`format`"]), ("/match", {"format": "sse", "path": ""}, ["`format`"])])
 def test_options_that_cannot_work(kmpd, route, options, words):
     searched = MASK if route == "/replace" else {"pattern": "a"}
-    kmpd.post(route, b"{}", **searched, **options).problem(400, "invalid_request", *words)
+    kmpd.post(f"{route}?{query(**searched, **options)}", b"{}").problem(400, "invalid_request", *words)
 
 
 def test_the_json_form_takes_no_path(kmpd):
@@ -129,7 +129,7 @@ def test_the_json_form_takes_no_path(kmpd):
 @pytest.mark.parametrize("format, type", [("json", "application/json"), ("ndjson", "application/x-ndjson"),
                                           ("sse", "text/event-stream")])
 def test_the_answer_has_the_type_of_the_format(kmpd, format, type):
-    reply = kmpd.post("/replace", b"{}", {"Content-Type": type}, format=format, path="", **MASK)
+    reply = kmpd.post("/replace?" + query(format=format, path="", **MASK), b"{}", {"Content-Type": type})
     assert reply.headers["content-type"] == type and "kmpd-warning" not in reply.headers
 
 
