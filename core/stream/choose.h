@@ -23,7 +23,7 @@ struct chooser {
 
     /* The matches if the text ends here. A longer occurrence may yet replace or join them. */
     struct queue undecided;
-    uint64_t next;    /* leftmost modes: no further match starts before this */
+    uint64_t next;    /* no further match starts before this */
     uint64_t run_end; /* of the last run that was reported, as sent */
 
     size_t batched;

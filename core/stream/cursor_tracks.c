@@ -51,7 +51,7 @@ static uint64_t dealt_with_to(const kmp_stream *stream) {
 uint64_t cursor_note_tracks(const kmp_stream *stream, struct cursor *cursor) {
     const struct merger *merger = stream->merger;
     uint64_t origin = merger->needed;
-    cursor->numbers[SCAN_FROM] = max_u64(stream_settled(stream), merger->common.floor) - origin;
+    cursor->numbers[SCAN_FROM] = stream_settled(stream) - origin;
     cursor->numbers[REPORTED_END] = minus_or_zero(dealt_with_to(stream), origin);
     /* The stretches of runs that are not reported yet will be found again too. */
     bool has_undecided = queue_size(&stream->chooser->undecided);
@@ -120,6 +120,7 @@ kmp_status cursor_resume_tracks(kmp_stream *stream, const struct cursor *cursor)
                               cursor->track_numbers + cursor->track_number_count,
                               cursor->size - cursor->numbers[LEAD_SIZE], true};
     merger->common.floor = cursor->numbers[OFFSET] + cursor->numbers[SCAN_FROM];
+    stream->chooser->next = merger->common.floor;
     merger->common.merged_to = cursor->numbers[OFFSET] + cursor->numbers[REPORTED_END];
     for (size_t i = 0; i < merger->count; i++) {
         if (stream->lists[i].stretch)

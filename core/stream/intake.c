@@ -68,9 +68,9 @@ static uint64_t first_scanned_from(const struct offset_map *map, uint64_t offset
 struct restart intake_restart_from(struct intake *intake, const struct window *window,
                                    uint64_t offset) {
     struct reader *reader = intake->reader;
+    offset = intake_is_used(intake) ? window_next_boundary(window, offset) : offset;
     if (!reader)
-        return (struct restart){
-            .offset = intake->reads_characters ? window_next_boundary(window, offset) : offset};
+        return (struct restart){.offset = offset};
     uint64_t scanned = first_scanned_from(&reader->map, offset);
     intake_forget(intake, scanned);
     return (struct restart){intake_start_of(intake, scanned),

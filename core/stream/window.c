@@ -57,7 +57,9 @@ uint64_t window_next_boundary(const struct window *window, uint64_t offset) {
     while (lead < window->end && lead > window->start && offset - lead < UTF8_MAX - 1 &&
            utf8_is_continuation(window_byte(window, lead)))
         lead--;
-    return lead == offset ? offset : max_u64(offset, lead + window_character(window, lead).size);
+    struct utf8_char around = window_character(window, lead);
+    return lead < offset && around.code != UTF8_ILL_FORMED ? max_u64(offset, lead + around.size)
+                                                           : offset;
 }
 
 uint64_t window_back(const struct window *window, uint64_t from, size_t count) {

@@ -76,7 +76,7 @@ static inline void window_copy(const struct window *window, uint64_t from, uint6
 uint32_t window_code_before(const struct window *window, uint64_t offset);
 /* The character that starts there. Its size is 0 if the window ends before or inside it. */
 struct utf8_char window_character(const struct window *window, uint64_t offset);
-/* `offset`, or the end of the character that it lies inside. */
+/* `offset`, or the end of the well-formed character that it lies inside. */
 uint64_t window_next_boundary(const struct window *window, uint64_t offset);
 
 /* The offset `count` characters before or after `from`, as far as the window goes. */

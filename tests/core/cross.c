@@ -18,7 +18,7 @@ void kmp_digest(const void *bytes, size_t size, uint8_t digest[KMP_DIGEST_SIZE])
 
 int main(int argc, char **argv) {
     static const char *const names[] = {"auto", "portable", "sse", "avx2", "avx512", "neon"};
-    static const unsigned seeds[SHAPES] = {800, 40, 150, 4, 400, 10};
+    static const unsigned seeds[SHAPES] = {800, 40, 150, 4, 400, 10, 150, 3};
     kmp_kernel chosen = KMP_KERNEL_PORTABLE;
     while (kernels_for(chosen) != kernels_for(KMP_KERNEL_AUTO))
         chosen++;

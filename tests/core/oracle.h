@@ -13,7 +13,7 @@ struct expected_match {
 struct oracle {
     const struct scenario *scenario;
     struct expected_match *matches;
-    size_t count;
+    size_t count, capacity;
     /* By byte offset. */
     uint64_t *units, *lines, *columns;
     uint8_t *replaced;

@@ -7,14 +7,15 @@
 #include "base.h"
 #include "check.h"
 #include "core/force_compact.h"
+#include "core/setup.h"
 
-enum { GUARDED_SIZE = 256 * 1024, GUARD = 64 * 1024 };
+enum { GUARDED_SIZE = 4096 * 1024, GUARD = 64 * 1024 };
 
 struct run {
     const struct oracle *oracle;
     kmp_kernel kernel;
     bool resumable;
-    kmp_matcher *matcher, *allowed[KMP_MAX_ALLOW];
+    struct setup setup;
     kmp_stream *stream;
     size_t counted;   /* by earlier streams */
     size_t delivered; /* by this one */
@@ -83,18 +84,11 @@ static bool rewrite(void *user, uint32_t pattern, kmp_rewrite *parts) {
 
 static kmp_status open_stream(struct run *run) {
     const struct scenario *scenario = run->oracle->scenario;
-    const uint64_t options[][2] = {{KMP_KERNEL, run->kernel},
-                                   {KMP_LIMIT, scenario->limit},
-                                   {KMP_UNIT, scenario->unit},
-                                   {KMP_LINES, scenario->lines},
-                                   {KMP_COUNTS, scenario->counts},
-                                   {KMP_RESUMABLE, run->resumable},
-                                   {KMP_CONTEXT, (uint64_t)scenario->context}};
-    kmp_status status = kmp_stream_open(run->matcher, check_matches, run, &run->stream);
-    for (size_t i = 0; status == KMP_OK && i < COUNT_OF(options) - (scenario->context < 0); i++)
-        status = kmp_stream_set(run->stream, (kmp_option)options[i][0], options[i][1]);
-    for (size_t i = 0; status == KMP_OK && scenario->allowed && i < KMP_MAX_ALLOW; i++)
-        status = kmp_stream_allow(run->stream, run->allowed[i]);
+    kmp_status status = setup_open(&run->setup, check_matches, run, &run->stream);
+    if (status == KMP_OK)
+        status = kmp_stream_set(run->stream, KMP_KERNEL, run->kernel);
+    if (status == KMP_OK)
+        status = kmp_stream_set(run->stream, KMP_RESUMABLE, run->resumable);
     if (status == KMP_OK && scenario->rewrites)
         status = kmp_stream_rewrite(run->stream, rewrite, check_text);
     else if (status == KMP_OK && scenario->replacements)
@@ -147,6 +141,13 @@ static bool could_go_on(const struct scenario *scenario, size_t from, size_t to)
     return false;
 }
 
+/* The last byte of an open stretch is not settled. */
+static bool has_stretch(const struct scenario *list) {
+    while (list && !list->stretch_bytes)
+        list = list->further;
+    return list != NULL;
+}
+
 /* Nothing unreported starts before `settled`, and nothing is held that could not still match. */
 static void check_settled(struct run *run, size_t fed) {
     const struct oracle *oracle = run->oracle;
@@ -157,11 +158,12 @@ static void check_settled(struct run *run, size_t fed) {
     for (size_t i = reported; i < oracle->count && i < reported + 20; i++)
         CHECK(oracle->units[oracle->matches[i].start] >= settled);
     if (scenario->unit == KMP_UNIT_BYTE && scenario->context <= 0 &&
-        scenario->flags < KMP_IGNORE_CASE && !scenario->skip_chars)
+        scenario->flags < KMP_IGNORE_CASE && !scenario->skip_chars &&
+        !scenario_is_merged(scenario) && !scenario->mode_is_the_streams)
         CHECK(could_go_on(scenario, settled, fed));
     if (fed && scenario->text[fed - 1] == *DECIDER && scenario->context <= 0 &&
         kmp_list_read(scenario->patterns, KMP_LIST_LONGEST) < 1000)
-        CHECK(settled == oracle->units[fed]);
+        CHECK(settled + has_stretch(scenario) >= oracle->units[fed]);
 }
 
 static kmp_status move_to_new_stream(struct run *run) {
@@ -182,8 +184,10 @@ static kmp_status move_to_new_stream(struct run *run) {
         status = kmp_stream_restore(run->stream, against_guard(cursor, size, true), size);
     /* Where a judge chooses the leftmost, a cursor is rid of candidates that began inside a match.
      */
-    unsigned flags = run->oracle->scenario->flags;
-    bool may_gain = (flags & 3) && (flags & (KMP_WITH_ALLOW | KMP_WHOLE_WORD)) && cursor[0] > 1;
+    const struct scenario *scenario = run->oracle->scenario;
+    bool may_gain = (scenario->flags & MODE_FLAGS) &&
+                    (scenario->mode_is_the_streams || scenario_is_merged(scenario) ||
+                     ((scenario->flags & (KMP_WITH_ALLOW | KMP_WHOLE_WORD)) && cursor[0] > 1));
     CHECK(status != KMP_OK || kmp_stream_settled(run->stream) == settled ||
           (may_gain && kmp_stream_settled(run->stream) > settled));
     free(cursor);
@@ -227,30 +231,12 @@ static kmp_status abandon_a_text(struct run *run, struct random *random) {
     return status;
 }
 
-/* The phrases are dealt out to as many lists as a stream takes. */
-static kmp_status compile_share(const struct scenario *scenario, size_t first,
-                                kmp_matcher **matcher) {
-    kmp_list *share = kmp_list_new();
-    kmp_status status = share ? KMP_OK : KMP_ERR_MEMORY;
-    for (size_t i = first, size; status == KMP_OK && i < kmp_list_count(scenario->allowed);
-         i += KMP_MAX_ALLOW) {
-        const void *phrase = kmp_list_get(scenario->allowed, i, &size);
-        status = kmp_list_add(share, phrase, size);
-    }
-    if (status == KMP_OK)
-        status = scenario_compile(scenario, share, matcher);
-    kmp_list_free(share);
-    return status;
-}
-
 kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cutting cutting,
                         struct random *random) {
     const struct scenario *scenario = oracle->scenario;
     struct run run = {.oracle = oracle, .kernel = kernel, .resumable = cutting == CUT_WITH_CURSORS};
     force_compact = one_in(random, 2);
-    kmp_status status = scenario_compile(scenario, scenario->patterns, &run.matcher);
-    for (size_t i = 0; status == KMP_OK && scenario->allowed && i < KMP_MAX_ALLOW; i++)
-        status = compile_share(scenario, i, &run.allowed[i]);
+    kmp_status status = setup_compile(&run.setup, scenario);
     if (status == KMP_OK)
         status = open_stream(&run);
     if (status == KMP_OK && cutting == CUT_NOWHERE)
@@ -262,9 +248,7 @@ kmp_status run_scenario(const struct oracle *oracle, kmp_kernel kernel, enum cut
     CHECK(status != KMP_OK ||
           (run.counted == oracle->count && run.written == oracle->replaced_size));
     kmp_stream_close(run.stream);
-    kmp_matcher_release(run.matcher);
-    for (size_t i = 0; i < KMP_MAX_ALLOW; i++)
-        kmp_matcher_release(run.allowed[i]);
+    setup_free(&run.setup);
     return status;
 }
 

@@ -223,6 +223,12 @@ static struct scenario loose_scenario(struct random *random, enum shape shape) {
 
 struct scenario scenario_new(struct random *random, enum shape shape) {
     static const size_t longest_text[SHAPES] = {200, 150000, 6000, 150000};
+    if (shape >= SHAPE_MERGED) {
+        struct scenario scenario =
+            loose_scenario(random, shape == SHAPE_MERGED ? SHAPE_LOOSE : SHAPE_LOOSE_TEXT);
+        scenario_merge(&scenario, random);
+        return scenario;
+    }
     if (shape >= SHAPE_LOOSE)
         return loose_scenario(random, shape);
     const struct alphabet *alphabet = &alphabets[random_below(random, COUNT_OF(alphabets))];
@@ -238,11 +244,20 @@ struct scenario scenario_new(struct random *random, enum shape shape) {
     return scenario;
 }
 
-void scenario_free(struct scenario *scenario) {
+static void free_own(struct scenario *scenario) {
     kmp_list_free(scenario->patterns);
     kmp_list_free(scenario->replacements);
     kmp_list_free(scenario->allowed);
     free(scenario->text);
+}
+
+void scenario_free(struct scenario *scenario) {
+    free_own(scenario);
+    for (struct scenario *list = scenario->further, *next; list; list = next) {
+        next = list->further;
+        free_own(list);
+        free(list);
+    }
 }
 
 kmp_status scenario_compile(const struct scenario *scenario, const kmp_list *list,
@@ -250,8 +265,13 @@ kmp_status scenario_compile(const struct scenario *scenario, const kmp_list *lis
     const char *skip = scenario->skip_chars ? scenario->skip_chars : "";
     const char *word = scenario->word_chars ? scenario->word_chars : "";
     kmp_options *options;
-    kmp_status status =
-        kmp_options_new(scenario->flags, skip, strlen(skip), word, strlen(word), &options);
+    unsigned flags =
+        scenario->flags & (scenario->mode_is_the_streams ? ~(unsigned)MODE_FLAGS : ~0U);
+    kmp_status status = kmp_options_new(flags, skip, strlen(skip), word, strlen(word), &options);
+    if (status == KMP_OK && scenario->unescape)
+        status = kmp_options_set(options, KMP_UNESCAPE, scenario->unescape, NULL, 0);
+    if (status == KMP_OK && scenario->unescape && list != scenario->patterns)
+        status = kmp_options_set(options, KMP_AS_PHRASES, 1, NULL, 0);
     if (status == KMP_OK)
         status = kmp_compile_with(list, options, NULL, NULL, matcher);
     kmp_options_free(options);

@@ -12,8 +12,12 @@ enum shape {
     SHAPE_LONG_PATTERN, /* one pattern in the packed layout */
     SHAPE_LOOSE,        /* small, with loose readings, allowed phrases and runs */
     SHAPE_LOOSE_TEXT,   /* the same, with enough text for the reader's filter and blocks */
+    SHAPE_MERGED,       /* small and loose, with further lists, escapes and stretches */
+    SHAPE_MERGED_TEXT,  /* the same, with enough text for rounds to sleep and wake */
     SHAPES
 };
+
+enum { MOST_SCENARIO_LISTS = 3, MODE_FLAGS = KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST };
 
 /* No loose scenario drops this byte or has it in a list, so it decides all the text before it. */
 #define DECIDER "\x02"
@@ -32,9 +36,21 @@ struct scenario {
     bool lines, counts;
     int context; /* -1 for none */
     uint64_t limit;
+
+    unsigned unescape;
+    kmp_extension extension;
+    const char *stretch_bytes; /* NULL unless occurrences are extended */
+    struct scenario *further;  /* may be NULL; only its list and that list's options count */
+    bool mode_is_the_streams;  /* and not compiled in */
 };
 
+/* Whether the mode chooses by offsets as sent. */
+static inline bool scenario_is_merged(const struct scenario *scenario) {
+    return scenario->further || scenario->unescape || scenario->stretch_bytes;
+}
+
 struct scenario scenario_new(struct random *random, enum shape shape);
+void scenario_merge(struct scenario *scenario, struct random *random);
 void scenario_free(struct scenario *scenario);
 /* Compiles its patterns, or its phrases, with its options. */
 kmp_status scenario_compile(const struct scenario *scenario, const kmp_list *list,

@@ -3,7 +3,11 @@
 #include "check.h"
 #include "text/normal.h"
 
-enum { GAP = 0x300000, NORMALIZES = KMP_NFC | KMP_NFKC | KMP_IGNORE_ACCENTS };
+enum {
+    GAP = 0x300000,
+    PLUS_IS_SPACE = 1 << 20,
+    NORMALIZES = KMP_NFC | KMP_NFKC | KMP_IGNORE_ACCENTS
+};
 
 /* The well-formed sequences: ranges of the first and second byte, and the size. */
 static const uint8_t forms[][5] = {{0xC2, 0xDF, 0x80, 0xBF, 2}, {0xE0, 0xE0, 0xA0, 0xBF, 3},
@@ -135,6 +139,7 @@ static struct symbols read_characters(unsigned flags, const struct symbols *skip
         gap += next.has_base ? 1 : is_overflow * next.marks;
         for (size_t i = 0; i < next.codes.count; i++) {
             uint32_t code = next.codes.each[i];
+            code = (flags & PLUS_IS_SPACE) && code == '+' ? ' ' : code;
             bool is_space = (flags & KMP_COLLAPSE_SPACES) && has_trait(code, TRAIT_SPACE);
             if (is_skipped(flags, skipped, code) || (is_space && after_space))
                 continue;
@@ -151,6 +156,7 @@ static struct symbols read_characters(unsigned flags, const struct symbols *skip
 static struct symbols read_all(const struct scenario *scenario, const uint8_t *text, size_t size,
                                size_t widest_gap) {
     unsigned flags = scenario->flags & ~(unsigned)(KMP_WITH_ALLOW | 3);
+    flags |= scenario->unescape & KMP_ESCAPE_PERCENT ? PLUS_IS_SPACE : 0;
     const char *chars = scenario->skip_chars ? scenario->skip_chars : "";
     struct symbols symbols = {0};
     if (!flags && !*chars) {
@@ -158,8 +164,9 @@ static struct symbols read_all(const struct scenario *scenario, const uint8_t *t
             add(&symbols, (struct symbol){text[at], at, at + 1});
         return symbols;
     }
-    struct symbols skipped = read_characters(flags & (NORMALIZES | KMP_IGNORE_CASE), &symbols,
-                                             (const uint8_t *)chars, strlen(chars), SIZE_MAX);
+    struct symbols skipped =
+        read_characters(flags & (NORMALIZES | KMP_IGNORE_CASE | PLUS_IS_SPACE), &symbols,
+                        (const uint8_t *)chars, strlen(chars), SIZE_MAX);
     symbols = read_characters(flags, &skipped, text, size, widest_gap);
     free(skipped.each);
     return symbols;

@@ -101,6 +101,8 @@ TEST(every_failed_allocation_is_reported) {
         assert_true(fail_each_allocation(seed, seed % 5 ? SHAPE_SMALL : SHAPE_MANY) > 5);
     for (uint64_t seed = 1; seed <= 150; seed++)
         assert_true(fail_each_allocation(seed, SHAPE_LOOSE) > 5);
+    for (uint64_t seed = 1; seed <= 25; seed++)
+        assert_true(fail_each_allocation(seed, SHAPE_MERGED) > 5);
     assert_true(fail_each_allocation(2, SHAPE_LONG_PATTERN) > 5);
 }
 
