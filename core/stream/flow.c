@@ -163,10 +163,20 @@ static void feed_piece(kmp_stream *stream, const uint8_t *text, size_t size) {
         stream_fail(stream, KMP_ERR_MEMORY);
 }
 
+void stream_catch_up(kmp_stream *stream) {
+    uint64_t size = stream->row.scanner.offset, to_deliver = stream->reporter.to_deliver;
+    if (stream->status != KMP_OK || stream_start(stream, &(struct position){0}) != KMP_OK)
+        return;
+    stream->reporter.to_deliver = to_deliver;
+    scanner_catch_up(&stream->row.scanner, stream->short_text, size);
+}
+
 static kmp_status ensure_running(kmp_stream *stream) {
+    if (stream->phase == STREAM_SHORT)
+        stream_catch_up(stream);
     if (stream->phase == STREAM_NEW)
         return stream_start(stream, &(struct position){0});
-    if (stream->status == KMP_OK && stream->phase == STREAM_FINISHED)
+    if (stream->status == KMP_OK && stream->phase != STREAM_RUNNING)
         return KMP_ERR_ARGUMENT;
     return stream->status;
 }
@@ -180,8 +190,42 @@ static NEVER_INLINE kmp_status feed(kmp_stream *stream, const uint8_t *text, siz
     return status;
 }
 
+/* Only a hit near the piece's end needs the scanner's state, to tell whether it is final. */
+static NEVER_INLINE void release_short(kmp_stream *stream) {
+    const struct scanner *scanner = &stream->row.scanner;
+    selector_release(&stream->selector,
+                     minus_or_zero(scanner->offset, scanner->automaton->longest));
+    stream->phase = STREAM_SHORT;
+    if (queue_front(&stream->selector.waiting)) {
+        stream_catch_up(stream);
+        release_row(stream);
+    }
+}
+
+/* A stream that is used again and again keeps its stages as they are. Its first piece is likely to
+ * be the whole text. */
+static NEVER_INLINE kmp_status feed_short(kmp_stream *stream, const uint8_t *text, size_t size) {
+    struct row *row = &stream->row;
+    if (row->intake.reads_characters && !characters_leave(&row->intake.characters, text, size))
+        return feed(stream, text, size);
+    if (!stream->short_text && !(stream->short_text = calloc(1, sizeof *stream->short_text)))
+        return stream_fail(stream, KMP_ERR_MEMORY);
+    stream->phase = STREAM_RUNNING;
+    stream->reporter.to_deliver = stream->on_matches ? stream->limit : 0;
+    characters_reset(&row->intake.characters);
+    scanner_restart(&row->scanner);
+    scanner_feed_short(&row->scanner, stream->short_text, text, size);
+    if (queue_front(&stream->selector.waiting))
+        release_short(stream);
+    else
+        stream->phase = STREAM_SHORT;
+    return stream->reporter.out_of_memory ? stream_fail(stream, KMP_ERR_MEMORY) : stream->status;
+}
+
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
     const uint8_t *text = bytes;
+    if (stream->phase == STREAM_NEW && stream->is_warm && size <= BLOCK)
+        return feed_short(stream, text, size);
     if (size > TINY_PIECE || !stream->is_bare)
         return feed(stream, text, size);
     struct scanner *scanner = &stream->row.scanner;
@@ -197,7 +241,7 @@ kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
     return KMP_OK;
 }
 
-kmp_status kmp_stream_finish(kmp_stream *stream) {
+static NEVER_INLINE kmp_status finish(kmp_stream *stream) {
     kmp_status status = ensure_running(stream);
     if (status != KMP_OK)
         return status;
@@ -207,5 +251,16 @@ kmp_status kmp_stream_finish(kmp_stream *stream) {
     if (stream->way != WAY_MERGED && !row_finish(&stream->row))
         return stream_fail(stream, KMP_ERR_MEMORY);
     end_piece(stream);
+    return stream->status;
+}
+
+kmp_status kmp_stream_finish(kmp_stream *stream) {
+    if (stream->phase != STREAM_SHORT)
+        return finish(stream);
+    /* Only the end of a word can still make a match. */
+    stream->phase = stream->row.scanner.in_word ? STREAM_RUNNING : STREAM_FINISHED;
+    if (stream->phase == STREAM_RUNNING)
+        return finish(stream);
+    stream->row.scanner.state = ROOT;
     return stream->status;
 }

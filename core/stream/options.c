@@ -37,6 +37,7 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
     if (stream->phase != STREAM_NEW || (size_t)option >= COUNT_OF(highest) ||
         value > highest[option])
         return KMP_ERR_ARGUMENT;
+    stream->is_warm = false;
     switch (option) {
     case KMP_LIMIT:
         stream->limit = value;
@@ -77,6 +78,7 @@ kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value)
 static struct searched_list *latest_list(kmp_stream *stream) {
     if (stream->phase != STREAM_NEW)
         return NULL;
+    stream->is_warm = false;
     merger_free(stream->merger);
     stream->merger = NULL;
     return &stream->lists[stream->list_count - 1];
@@ -126,6 +128,7 @@ static kmp_status set_replacer(kmp_stream *stream, const kmp_list *replacements,
     struct replacer *replacer = &stream->replacer;
     if (stream->phase != STREAM_NEW || !on_text)
         return KMP_ERR_ARGUMENT;
+    stream->is_warm = false;
     replacer->replacements = replacements;
     replacer->per_character = per_character;
     replacer->rewrite = rewrite;

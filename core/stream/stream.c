@@ -41,6 +41,8 @@ void kmp_stream_close(kmp_stream *stream) {
     free(stream->judge);
     free(stream->chooser);
     merger_free(stream->merger);
+    twin_free(stream->twin);
+    free(stream->short_text);
     intake_free(&stream->row.intake);
     free(stream->selector.waiting.items);
     tally_free(&stream->reporter.tally);
@@ -101,9 +103,9 @@ static bool start_direct(kmp_stream *stream, struct restart from) {
     stream->reporter.tally.chains = matcher->automaton.outputs;
     stream->selector.is_ripe = ripeness_of(stream);
     stream->selector.longest_suffices = stream->any_match;
-    stream->is_bare = !stream->keeps_text && !matcher->loose && matcher->pattern_count &&
-                      !matcher_reads_characters(matcher) && !stream->selector.leftmost &&
-                      matcher->automaton.layout == LAYOUT_DENSE;
+    stream->is_warm = !stream->keeps_text && !matcher->loose && matcher->pattern_count;
+    stream->is_bare = stream->is_warm && !matcher_reads_characters(matcher) &&
+                      !stream->selector.leftmost && matcher->automaton.layout == LAYOUT_DENSE;
     return row_start(&stream->row, &(struct row_plan){.kernels = stream->kernels,
                                                       .from = from,
                                                       .selector = &stream->selector});
@@ -169,6 +171,7 @@ bool stream_start_output(kmp_stream *stream, const struct position *origin) {
     struct locator *locator = &stream->locator;
     bool replaces = stream_replaces(stream), counts = locator_counts(locator);
     stream->phase = STREAM_RUNNING;
+    stream->is_warm = false;
     stream->keeps_text = replaces || stream->resumable || locator->has_context || counts;
     stream->reporter.to_deliver = replaces ? UINT64_MAX : stream->on_matches ? stream->limit : 0;
     stream->reporter.tally.chains = NULL;
@@ -207,6 +210,10 @@ uint64_t kmp_stream_memory(const kmp_stream *stream) {
         bytes += sizeof *stream->judge + judge_memory(stream->judge);
     if (stream->chooser)
         bytes += sizeof *stream->chooser + queue_memory(&stream->chooser->undecided);
+    if (stream->twin)
+        bytes += twin_memory(stream->twin);
+    if (stream->short_text)
+        bytes += sizeof *stream->short_text;
     if (stream->merger)
         bytes += merger_memory(stream->merger);
     for (size_t i = 0; i < stream->list_count; i++)
@@ -237,7 +244,9 @@ kmp_status kmp_stream_tally(kmp_stream *stream, const kmp_total **totals, size_t
 }
 
 uint64_t kmp_stream_settled(kmp_stream *stream) {
-    if (stream->phase == STREAM_NEW || stream->status != KMP_OK)
+    if (stream->phase == STREAM_NEW || stream->phase == STREAM_TOLD || stream->status != KMP_OK)
         return 0;
+    if (stream->phase == STREAM_SHORT)
+        stream_catch_up(stream);
     return locator_position(&stream->locator, stream_settled(stream)).units;
 }

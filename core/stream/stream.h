@@ -12,8 +12,15 @@
 #include "stream/locate.h"
 #include "stream/merge.h"
 #include "stream/replace.h"
+#include "stream/twin.h"
 
-enum stream_phase { STREAM_NEW, STREAM_RUNNING, STREAM_FINISHED };
+enum stream_phase {
+    STREAM_NEW,
+    STREAM_SHORT, /* has had one piece, by scanner_feed_short */
+    STREAM_RUNNING,
+    STREAM_FINISHED,
+    STREAM_TOLD /* puts out the matches that its twin has found */
+};
 
 enum stream_way { WAY_DIRECT, WAY_JUDGED, WAY_MERGED };
 
@@ -25,6 +32,8 @@ struct bindings {
 
 struct kmp_stream {
     bool is_bare; /* running, with only a dense automaton between the text and the selector */
+    bool
+        is_warm; /* the last text went the direct way and was not kept, and no option has changed */
     enum stream_way way;
 
     /* Finding and choosing. The pointers are NULL until a way needs them. */
@@ -33,6 +42,8 @@ struct kmp_stream {
     struct judge *judge;
     struct merger *merger;
     struct chooser *chooser;
+    struct twin *twin;
+    struct padded_text *short_text;
     struct effort effort;
     size_t slice; /* the most text that goes through at once */
 
@@ -83,6 +94,9 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin);
 /* The same for only the stages that put matches out. The reporter then takes offsets as sent. False
  * if out of memory. */
 bool stream_start_output(kmp_stream *stream, const struct position *origin);
+
+/* Turns STREAM_SHORT into STREAM_RUNNING. */
+void stream_catch_up(kmp_stream *stream);
 
 /* The offset before which no unreported match can start: as scanned by the row, and as sent. */
 uint64_t stream_settled_in_row(const kmp_stream *stream);
