@@ -148,10 +148,17 @@ bool copy_catch_up(struct copy *copy, enum role role, struct scope *scope,
     if (!tables_find(&copy->sessions[role], scope, name, &record) ||
         !set_inspect(scope, copy->store->folder, name, &local))
         return false;
-    if (record.state == RECORD_NONE || is_copied(&record, &local))
-        return true;
-    return record.state == RECORD_DELETED ? overrule(copy, role, scope, name, NULL)
-                                          : download(copy, role, scope, &record);
+    bool done = record.state == RECORD_NONE || is_copied(&record, &local);
+    if (!done && (record.state == RECORD_DELETED || record.state == RECORD_TOO_NEW))
+        done = overrule(copy, role, scope, name, NULL);
+    else if (!done)
+        done = download(copy, role, scope, &record);
+    /* Its old version has gone from the copy, and the other sets are followed as ever. */
+    return done && (record.state != RECORD_TOO_NEW || role == FOLLOWER ||
+                    refuse(scope, PROBLEM_DAMAGED_SET,
+                           "The set `%s` was stored by a later release of kmpd. Upgrade this "
+                           "replica.",
+                           name->text));
 }
 
 static bool fetch(struct copy *copy, enum role role, struct scope *scope,

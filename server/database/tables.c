@@ -127,6 +127,8 @@ static bool read_record(const PGresult *result, int row, struct record *record) 
     uint64_t size = result_number(result, row, 2);
     if (!header.data && size == 0)
         record->state = result_bytes(result, row, 2).data ? RECORD_DELETED : RECORD_NONE;
+    else if (set_header_is_later(header))
+        record->state = RECORD_TOO_NEW;
     else if (set_header_decode(header, size, &record->header))
         record->state = RECORD_UNREADABLE;
     else

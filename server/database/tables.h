@@ -20,7 +20,7 @@ bool tables_listen(struct session *session, struct scope *scope);
 /* What the database knows of a name. */
 struct record {
     struct set_name name;
-    enum { RECORD_NONE, RECORD_DELETED, RECORD_UNREADABLE, RECORD_STORED } state;
+    enum { RECORD_NONE, RECORD_DELETED, RECORD_UNREADABLE, RECORD_TOO_NEW, RECORD_STORED } state;
     struct set_header header; /* if it is stored */
 };
 

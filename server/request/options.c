@@ -5,7 +5,7 @@
 #include "request/options_near.h"
 
 /* One option on its way in. */
-struct intake {
+struct arrival {
     struct scope *scope;
     struct options *options;
     const struct option_row *row;
@@ -13,34 +13,34 @@ struct intake {
     bool from_query;
 };
 
-static bool has(const struct intake *intake, unsigned trait) {
-    return (intake->row->traits & trait) == trait;
+static bool has(const struct arrival *arrival, unsigned trait) {
+    return (arrival->row->traits & trait) == trait;
 }
 
-static bool is_for_set(const struct intake *intake) {
-    return intake->options->route & (FOR_PUT_SET | FOR_PATCH_SET);
+static bool is_for_set(const struct arrival *arrival) {
+    return arrival->options->route & (FOR_PUT_SET | FOR_PATCH_SET);
 }
 
-static bool refuse_type(const struct intake *intake) {
-    const struct option_row *row = intake->row;
+static bool refuse_type(const struct arrival *arrival) {
+    const struct option_row *row = arrival->row;
     if (row->lowest)
-        return refuse(intake->scope, PROBLEM_REQUEST,
+        return refuse(arrival->scope, PROBLEM_REQUEST,
                       "`%s` must be a whole number from %lu to %lu.", row->name, row->lowest,
                       row->highest);
-    return refuse_value(intake->options, intake->row, NULL);
+    return refuse_value(arrival->options, arrival->row, NULL);
 }
 
-static bool decode_base64(const struct intake *intake, struct bytes *text) {
-    free(intake->option->decoded);
-    uint8_t *decoded = intake->option->decoded = scope_array(intake->scope, text->size, 1);
+static bool decode_base64(const struct arrival *arrival, struct bytes *text) {
+    free(arrival->option->decoded);
+    uint8_t *decoded = arrival->option->decoded = scope_array(arrival->scope, text->size, 1);
     size_t size;
     if (!decoded)
         return false;
-    if (!base64_decode(*text, intake->from_query, decoded, &size))
+    if (!base64_decode(*text, arrival->from_query, decoded, &size))
         return refuse(
-            intake->scope, PROBLEM_REQUEST,
+            arrival->scope, PROBLEM_REQUEST,
             "`%s` is not base64 at character %zu. Use the standard or the URL-safe alphabet.",
-            intake->row->name, size);
+            arrival->row->name, size);
     *text = (struct bytes){decoded, size};
     return true;
 }
@@ -52,153 +52,153 @@ static bool stands_for_nothing(struct bytes text) {
 }
 
 /* False, with no problem, where null has no meaning. */
-static bool take_null(const struct intake *intake) {
-    ptrdiff_t id = intake->row - option_table;
-    return intake->option->is_null = is_for_set(intake) && id >= OPT_SYNTAX && id <= OPT_UNTIL;
+static bool take_null(const struct arrival *arrival) {
+    ptrdiff_t id = arrival->row - option_table;
+    return arrival->option->is_null = is_for_set(arrival) && id >= OPT_SYNTAX && id <= OPT_UNTIL;
 }
 
-static bool take_boolean(const struct intake *intake, struct bytes text) {
-    intake->option->number =
+static bool take_boolean(const struct arrival *arrival, struct bytes text) {
+    arrival->option->number =
         !text.data || bytes_equal_any_case(text, "true") || bytes_equal(text, "1");
-    return intake->option->number || bytes_equal_any_case(text, "false") ||
-           bytes_equal(text, "0") || refuse_type(intake);
+    return arrival->option->number || bytes_equal_any_case(text, "false") ||
+           bytes_equal(text, "0") || refuse_type(arrival);
 }
 
-static bool take_number(const struct intake *intake, uint64_t number) {
-    const struct option_row *row = intake->row;
-    intake->option->number = number;
-    return (number >= row->lowest && number <= row->highest) || refuse_type(intake);
+static bool take_number(const struct arrival *arrival, uint64_t number) {
+    const struct option_row *row = arrival->row;
+    arrival->option->number = number;
+    return (number >= row->lowest && number <= row->highest) || refuse_type(arrival);
 }
 
-static bool take_choice(const struct intake *intake, struct bytes text) {
-    const struct option_row *row = intake->row;
-    unsigned route = intake->options->route;
-    uint64_t *choice = &intake->option->number;
+static bool take_choice(const struct arrival *arrival, struct bytes text) {
+    const struct option_row *row = arrival->row;
+    unsigned route = arrival->options->route;
+    uint64_t *choice = &arrival->option->number;
     bool is_known = parse_choice(text, row->choices, choice);
     if (!row->choice_routes)
-        return is_known || refuse_type(intake);
+        return is_known || refuse_type(arrival);
     if (is_known && (row->choice_routes[*choice] & route))
         return true;
     char names[128] = "";
     for (size_t i = 0; row->choices[i]; i++)
         if (row->choice_routes[i] & route)
             append_name(names, sizeof names, row->choices[i]);
-    return is_known ? refuse(intake->scope, PROBLEM_REQUEST,
+    return is_known ? refuse(arrival->scope, PROBLEM_REQUEST,
                              "`%s=%s` is not for this route. Here `%s` must be one of: %s.",
                              row->name, row->choices[*choice], row->name, names)
-                    : refuse(intake->scope, PROBLEM_REQUEST, "`%s` must be one of: %s.", row->name,
+                    : refuse(arrival->scope, PROBLEM_REQUEST, "`%s` must be one of: %s.", row->name,
                              names);
 }
 
-static bool take_set_name(const struct intake *intake, struct bytes name) {
-    struct options *options = intake->options;
+static bool take_set_name(const struct arrival *arrival, struct bytes name) {
+    struct options *options = arrival->options;
     if (options->set_count == MAX_SETS)
-        return refuse(intake->scope, PROBLEM_REQUEST,
+        return refuse(arrival->scope, PROBLEM_REQUEST,
                       "`%s` names more than %d sets. Join some of them, or send several requests.",
-                      intake->row->name, MAX_SETS);
+                      arrival->row->name, MAX_SETS);
     for (const struct bytes *set = options->sets; set < options->sets + options->set_count; set++)
         if (name.size && set->size == name.size && !memcmp(set->data, name.data, name.size))
-            return refuse(intake->scope, PROBLEM_REQUEST,
-                          "`%s` names `%s` twice. Name each set once.", intake->row->name,
+            return refuse(arrival->scope, PROBLEM_REQUEST,
+                          "`%s` names `%s` twice. Name each set once.", arrival->row->name,
                           show(name).text);
     options->sets[options->set_count++] = name;
     options->of[OPT_SET] = (struct option){.given = true, .text = options->sets[0]};
     return true;
 }
 
-static bool take_string(const struct intake *intake, struct bytes text) {
-    struct option *option = intake->option;
-    if (has(intake, IS_BASE64) && !decode_base64(intake, &text))
+static bool take_string(const struct arrival *arrival, struct bytes text) {
+    struct option *option = arrival->option;
+    if (has(arrival, IS_BASE64) && !decode_base64(arrival, &text))
         return false;
-    if (has(intake, IS_SET_NAME))
-        return take_set_name(intake, text);
+    if (has(arrival, IS_SET_NAME))
+        return take_set_name(arrival, text);
     option->text = text;
-    if (option == &intake->options->of[OPT_CURSOR] && stands_for_nothing(text))
-        return refuse_empty_cursor(intake->options);
-    if (has(intake, IS_PATTERN) && text.size == 0)
-        return refuse(intake->scope, PROBLEM_REQUEST,
+    if (option == &arrival->options->of[OPT_CURSOR] && stands_for_nothing(text))
+        return refuse_empty_cursor(arrival->options);
+    if (has(arrival, IS_PATTERN) && text.size == 0)
+        return refuse(arrival->scope, PROBLEM_REQUEST,
                       "`%s` has an empty pattern, at index %zu. Give it at least one byte.",
-                      intake->row->name, option->list ? kmp_list_count(option->list) : 0);
-    return !has(intake, IS_LISTED) ||
-           list_append(intake->scope, &option->list, text, intake->row->name);
+                      arrival->row->name, option->list ? kmp_list_count(option->list) : 0);
+    return !has(arrival, IS_LISTED) ||
+           list_append(arrival->scope, &option->list, text, arrival->row->name);
 }
 
 /* A value as the query spells it. JSON strings come here too. */
-static bool take_text(const struct intake *intake, struct bytes text) {
+static bool take_text(const struct arrival *arrival, struct bytes text) {
     uint64_t number;
-    if (intake->from_query && intake->row->type != TYPE_STRING && bytes_equal(text, "null") &&
-        take_null(intake))
+    if (arrival->from_query && arrival->row->type != TYPE_STRING && bytes_equal(text, "null") &&
+        take_null(arrival))
         return true;
-    switch (intake->row->type) {
+    switch (arrival->row->type) {
     case TYPE_BOOLEAN:
-        return take_boolean(intake, text);
+        return take_boolean(arrival, text);
     case TYPE_NUMBER:
-        return parse_number(text, &number) ? take_number(intake, number) : refuse_type(intake);
+        return parse_number(text, &number) ? take_number(arrival, number) : refuse_type(arrival);
     case TYPE_CHOICE:
-        return take_choice(intake, text);
+        return take_choice(arrival, text);
     case TYPE_STRING:
-        return take_string(intake, text);
+        return take_string(arrival, text);
     case TYPE_LIST:
         break;
     }
-    if (!has(intake, IS_COMMA_SEPARATED))
-        return take_string(intake, text);
-    if (text.size == 0 && is_for_set(intake))
-        return list_begin(intake->scope, &intake->option->list);
+    if (!has(arrival, IS_COMMA_SEPARATED))
+        return take_string(arrival, text);
+    if (text.size == 0 && is_for_set(arrival))
+        return list_begin(arrival->scope, &arrival->option->list);
     do {
-        if (!take_string(intake, trim(take_until(&text, ','))))
+        if (!take_string(arrival, trim(take_until(&text, ','))))
             return false;
     } while (text.size);
     return true;
 }
 
-static bool take_json_list(const struct intake *intake, const cJSON *list) {
-    if (!list->child && is_for_set(intake))
-        return list_begin(intake->scope, &intake->option->list);
+static bool take_json_list(const struct arrival *arrival, const cJSON *list) {
+    if (!list->child && is_for_set(arrival))
+        return list_begin(arrival->scope, &arrival->option->list);
     if (!list->child)
-        return refuse(intake->scope, PROBLEM_REQUEST,
-                      "`%s` is an empty list. Give it at least one entry.", intake->row->name);
+        return refuse(arrival->scope, PROBLEM_REQUEST,
+                      "`%s` is an empty list. Give it at least one entry.", arrival->row->name);
     for (const cJSON *item = list->child; item; item = item->next)
         if (!cJSON_IsString(item))
-            return refuse_type(intake);
-    struct json_strings strings = json_strings_of(&intake->options->json, list);
-    if (intake->row == &option_table[OPT_TEXTS]) { /* they are searched where they lie */
-        intake->options->texts = strings;
+            return refuse_type(arrival);
+    struct json_strings strings = json_strings_of(&arrival->options->json, list);
+    if (arrival->row == &option_table[OPT_TEXTS]) { /* they are searched where they lie */
+        arrival->options->texts = strings;
         return true;
     }
     for (struct bytes text; json_strings_next(&strings, &text);)
-        if (!take_string(intake, text))
+        if (!take_string(arrival, text))
             return false;
     return true;
 }
 
-static bool take_json_number(const struct intake *intake, double value) {
-    if (!(value >= 0 && value <= (double)intake->row->highest))
-        return refuse_type(intake);
+static bool take_json_number(const struct arrival *arrival, double value) {
+    if (!(value >= 0 && value <= (double)arrival->row->highest))
+        return refuse_type(arrival);
     uint64_t number = value >= (double)UINT64_MAX ? UINT64_MAX : (uint64_t)value;
-    return (double)number == value ? take_number(intake, number) : refuse_type(intake);
+    return (double)number == value ? take_number(arrival, number) : refuse_type(arrival);
 }
 
-static bool take_json(const struct intake *intake, const cJSON *value) {
-    enum option_type type = intake->row->type;
-    if (cJSON_IsNull(value) && take_null(intake))
+static bool take_json(const struct arrival *arrival, const cJSON *value) {
+    enum option_type type = arrival->row->type;
+    if (cJSON_IsNull(value) && take_null(arrival))
         return true;
     if (type == TYPE_BOOLEAN && cJSON_IsBool(value)) {
-        intake->option->number = cJSON_IsTrue(value) != 0;
+        arrival->option->number = cJSON_IsTrue(value) != 0;
         return true;
     }
     if (type == TYPE_NUMBER && cJSON_IsNumber(value))
-        return take_json_number(intake, value->valuedouble);
+        return take_json_number(arrival, value->valuedouble);
     if (type == TYPE_LIST && cJSON_IsArray(value))
-        return take_json_list(intake, value);
-    if ((type == TYPE_CHOICE || type == TYPE_STRING || has(intake, IS_COMMA_SEPARATED)) &&
+        return take_json_list(arrival, value);
+    if ((type == TYPE_CHOICE || type == TYPE_STRING || has(arrival, IS_COMMA_SEPARATED)) &&
         cJSON_IsString(value))
-        return take_text(intake, json_tree_string(&intake->options->json, value->valuestring));
-    return refuse_value(intake->options, intake->row, value);
+        return take_text(arrival, json_tree_string(&arrival->options->json, value->valuestring));
+    return refuse_value(arrival->options, arrival->row, value);
 }
 
-static bool begin_intake(struct options *options, struct bytes name, bool from_query,
-                         struct intake *intake) {
+static bool begin_arrival(struct options *options, struct bytes name, bool from_query,
+                          struct arrival *arrival) {
     struct scope *scope = options->scope;
     size_t id = 0;
     while (id < OPTION_COUNT && !((option_table[id].routes & options->route) &&
@@ -207,42 +207,42 @@ static bool begin_intake(struct options *options, struct bytes name, bool from_q
     if (id == OPTION_COUNT)
         return check_near_names(options, name, from_query) &&
                refuse_name(options, name, from_query);
-    *intake = (struct intake){scope, options, &option_table[id], &options->of[id], from_query};
-    if (from_query && has(intake, IS_JSON_ONLY))
+    *arrival = (struct arrival){scope, options, &option_table[id], &options->of[id], from_query};
+    if (from_query && has(arrival, IS_JSON_ONLY))
         return refuse(scope, PROBLEM_REQUEST,
                       "`%s` belongs in a JSON body. With a query, repeat `%s` for a list and "
                       "send the text as the body.",
-                      intake->row->name, id == OPT_SETS ? "set" : "pattern");
-    if (has(intake, IS_SET_NAME) && !from_query && options->set_count &&
+                      arrival->row->name, id == OPT_SETS ? "set" : "pattern");
+    if (has(arrival, IS_SET_NAME) && !from_query && options->set_count &&
         (id == OPT_SET) == options->of[OPT_SETS].given)
         return refuse(scope, PROBLEM_REQUEST,
                       "`set` and `sets` exclude each other. Put all the names in `sets`.");
-    bool may_repeat = has(intake, IS_REPEATABLE) || has(intake, IS_COMMA_SEPARATED);
-    if (intake->option->given && !(from_query && may_repeat))
+    bool may_repeat = has(arrival, IS_REPEATABLE) || has(arrival, IS_COMMA_SEPARATED);
+    if (arrival->option->given && !(from_query && may_repeat))
         return refuse(scope, PROBLEM_REQUEST, "`%s` is given twice. Give it once.",
-                      intake->row->name);
-    intake->option->given = true;
+                      arrival->row->name);
+    arrival->option->given = true;
     return true;
 }
 
 /* `strict` acts as soon as it is known, so that no route has to think of it. */
-static bool heed_strict(const struct intake *intake) {
-    return intake->row != &option_table[OPT_STRICT] || !intake->option->number ||
-           scope_be_strict(intake->scope);
+static bool heed_strict(const struct arrival *arrival) {
+    return arrival->row != &option_table[OPT_STRICT] || !arrival->option->number ||
+           scope_be_strict(arrival->scope);
 }
 
 bool options_from_query(struct options *options, struct bytes name, struct bytes value) {
-    struct intake intake;
+    struct arrival arrival;
     if (name.size == 0 && value.size == 0) /* a stray & */
         return true;
-    return begin_intake(options, name, true, &intake) && take_text(&intake, value) &&
-           heed_strict(&intake);
+    return begin_arrival(options, name, true, &arrival) && take_text(&arrival, value) &&
+           heed_strict(&arrival);
 }
 
 static bool take_member(struct options *options, struct bytes name, const cJSON *value) {
-    struct intake intake;
-    return begin_intake(options, name, false, &intake) && take_json(&intake, value) &&
-           heed_strict(&intake);
+    struct arrival arrival;
+    return begin_arrival(options, name, false, &arrival) && take_json(&arrival, value) &&
+           heed_strict(&arrival);
 }
 
 bool options_from_json(struct options *options, struct buffer *body) {

@@ -7,11 +7,11 @@
 #include "routes/sets.h"
 
 /* A list file is read as it arrives. Only what begins like JSON is collected. */
-enum intake { UNDECIDED, COLLECTING, STREAMING };
+enum handling { UNDECIDED, COLLECTING, STREAMING };
 
 struct put_job {
     struct set_job set;
-    enum intake intake;
+    enum handling handling;
     uint64_t received;
     size_t blanks_seen; /* at the start of the body */
     struct list_reader reader;
@@ -99,8 +99,10 @@ static struct list_format format_of(struct request *request) {
 static bool start_streaming(struct request *request) {
     struct put_job *job = request->state;
     struct list_format format = format_of(request);
-    job->intake = STREAMING;
-    bool done = list_reader_open(&job->reader, &request->scope, &format) &&
+    job->handling = STREAMING;
+    /* No option can follow now, so a mistake need not wait for the end of the upload. */
+    bool done = choose_list_options(request, &(struct list_options){0}) &&
+                list_reader_open(&job->reader, &request->scope, &format) &&
                 list_reader_push(&job->reader, collected(request).data, collected(request).size);
     buffer_free(&request->scope, &request->body.collected);
     return done;
@@ -109,7 +111,7 @@ static bool start_streaming(struct request *request) {
 static bool take_file(struct request *request) {
     struct put_job *job = request->state;
     struct set_contents *contents = &job->set.contents;
-    if ((job->intake != STREAMING && !start_streaming(request)) ||
+    if ((job->handling != STREAMING && !start_streaming(request)) ||
         !list_reader_finish(&job->reader) ||
         !warn_of(&request->scope, &request->scope.warnings, job->reader.warnings) ||
         (job->reader.advice[0] && !scope_warn(&request->scope, "%s", job->reader.advice)))
@@ -147,7 +149,7 @@ static bool is_json(struct request *request) {
     struct decoding decoding = body_decoding(&request->body);
     if (is_declared_json(request))
         return true;
-    return job->intake == COLLECTING &&
+    return job->handling == COLLECTING &&
            (body_form(&request->body) == FORM_JSON ||
             (!decoding_is_declared_binary(&decoding) &&
              is_object_of_patterns(trim(bytes_after(collected(request), job->blanks_seen)))));
@@ -186,7 +188,7 @@ static bool decide(struct request *request) {
     struct put_job *job = request->state;
     struct bytes text = collected(request);
     if (is_declared_json(request)) {
-        job->intake = COLLECTING;
+        job->handling = COLLECTING;
         return true;
     }
     job->blanks_seen = max_u64(job->blanks_seen, utf8_mark_size(text.data, text.size));
@@ -195,7 +197,7 @@ static bool decide(struct request *request) {
     if (job->blanks_seen == text.size ||
         (text.size < strlen(UTF8_MARK) && text.data[0] == (uint8_t)UTF8_MARK[0]))
         return true;
-    job->intake = COLLECTING;
+    job->handling = COLLECTING;
     return (text.data[job->blanks_seen] == '{' && !file_option(&request->options)) ||
            start_streaming(request);
 }
@@ -215,11 +217,11 @@ static bool take_piece(void *self, const void *bytes, size_t size) {
         return false;
     if (body_says_form(&request->body))
         form_look_push(&job->form, (struct bytes){bytes, size});
-    if (job->intake == STREAMING)
+    if (job->handling == STREAMING)
         return list_reader_push(&job->reader, bytes, size);
     return buffer_append(&request->scope, &request->body.collected, bytes, size,
                          request->scope.limits->max_list) &&
-           (job->intake == COLLECTING || decide(request));
+           (job->handling == COLLECTING || decide(request));
 }
 
 static bool put_open(struct request *request) {

@@ -151,6 +151,11 @@ const char *set_header_decode(struct bytes start, uint64_t file_size, struct set
     return check_sizes(header, file_size);
 }
 
+bool set_header_is_later(struct bytes start) {
+    return start.size >= AT_PARTS && memcmp(start.data, magic, sizeof magic) == 0 &&
+           get_le(start.data + AT_VERSION, 4) > LATEST_VERSION;
+}
+
 /* ---- A part ---- */
 
 /* The header has no count of the options, of which each is stored once at most. */

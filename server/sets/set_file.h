@@ -63,6 +63,8 @@ uint64_t set_offset_of(const struct set_header *header, enum set_part part);
 size_t set_header_encode(const struct set_header *header, uint8_t out[MAX_SET_HEADER]);
 /* `start` is the start of the file. Returns NULL, or else what is wrong with it. */
 const char *set_header_decode(struct bytes start, uint64_t file_size, struct set_header *header);
+/* Whether that start is of a version that a later release has brought. */
+bool set_header_is_later(struct bytes start);
 
 /* Builds a list from a part that comes in pieces, so that the part is never held twice. */
 struct part_reader {

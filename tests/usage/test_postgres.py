@@ -223,6 +223,19 @@ def test_a_set_with_options_looks_deleted_to_release_1_1_and_not_to_us(start, po
     eventually(lambda: found(other, "words", "CAFÉ") == 0)
 
 
+def test_a_set_of_a_later_format_is_refused_and_the_others_are_followed(start, postgres, database):
+    replica = start()
+    for name in ("later", "other"):
+        replica.put_set(name, "a").ok(201)
+    postgres.sql(database, "UPDATE kmpd_sets SET header = set_byte(header, 8, 99) WHERE name = 'later';"
+                           "NOTIFY kmpd_sets")
+    eventually(lambda: replica.post("/match?set=later", "a").status != 200)
+    for each in (replica, start()):
+        for reply in (each.post("/match?set=later", "a"), each.put_set("later", "b")):
+            reply.problem(500, "damaged_set", "later release")
+        assert is_following(each) and found(each, "other", "a") == 1
+
+
 def test_a_replica_that_has_never_had_a_copy_is_not_ready(start, postgres):
     replica = start(env={"KMPD_STORE": postgres.uri("late")})
     assert replica.get("/healthz").status == 200
