@@ -83,7 +83,8 @@ enum {
     /* Pattern i becomes 2i, and 2i + 1 is its reverse complement, by IUPAC's codes. */
     KMP_BOTH_STRANDS = 8192,
     /* No match holds a line end: the text's CR and LF are never dropped, collapsed or part of a
-     * word, and patterns that hold one, as read, are taken out of the list. */
+     * word, and patterns that hold one, as read, are taken out of the list. Where entries stand for
+     * several strings, only those strings are taken out, and the entries keep their numbers. */
     KMP_BY_LINE = 16384,
     /* With KMP_BY_LINE, for whole lines: each pattern is searched with an LF before and after it.
      * If several patterns are equal, only the first is reported. */

@@ -45,8 +45,9 @@ static size_t first_overlapped(const struct queue *undecided, uint64_t start) {
 static bool beats(const struct chooser *chooser, const kmp_match *rival, const kmp_match *best) {
     if (rival->start != best->start)
         return rival->start < best->start;
-    return chooser->choice == CHOOSE_FIRST ? rival->pattern < best->pattern
-                                           : rival->end > best->end;
+    return chooser->choice == CHOOSE_FIRST && rival->pattern != best->pattern
+               ? rival->pattern < best->pattern
+               : rival->end > best->end;
 }
 
 /* No earlier occurrence ends later, so one that wins takes the place of all that follow too. */

@@ -32,8 +32,7 @@ struct bindings {
 
 struct kmp_stream {
     bool is_bare; /* running, with only a dense automaton between the text and the selector */
-    bool
-        is_warm; /* the last text went the direct way and was not kept, and no option has changed */
+    bool is_warm; /* the last text went the direct way, unkept, and no option has changed since */
     enum stream_way way;
 
     /* Finding and choosing. The pointers are NULL until a way needs them. */

@@ -85,7 +85,7 @@ static int by_mode(const void *left, const void *right, void *flags) {
         index = order(a->pattern, b->pattern);
     if (*(unsigned *)flags & KMP_LEFTMOST_LONGEST)
         return 4 * start - 2 * end + index;
-    return *(unsigned *)flags & KMP_LEFTMOST_FIRST ? 2 * start + index
+    return *(unsigned *)flags & KMP_LEFTMOST_FIRST ? 4 * start + 2 * index - end
                                                    : 4 * end + 2 * start + index;
 }
 
