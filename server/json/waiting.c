@@ -35,7 +35,7 @@ struct source_part *waiting_lines_leave_gap(struct waiting_lines *waiting, struc
                         .place = written(waiting),
                         .line_start = waiting->line_start,
                         .line_offset = waiting->line_offset,
-                        .part = {{gap->source, source.size}, has_escapes, {fill, gap}},
+                        .part = {{gap->source, source.size}, has_escapes, .out = {fill, gap}},
                         .size = sizeof *gap + source.size};
     put_bytes(gap->source, source);
     *(waiting->first ? &waiting->last->next : &waiting->first) = gap;
