@@ -14,17 +14,18 @@ static bool mark_lines(void *job, const kmp_match *matches, const kmp_place *pla
     return line_filter_mark(&((struct grep_job *)job)->filter, matches, count);
 }
 
-/* Neighbouring lines share a frame, so their matches overlap. The texts of a format may hold line
- * ends of their own. */
+/* The texts of a format may hold line ends of their own. */
 static bool check(struct search_job *search) {
-    struct list_needs *needs = &search->lists.needs;
-    if (search_option(search, OPT_WHOLE_LINE)->number) {
-        needs->flags = KMP_BY_LINE | KMP_FRAME_LINES;
-        needs->default_mode = 0;
-    } else if (!search->format.type) {
-        needs->flags = KMP_BY_LINE;
-    }
+    if (search_option(search, OPT_WHOLE_LINE)->number)
+        search->lists.needs.flags = KMP_BY_LINE | KMP_FRAME_LINES;
+    else if (!search->format.type)
+        search->lists.needs.flags = KMP_BY_LINE;
     return true;
+}
+
+/* One match marks a line, so matches need never be more than bytes, however the patterns nest. */
+static bool configure(struct search_stream *stream) {
+    return scope_check(search_scope(stream->job), kmp_stream_set(stream->stream, KMP_ANY_MATCH, 1));
 }
 
 static bool feed_stream(void *stream, const void *bytes, size_t size) {
@@ -64,14 +65,14 @@ static bool finish(struct search_job *search, uint64_t *count) {
     return finished;
 }
 
-/* Without overlaps, matches are never more than bytes, however the patterns nest. */
 static bool grep_open(struct request *request) {
-    static const struct search_kind kind = {.needs.default_mode = KMP_LEFTMOST_LONGEST,
+    static const struct search_kind kind = {
                                             .answers_text = true,
                                             .needs_readable = true,
                                             .unpacks_binary = true,
                                             .check = check,
                                             .on_matches = mark_lines,
+.configure = configure,
                                             .begin_answer = begin_answer,
                                             .begin_text = begin_text,
                                             .feed = feed,

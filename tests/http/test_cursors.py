@@ -134,7 +134,7 @@ def test_forged_cursors_are_not_trusted(kmpd):
     far = b"\x80" * 8 + b"\x20"
     answer = kmpd.post("/match", "b", pattern="ab", cursor=forge(cursor, 1, far * 2 + b"\0" * 4 + b"a"))
     assert answer.ok()["matches"][0]["start"] == 1 << 61
-    for version, middle, word in [(3, bytes(6), "later release"), (1, b"\0\5" + bytes(4), "damaged"),
+    for version, middle, word in [(4, bytes(6), "later release"), (1, b"\0\5" + bytes(4), "damaged"),
                                   (1, b"\xff" * 20, "damaged"), (1, bytes(1000), "damaged"),
                                   (1, b"\x09\x09\0\0\0\x09", "damaged")]:
         kmpd.post("/match", "", pattern="ab", cursor=forge(cursor, version, middle)).problem(

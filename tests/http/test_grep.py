@@ -149,3 +149,10 @@ def test_an_archive_may_be_one_of_several_parts(kmpd, tmp_path):
 def test_whole_line_keeps_the_rule_for_words(kmpd):
     reply = kmpd.post("/grep?pattern=tea&skip=punctuation&whole_word&whole_line", "_tea\ntea_\nt-e-a\n")
     assert answer_of(reply) == (b"t-e-a\n", 1)
+
+
+@pytest.mark.parametrize("more", [{}, {"allow": ["zz"]}, {"whole_word": True, "skip": ["spaces"]}])
+def test_entries_that_nest_are_not_judged_one_by_one(kmpd, more):
+    patterns = ["a" * size for size in range(1, 1001)] + ["a " * size for size in range(1, 300)]
+    answer = kmpd.post("/grep", {"patterns": patterns, "text": "a " * 200000 + "\nb\n", **more}).ok()
+    assert answer["count"] == 1
