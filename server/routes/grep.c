@@ -66,13 +66,12 @@ static bool finish(struct search_job *search, uint64_t *count) {
 }
 
 static bool grep_open(struct request *request) {
-    static const struct search_kind kind = {
-                                            .answers_text = true,
+    static const struct search_kind kind = {.answers_text = true,
                                             .needs_readable = true,
                                             .unpacks_binary = true,
                                             .check = check,
                                             .on_matches = mark_lines,
-.configure = configure,
+                                            .configure = configure,
                                             .begin_answer = begin_answer,
                                             .begin_text = begin_text,
                                             .feed = feed,

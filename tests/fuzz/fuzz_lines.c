@@ -76,8 +76,8 @@ static uint64_t filter_naively(struct trial *trial, struct bytes text) {
 
 static void compare(struct trial *trial, struct bytes text, size_t piece) {
     struct line_filter *filter = &trial->filter;
-    kmp_stream *stream = open_stream(
-        trial, KMP_BY_LINE | (filter->is_framed ? KMP_FRAME_LINES : 0U), mark);
+    kmp_stream *stream =
+        open_stream(trial, KMP_BY_LINE | (filter->is_framed ? KMP_FRAME_LINES : 0U), mark);
     CHECK(kmp_stream_set(stream, KMP_ANY_MATCH, 1) == KMP_OK);
     filter->search = (struct sink){feed, stream};
     line_filter_start(filter);

@@ -69,7 +69,7 @@ def test_grep_follows_within_a_line(kmpd):
     store(kmpd, "levels", ["ERROR", "WARNING!"])
     with Duplex(kmpd, "/grep?set=levels&follow_set&lines") as live:
         assert answer_to(live, b"INFO\nERROR\nsome WARN") == b"2:ERROR\n"
-        store(kmpd, "levels", ["WAR", "INFO"])
+        store(kmpd, "levels", ["WARN h", "INFO"])
         live.send(b" here\nERROR\nINFO")
         live.end()
         assert live.read_rest() == b"3:some WARN here\n5:INFO\n" and live.trailers == {"kmpd-count": "3"}
