@@ -69,8 +69,7 @@ static void add_note_headers(struct reply *reply, const char *encoding, struct w
 
 void reply_end_object(struct reply *reply, const char *encoding, unsigned signs) {
     struct scope *scope = reply->answer.scope;
-    if (!warn_of(scope, &scope->warnings, signs) ||
-        (reply->remark && !scope_warn(scope, "%s", reply->remark)))
+    if (!warn_of(scope, &scope->warnings, signs))
         return;
     if (reply->framing == FRAMING_TEXT) {
         add_note_headers(reply, encoding, scope->warnings);

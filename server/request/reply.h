@@ -22,7 +22,6 @@ struct reply {
     enum framing framing;
     const char *type;
     struct answer answer;
-    const char *remark;    /* a warning of the route's own wording, or NULL */
     struct bytes constant; /* is sent instead of `answer` if it is set */
     const char *headers[MAX_REPLY_HEADERS][2];
     size_t header_count;

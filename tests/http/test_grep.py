@@ -156,3 +156,31 @@ def test_entries_that_nest_are_not_judged_one_by_one(kmpd, more):
     patterns = ["a" * size for size in range(1, 1001)] + ["a " * size for size in range(1, 300)]
     answer = kmpd.post("/grep", {"patterns": patterns, "text": "a " * 200000 + "\nb\n", **more}).ok()
     assert answer["count"] == 1
+
+
+@pytest.mark.parametrize("options, patterns, parts", [
+    ({"unescape": "backslash,percent,html,ansi"}, ['a"b', "a b", "%41"],
+     ["a", "b", '\\"', '"', "%22", "%2", "+", "&quot;", "&", "\\", "\x1b[1m", "\x1b[", "A", "\\n", "%0A"]),
+    ({"syntax": "wildcard"}, ["ab*", "*ba", "b"], ["a", "b", " ", "ab", "ba"]),
+    ({"syntax": "domain"}, ["a.b", "*.b.a"], ["a.b", "b.a", ".", "-", "A.B", " "]),
+    ({"fragments": 6, "in_base64": True}, ["hunter2000"], ["hunter", "2000", "nter20", "aHVudGVy", "x"]),
+    ({"map_from": "01", "map_to": "oi", "skip": "spaces"}, ["oi"], ["0", "o", "1", " ", "x"])],
+    ids=["unescape", "wildcard", "domain", "fragments", "map"])
+def test_a_line_is_chosen_if_match_finds_something_in_it(kmpd, options, patterns, parts):
+    total = 0
+    for seed in range(25):
+        chance = random.Random(seed)
+        lines = ["".join(chance.choices(parts, k=chance.randint(0, 5))) for _ in range(40)]
+        results = kmpd.post("/match", {"patterns": patterns, "texts": lines, **options}).ok()["results"]
+        matching = {line.encode() for line, result in zip(lines, results) if result["count"]}
+        text = "".join(line + chance.choice(["\n", "\r\n"]) for line in lines).encode()
+        choice = random_choice(chance)
+        reply = kmpd.post("/grep", oracle.random_cuts(chance, text), pattern=patterns, **options, **choice)
+        assert answer_of(reply) == grepped(text, matching.__contains__, **choice), seed
+        total += len(matching)
+    assert total > 10
+
+
+def test_an_escaped_line_end_ends_no_line(kmpd):
+    reply = kmpd.post("/grep?pattern=tea&unescape=backslash,percent&whole_line", "a\\ntea\nt%65a\ntea%0Ab\n")
+    assert answer_of(reply) == (b"t%65a\n", 1)

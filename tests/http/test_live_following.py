@@ -142,3 +142,30 @@ def test_a_change_by_another_daemon_is_followed(start):
     with Duplex(kmpd, "/replace?set=shared&follow_set&mask=*") as live:
         patch(other, "shared", add=["y"])
         eventually(lambda: answer_to(live, b"y.") == b"*.")
+
+
+def test_a_stretch_and_an_escape_that_are_under_way_go_on(kmpd):
+    store(kmpd, "blocks", ["BEGIN"], until="END")
+    store(kmpd, "secrets", ['a"b'], unescape=["backslash"])
+    with Duplex(kmpd, "/replace?set=blocks&set=secrets&follow_set&replacement=X") as live:
+        assert answer_to(live, b"1 BEGIN key E") == b"1 X"
+        store(kmpd, "blocks", ["START"], until="END")
+        assert answer_to(live, b"ND 2 a\\") == b" 2 "
+        patch(kmpd, "secrets", add=["new"])
+        live.send(b'"b n\\u0065w BEGIN')
+        live.end()
+        assert live.read_rest() == b"X X BEGIN" and live.trailers == {"kmpd-count": "3"}
+
+
+def test_events_follow_across_their_tokens(kmpd):
+    def event(token, number=1):
+        return b'data: {"t":"%s","n":%d}\n\n' % (token, number)
+
+    store(kmpd, "tokens", ["hunter2"])
+    with Duplex(kmpd, "/replace?set=tokens&follow_set&mask=*&format=sse&join=/t") as live:
+        assert answer_to(live, event(b"a ", 4747) + event(b"hun")) == event(b"a ", 4747)
+        store(kmpd, "tokens", ["4747", "hungry"])
+        live.send(event(b"gry", 4747))
+        live.end()
+        first, second = (json.loads(line[6:]) for line in live.read_rest().split(b"\n\n")[:2])
+        assert (first["t"] + second["t"], second["n"]) == ("******", "****")
