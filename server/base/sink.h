@@ -1,4 +1,4 @@
-/* Where a piece of text goes next. */
+/* Where a piece of text goes next, for code that need not know where texts begin and end. */
 #ifndef KMPD_BASE_SINK_H
 #define KMPD_BASE_SINK_H
 

@@ -7,6 +7,7 @@
 struct census {
     size_t units;
     size_t alphabetic, han, kana, marks; /* `marks` are punctuation */
+    size_t indic, hangul;                /* these say little, as tabs and GBK look the same */
     /* Han whose bytes other encodings would hardly have in those places: a high byte that is ASCII,
      * and a low byte that is a control code or beyond the lead bytes of Shift_JIS. */
     size_t telling;
@@ -23,48 +24,84 @@ static struct census take_census(struct bytes text, size_t high_at) {
         uint32_t code = (uint32_t)high << 8 | low;
         bool is_han = is_within(code, 0x4E00, 0x9FFF);
         census.alphabetic += is_high_half(high);
+        census.indic += is_within(code, 0x0900, 0x0EFF);
+        census.hangul += is_within(code, 0xAC00, 0xD7A3);
         census.han += is_han;
         census.kana += is_within(code, 0x3041, 0x30FF);
         census.marks += is_within(code, 0x2010, 0x2026) || is_within(code, 0x3000, 0x301F) ||
                         is_within(code, 0xFF01, 0xFF5F);
-        census.telling += is_han && high < 0x80 && (low >= 0xA0 || (low < ' ' && !is_blank(low)));
+        census.telling +=
+            is_han && high < 0x80 && (low >= 0xA0 || (low && low < ' ' && !is_blank(low)));
     }
     return census;
 }
 
 static size_t strangers(struct census census) {
-    return census.units - census.alphabetic - census.han - census.kana - census.marks;
+    return census.units - census.alphabetic - census.han - census.kana - census.marks -
+           census.indic - census.hangul;
 }
 
-bool starts_as_utf8(struct bytes start) {
+/* Valid UTF-8, but for a character that is cut off at its end. */
+static bool starts_as_utf8(struct bytes start) {
     return utf8_is_valid(start.data, start.size - utf8_unfinished(start.data, start.size));
 }
 
 /* In real text, about a third of the Han are telling. A word in windows-1252 has few. */
 static bool is_han_text(struct census census) {
     size_t eastern = census.han + census.kana + census.marks;
-    return census.units >= 4 && strangers(census) <= census.units / 32 &&
+    return census.units >= 4 &&
+           strangers(census) + census.indic + census.hangul <= census.units / 32 &&
            2 * eastern >= census.units && census.telling + census.kana >= 2 &&
            6 * (census.telling + census.kana) >= eastern;
 }
 
-bool looks_like_wide_han(struct bytes start) {
-    return is_han_text(take_census(start, 0)) || is_han_text(take_census(start, 1));
+/* Without its spaces, it could be GBK. */
+static bool is_hangul_text(struct census census) {
+    return census.hangul >= 6 && census.alphabetic >= 2 && strangers(census) <= census.units / 32 &&
+           census.han <= census.hangul / 4;
+}
+
+bool looks_like_eastern_utf16(struct bytes start) {
+    if (starts_as_utf8(start))
+        return false;
+    struct census big = take_census(start, 0), little = take_census(start, 1);
+    return is_han_text(big) || is_han_text(little) || is_hangul_text(big) || is_hangul_text(little);
+}
+
+static size_t count_ill_formed(struct bytes text) {
+    size_t count = 0;
+    for (size_t valid; (valid = utf8_valid_prefix(text.data, text.size)) < text.size; count++)
+        text = bytes_after(text, valid + 1);
+    return count;
+}
+
+bool reads_well_as_utf16(struct bytes start) {
+    for (size_t high_at = 0; high_at < 2; high_at++) {
+        struct census census = take_census(start, high_at);
+        if (5 * (census.alphabetic + census.indic) >= 4 * census.units ||
+            (strangers(census) <= census.units / 32 && 8 * count_ill_formed(start) >= start.size))
+            return true;
+    }
+    return false;
+}
+
+void pair_look_push(struct pair_look *look, struct bytes text) {
+    enum { ENOUGH_PAIRS = 64 };
+    for (size_t at = 0; at < text.size && look->both_high + look->one_high < ENOUGH_PAIRS; at++) {
+        while (!look->is_in_pair && text.size - at > 8 && !(load_u64(text.data + at) & HIGH_BITS))
+            at += 8;
+        uint8_t byte = text.data[at];
+        look->both_high += look->is_in_pair && byte >= 0x80;
+        look->one_high += look->is_in_pair && byte < 0x80;
+        look->is_ruled_out |= look->is_in_pair && byte < '@';
+        look->is_in_pair = !look->is_in_pair && byte >= 0x80;
+    }
 }
 
 /* Western languages have their accented letters one at a time, between ASCII letters. Cyrillic and
  * Greek have words of any length, where these encodings have whole pairs. */
-bool looks_like_double_bytes(struct bytes start) {
-    size_t both_high = 0, one_high = 0;
-    for (size_t at = 0; at + 1 < start.size; at++) {
-        if (start.data[at] < 0x80)
-            continue;
-        if (start.data[++at] < '@')
-            return false;
-        both_high += start.data[at] >= 0x80;
-        one_high += start.data[at] < 0x80;
-    }
-    return both_high >= 2 && 2 * both_high >= one_high;
+bool looks_like_double_bytes(const struct pair_look *look) {
+    return !look->is_ruled_out && look->both_high >= 2 && 2 * look->both_high >= look->one_high;
 }
 
 /* Two letters are also one Han, so a start that is fine as it stands raises no doubt. */
@@ -73,8 +110,9 @@ bool may_be_wide_text(struct bytes start) {
         return true;
     if (marked_encoding(start))
         return !utf8_mark_size(start.data, start.size);
+    bool is_whole_line = start.data[start.size - 1] == '\n' && !memchr(start.data, 0, start.size);
     bool is_odd = is_high_half(start.data[0]) || is_high_half(start.data[1]) ||
-                  (start.data[start.size - 1] != '\n' && !starts_as_utf8(start));
+                  (!is_whole_line && !starts_as_utf8(start));
     return may_become_mark(start) ||
            (is_odd && (!strangers(take_census(start, 0)) || !strangers(take_census(start, 1))));
 }

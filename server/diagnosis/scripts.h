@@ -10,13 +10,21 @@ static inline bool is_high_half(uint8_t byte) {
     return byte == 0 || (byte >= 3 && byte <= 6);
 }
 
-/* Valid UTF-8, but for a character that is cut off at its end. */
-bool starts_as_utf8(struct bytes start);
-/* Chinese or Japanese in UTF-16, which may have no such high byte at all. */
-bool looks_like_wide_han(struct bytes start);
-/* GBK, Big5, Shift_JIS, EUC-JP or EUC-KR, rather than an encoding of one byte a character. */
-bool looks_like_double_bytes(struct bytes start);
+/* Chinese, Japanese or Korean in UTF-16, which may have no such high byte at all. */
+bool looks_like_eastern_utf16(struct bytes start);
+/* For a start that has some sign of UTF-16: whether all of it fits that, and not UTF-8. */
+bool reads_well_as_utf16(struct bytes start);
 /* Whether more bytes could show these to be UTF-16 or UTF-32. */
 bool may_be_wide_text(struct bytes start);
+
+/* What follows a text's first bytes beyond ASCII. */
+struct pair_look {
+    unsigned both_high, one_high;
+    bool is_in_pair, is_ruled_out;
+};
+
+void pair_look_push(struct pair_look *look, struct bytes text);
+/* GBK, Big5, Shift_JIS, EUC-JP or EUC-KR, rather than an encoding of one byte a character. */
+bool looks_like_double_bytes(const struct pair_look *look);
 
 #endif

@@ -1,9 +1,6 @@
 #include "diagnosis/sniffer.h"
 
-#include "diagnosis/scripts.h"
 #include "diagnosis/warnings.h"
-
-enum { TAR_MARK_AT = 257 };
 
 static bool is_valid(void *user, const void *text, size_t size) {
     (void)user;
@@ -43,6 +40,8 @@ void sniffer_push(struct sniffer *sniffer, const uint8_t *text, size_t size) {
         record_look_push(&sniffer->records, piece);
     if (sniffer->wanted & WARN_UNMARKED_UTF16)
         count_high_halves(sniffer, text, size);
+    if (sniffer->wanted & WARN_NOT_UTF8)
+        pair_look_push(&sniffer->pairs, piece);
     if ((sniffer->wanted & WARN_NOT_UTF8) && !sniffer->not_utf8)
         sniffer->not_utf8 = !utf8_join(&sniffer->joiner, text, size, is_valid, NULL);
     sniffer->seen += size;
@@ -54,18 +53,12 @@ static bool looks_like_utf16(const struct sniffer *sniffer) {
            least = min_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
     struct bytes sample = sniffer_sample(sniffer);
     return (most >= 3 && most >= sniffer->seen / 20 && least <= most / 8) ||
-           (!starts_as_utf8(sample) && looks_like_wide_han(sample));
+           looks_like_eastern_utf16(sample);
 }
 
 bool sniffer_is_sure_of_utf16(const struct sniffer *sniffer) {
-    size_t most = max_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
-    return 5 * most >= 2 * sniffer->seen || !starts_as_utf8(sniffer_sample(sniffer));
-}
-
-/* As POSIX and GNU write it, each with its version. */
-static bool looks_like_tar(const struct sniffer *sniffer) {
-    return memcmp(sniffer->tar_mark, "ustar\00000", sizeof sniffer->tar_mark) == 0 ||
-           memcmp(sniffer->tar_mark, "ustar  ", sizeof sniffer->tar_mark) == 0;
+    struct bytes sample = sniffer_sample(sniffer);
+    return reads_well_as_utf16(sample) || looks_like_eastern_utf16(sample);
 }
 
 /* The one explanation that fits best. */
@@ -74,9 +67,11 @@ static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
     bool cut_short = ended && sniffer->seen < SNIFFED_SIZE && sniffer->joiner.size;
     unsigned mark = utf8_mark_size(first.data, first.size) ? WARN_UTF8_MARK : 0;
     unsigned signature = signature_of(first);
+    if ((signature & WARN_COMPRESSED) && (sniffer->wanted & WARN_PACKED_TWICE))
+        return WARN_PACKED_TWICE;
     if (signature)
         return signature;
-    if (looks_like_tar(sniffer))
+    if (is_tar_mark(sniffer->tar_mark))
         return WARN_TAR;
     if (!mark && marked_encoding(first))
         return WARN_UNDECODED_MARK;
@@ -89,8 +84,8 @@ static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
         return sniffer->records.first == '>' ? WARN_FASTA : WARN_FASTQ;
     if (!sniffer->not_utf8 && !cut_short)
         return mark;
-    bool is_eastern = !starts_as_utf8(first) && looks_like_double_bytes(first);
-    return mark | (is_eastern ? WARN_DOUBLE_BYTES : WARN_NOT_UTF8);
+    return mark |
+           (looks_like_double_bytes(&sniffer->pairs) ? WARN_DOUBLE_BYTES : WARN_SINGLE_BYTES);
 }
 
 unsigned sniff_form(struct bytes body) {
@@ -100,7 +95,5 @@ unsigned sniff_form(struct bytes body) {
 }
 
 unsigned sniffer_warnings(const struct sniffer *sniffer, bool ended) {
-    unsigned wanted = sniffer->wanted & ~(unsigned)WARN_DOUBLE_BYTES;
-    wanted |= wanted & WARN_NOT_UTF8 ? WARN_DOUBLE_BYTES : 0U;
-    return wanted ? diagnose(sniffer, ended) & wanted : 0;
+    return sniffer->wanted ? diagnose(sniffer, ended) & sniffer->wanted : 0;
 }

@@ -3,6 +3,8 @@
 #define KMPD_DIAGNOSIS_SNIFFER_H
 
 #include "diagnosis/looks.h"
+#include "diagnosis/scripts.h"
+#include "diagnosis/tar_header.h"
 #include "text/utf8.h"
 
 enum { SAMPLE_SIZE = 256, SNIFFED_SIZE = 64 * 1024 };
@@ -11,10 +13,11 @@ struct sniffer {
     unsigned wanted; /* the signs that would make sense for this request */
     size_t seen;
     uint8_t sample[SAMPLE_SIZE];
-    uint8_t tar_mark[8];
+    uint8_t tar_mark[TAR_MARK_SIZE];
     size_t high_halves[2]; /* at even and at odd offsets */
     struct utf8_joiner joiner;
     bool not_utf8;
+    struct pair_look pairs;
     struct form_look form;
     struct record_look records;
 };

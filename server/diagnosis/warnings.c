@@ -12,27 +12,28 @@ static const struct {
                           "encoding=utf-16le or encoding=utf-16be."},
     {WARN_UNDECODED_MARK, "The text starts with a UTF-16 or UTF-32 byte-order mark but was read as "
                           "bytes. Pass encoding=auto."},
-    {WARN_NOT_UTF8, "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. "
-                    "Name its encoding, as in encoding=windows-1252."},
+    {WARN_SINGLE_BYTES, "A pattern is not ASCII or is normalised, and the text is not valid UTF-8. "
+                        "Name its encoding, as in encoding=windows-1252."},
     {WARN_UTF8_MARK, "The text starts with a UTF-8 byte-order mark, which is a part of its first "
                      "line, and which offsets count as 3 bytes or 1 character."},
     {WARN_JSON_AS_TEXT, "The application/json body was read as plain text, because the query names "
-                        "the patterns. To use the JSON form, name them in the body."},
+                        "the patterns. To use the JSON form, name them in the body. To search the "
+                        "values of a document, pass format=json."},
     {WARN_FINAL_NEWLINE, "The text ends in a newline, which counts as a symbol. Use printf rather "
                          "than echo to leave it out."},
     {WARN_EDGE_SPACES,
      "Some lines begin or end with spaces, which were kept as part of their patterns."},
-    {WARN_JSON_AS_LINES,
-     "The list looks like a JSON array but was read as lines. Send it as {\"patterns\":[...]}."},
+    {WARN_PACKED_TWICE,
+     "The body was unpacked, and is still compressed. Take one layer off before you send it."},
     {WARN_XZ, "The body looks like xz but was read as it is. Pass unpack=true."},
     {WARN_BZIP2, "The body looks like bzip2 but was read as it is. Pass unpack=true."},
     {WARN_ZIP, "The body looks like a zip archive, such as docx or xlsx, whose text was not "
-               "searched. Extract it, and send its files as multipart parts."},
+               "searched. Send it to /match or /grep as the body, with format=archive."},
     {WARN_7Z, "The body looks like a 7z archive, whose text was not searched. Extract it, and send "
               "its files as multipart parts."},
     {WARN_TAR,
      "The body looks like a tar archive. It was read as one text, headers and all, and compressed "
-     "files in it were not searched. Extract it, and send its files as multipart parts."},
+     "files in it were not searched. Send it to /match or /grep as the body, with format=archive."},
     {WARN_PDF, "The body looks like a PDF, whose text was not searched. Convert it first, as with "
                "pdftotext."},
     {WARN_FASTA, "The text looks like FASTA, where a match across a line end is missed. Send it to "
@@ -64,8 +65,7 @@ static const struct {
     {WARN_NDJSON_AS_TEXT,
      "The application/x-ndjson body was read as plain text, with its names and escapes. To search "
      "its values, pass format=ndjson."},
-    {WARN_LINE_END, "A pattern holds a line end, so no line matches it. Remove that, or give its "
-                    "lines as patterns of their own."}};
+};
 
 const char *warning_text(unsigned warnings) {
     size_t row = 0;

@@ -56,6 +56,8 @@ static bool zstd_begin(void *state, struct scope *scope) {
     struct zstd *zstd = state;
     zstd->scope = scope;
     zstd->is_in_frame = false;
+    if (zstd->context) /* the last frame may have been given up */
+        ZSTD_DCtx_reset(zstd->context, ZSTD_reset_session_only);
     return zstd->context || (zstd->context = ZSTD_createDCtx()) || refuse_out_of_memory(scope);
 }
 

@@ -4,7 +4,6 @@
 
 #include "diagnosis/signatures.h"
 #include "input/byte_order.h"
-#include "input/stages.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 
@@ -14,8 +13,7 @@ enum {
      * it gets so little at a time that it never fills one: no encoding grows more than twelvefold.
      */
     INPUT_SIZE = 4 * 1024,
-    OUTPUT_SIZE = 16 * INPUT_SIZE,
-    ICONV_BYTES = 48 * 1024
+    OUTPUT_SIZE = 16 * INPUT_SIZE
 };
 
 bool is_utf8_name(struct bytes name) {
@@ -49,8 +47,9 @@ static bool prepare_conversion(struct decoder *decoder) {
         return false;
     if (width && (decoder->order = malloc(sizeof *decoder->order)))
         *decoder->order = (struct byte_order){.width = width};
-    return (width ? decoder->order != NULL : quirks_open(&decoder->quirks, decoder->name)) ||
-           refuse_out_of_memory(decoder->scope);
+    if (width && !decoder->order)
+        return refuse_out_of_memory(decoder->scope);
+    return known_encodings_note(decoder->known, decoder->scope, decoder->name, &decoder->quirks);
 }
 
 static bool choose_encoding(struct decoder *decoder, struct bytes name) {
@@ -86,6 +85,7 @@ bool decoder_open(struct decoder *decoder, struct scope *scope, const struct dec
                   struct sink next) {
     *decoder = (struct decoder){.scope = scope,
                                 .next = next,
+                                .known = decoding->known,
                                 .has_cursors = decoding->has_cursors,
                                 .names_lines = decoding->names_lines};
     if (decoding->option.data ? !bytes_equal_any_case(decoding->option, "auto")
@@ -97,6 +97,7 @@ bool decoder_open(struct decoder *decoder, struct scope *scope, const struct dec
 
 static bool refuse_undecodable(struct decoder *decoder, const char *what) {
     char line[48] = "";
+    decoder->is_undecodable = true;
     if (decoder->names_lines)
         (void)snprintf(line, sizeof line, ", in line %lu,", decoder->line_ends + 1);
     return refuse(
@@ -199,29 +200,3 @@ bool decoder_finish(struct decoder *decoder) {
         return refuse_undecodable(decoder, "end inside a character of");
     return !decoder->is_open || convert(decoder, &(struct bytes){0});
 }
-
-/* ---- As a stage. The decoder is the intake's, where routes read what it has found. ---- */
-
-static bool begin(void *self, const struct text_head *head) {
-    struct link *link = self;
-    struct decoding decoding = link->intake->decoding;
-    decoding.charset = head->charset;
-    decoder_free(&link->intake->decoder);
-    return decoder_open(&link->intake->decoder, link->scope, &decoding, stage_sink(link->next)) &&
-           stage_begin(link->next, head);
-}
-
-static bool push(void *self, const void *bytes, size_t size) {
-    return decoder_push(&((struct link *)self)->intake->decoder, bytes, size);
-}
-
-static bool end(void *self) {
-    struct link *link = self;
-    return decoder_finish(&link->intake->decoder) && stage_end(link->next);
-}
-
-static void free_stage(void *self) {
-    decoder_free(&((struct link *)self)->intake->decoder);
-}
-
-const struct stage_type decode_stage = {sizeof(struct link), begin, push, end, .free = free_stage};

@@ -1,4 +1,4 @@
-/* The decode stage: text in some encoding in, UTF-8 out. UTF-8 and binary pass through untouched.
+/* Text in some encoding in, UTF-8 out. UTF-8 and binary pass through untouched.
  */
 #ifndef KMPD_INPUT_DECODE_H
 #define KMPD_INPUT_DECODE_H
@@ -7,25 +7,28 @@
 
 #include "base/scope.h"
 #include "base/sink.h"
-#include "diagnosis/quirks.h"
+#include "input/known_encodings.h"
 
 /* What a request says about its encoding. */
 struct decoding {
     struct bytes option;  /* `encoding`; its data is NULL if it is not given */
     struct bytes charset; /* from Content-Type */
     bool binary_by_default;
-    bool has_cursors; /* part of a longer stream, which cannot be decoded */
-    bool continued;   /* not the start of that stream, so it has no mark */
-    bool names_lines; /* in errors, for a body that people edit by line */
+    bool has_cursors;              /* part of a longer stream, which cannot be decoded */
+    bool continued;                /* not the start of that stream, so it has no mark */
+    bool names_lines;              /* in errors, for a body that people edit by line */
+    struct known_encodings *known; /* NULL if no other text follows */
 };
 
 struct decoder {
     struct scope *scope;
     struct sink next;
-    char name[48]; /* of the encoding that is decoded; empty if none is */
+    char name[ENCODING_NAME_SIZE]; /* of the encoding that is decoded; empty if none is */
     iconv_t iconv;
+    struct known_encodings *known;
     bool has_cursors, awaits_mark, is_open, has_output;
     bool names_lines, after_cr;
+    bool is_undecodable; /* the failure was that of the text, at `offset` */
     struct quirks quirks;
     struct byte_order *order; /* while that is not yet known */
     uint8_t held[16];         /* the first bytes, or an unfinished character */

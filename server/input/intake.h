@@ -9,13 +9,13 @@
 enum { MAX_PARTS = 100000 };
 
 struct text_intake {
-    struct decoder decoder; /* of the present text. Its name is empty if that is not decoded. */
-    struct decoding decoding;
     struct scope *scope;
-    bool takes_many;     /* the route tells texts apart. If not, a second part is refused. */
-    bool unpacks;        /* a text that starts like a compressed file */
-    bool needs_readable; /* a text that plainly cannot be searched is refused */
+    struct decoding decoding;
+    bool takes_many;        /* the route tells texts apart. If not, a second part is refused. */
+    bool unpacks;           /* a text that starts like a compressed file */
+    unsigned refused_signs; /* a text that shows one is refused: see diagnosis/warnings.h */
 
+    struct decoder decoder; /* of the present text. Its name is empty if that is not decoded. */
     /* Of the present member of an archive. They are there at its `end`, and dropped after it. */
     struct warning *warnings;
 

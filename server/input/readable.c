@@ -5,11 +5,6 @@
 #include "diagnosis/warnings.h"
 #include "input/stages.h"
 
-enum {
-    FILE_KINDS = WARN_COMPRESSED | WARN_ZIP | WARN_7Z | WARN_PDF,
-    UNREADABLE = FILE_KINDS | WARN_WIDE_TEXT
-};
-
 struct readable {
     struct link link;
     struct text_head head;
@@ -20,24 +15,34 @@ struct readable {
 static bool begin(void *self, const struct text_head *head) {
     struct readable *readable = self;
     const struct text_intake *intake = readable->link.intake;
-    bool is_checked =
-        intake->needs_readable || (head->is_member && !decoding_is_binary(&intake->decoding));
+    bool is_member_checked = !intake->warnings && !decoding_is_binary(&intake->decoding);
+    unsigned wanted = !head->depth        ? intake->refused_signs
+                      : is_member_checked ? WARN_UNREADABLE
+                                          : 0;
     readable->head = *head;
-    readable->is_holding = is_checked && !head->is_member;
-    readable->sniffer = (struct sniffer){.wanted = is_checked ? UNREADABLE : 0};
+    readable->is_holding = wanted && !head->depth;
+    readable->sniffer = (struct sniffer){.wanted = wanted};
     return stage_begin(readable->link.next, head);
+}
+
+/* The first request of a stream with cursors may bring too little to tell. */
+static bool is_surely_utf16(const struct readable *readable) {
+    enum { SHORTEST_PIECE = 32 };
+    return sniffer_is_sure_of_utf16(&readable->sniffer) &&
+           (!readable->link.intake->decoding.has_cursors ||
+            readable->sniffer.seen >= SHORTEST_PIECE);
 }
 
 static bool judge(struct readable *readable, bool has_ended) {
     struct text_intake *intake = readable->link.intake;
     unsigned sign = sniffer_warnings(&readable->sniffer, has_ended);
-    if (!sign || (sign == WARN_UNMARKED_UTF16 && !sniffer_is_sure_of_utf16(&readable->sniffer)))
+    if (!sign || (sign == WARN_UNMARKED_UTF16 && !is_surely_utf16(readable)))
         return true;
     readable->sniffer.wanted = 0;
     struct obstacle obstacle = obstacle_of(sign, intake->unpacks);
-    if (!readable->head.is_member)
+    if (!readable->head.depth)
         return refuse(intake->scope, PROBLEM_MEDIA_TYPE,
-                      "The text is %s, which cannot be searched as it is. %s To search its bytes "
+                      "The text is %s, which cannot be read as it is. %s To take its bytes "
                       "all the same, pass encoding=binary.",
                       obstacle.what, obstacle.advice);
     return intake_warn(intake, readable->head.name, "is %s, and only its bytes were searched. %s",
@@ -61,7 +66,7 @@ static bool sniff(struct readable *readable, struct bytes piece) {
 static bool is_in_doubt(const struct sniffer *sniffer) {
     struct bytes start = sniffer_sample(sniffer);
     return start.size < SAMPLE_SIZE &&
-           (may_become_signature(start, FILE_KINDS) || may_be_wide_text(start));
+           (may_become_signature(start, WARN_UNREADABLE) || may_be_wide_text(start));
 }
 
 static bool release(struct readable *readable, size_t held) {

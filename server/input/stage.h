@@ -16,7 +16,7 @@ struct text_head {
     struct bytes name;
     struct bytes media_type, charset, boundary; /* from Content-Type */
     struct bytes coding;                        /* from Content-Encoding */
-    bool is_member;                             /* of an archive */
+    unsigned depth;                             /* how many archives it is inside */
 };
 
 /* Whole texts, each with its name. They last for one call. */
@@ -68,6 +68,9 @@ static inline bool stage_end(struct stage stage) {
 }
 
 bool stage_take_many(struct stage stage, const struct text_batch *batch);
+/* For a stage that makes much of little: these push a slice at a time, and pace before each. */
+bool stage_push_slices(struct stage stage, struct scope *scope, struct bytes text);
+bool stage_push_zeros(struct stage stage, struct scope *scope, uint64_t count);
 
 static inline struct sink stage_sink(struct stage stage) {
     return (struct sink){stage.type->push, stage.self};

@@ -7,5 +7,7 @@
 extern const struct stage_type coding_stage, unpack_stage; /* unpack.c */
 extern const struct stage_type multipart_stage, decode_stage, readable_stage;
 extern const struct stage_type fasta_stage, fastq_stage; /* records.c */
+extern const struct stage_type archive_stage;
+extern const struct stage_type tar_stage, zip_stage; /* members.c; archive_stage puts them in */
 
 #endif

@@ -22,8 +22,10 @@ struct unpacker {
     void *state;
 
     /* Of the present text. */
+    struct text_head head; /* as it goes on */
     uint64_t taken;
     bool is_packed, has_coding, is_in_member, awaits_signature;
+    bool is_given_up; /* a damaged member of an archive, whose rest is dropped */
     uint8_t start[LONGEST_SIGNATURE];
     size_t start_size;
 };
@@ -51,6 +53,14 @@ static bool use_codec(struct unpacker *unpacker, const struct codec *codec) {
     return true;
 }
 
+/* One damaged file does not fail the search of an archive. */
+static bool give_up(struct unpacker *unpacker, const char *fault) {
+    unpacker->is_given_up = true;
+    return intake_warn(unpacker->link.intake, unpacker->head.name,
+                       "is not valid %s (%s), and was not searched to its end.",
+                       unpacker->codec->name, fault);
+}
+
 static bool run_codec(struct unpacker *unpacker, struct transfer *transfer) {
     const struct codec *codec = unpacker->codec;
     if (!unpacker->is_in_member) {
@@ -67,26 +77,17 @@ static bool run_codec(struct unpacker *unpacker, struct transfer *transfer) {
     unpacker->is_in_member = !transfer->has_ended;
     if (!transfer->fault)
         return ran;
+    if (unpacker->head.depth)
+        return give_up(unpacker, transfer->fault);
     return refuse(unpacker->link.scope, PROBLEM_REQUEST,
                   "The body is not valid %s (%s). Compress it again, or %s if it is plain.",
                   codec->name, transfer->fault,
                   unpacker->has_coding ? "drop Content-Encoding" : "pass unpack=false");
 }
 
-static bool pass_slices(struct unpacker *unpacker, struct bytes text) {
-    do {
-        size_t size = min_u64(text.size, SLICE_SIZE);
-        if (!pace(unpacker->link.scope) ||
-            !stage_push(unpacker->link.next, (struct bytes){text.data, size}))
-            return false;
-        text = bytes_after(text, size);
-    } while (text.size);
-    return true;
-}
-
 static NEVER_INLINE bool unpack(struct unpacker *unpacker, struct bytes packed) {
     uint8_t out[OUTPUT_SIZE];
-    for (bool has_more = packed.size > 0; has_more;) {
+    for (bool has_more = packed.size > 0; has_more && !unpacker->is_given_up;) {
         size_t offered = min_u64(packed.size, SLICE_SIZE);
         struct transfer transfer = {{packed.data, offered}, out, .room = sizeof out};
         if (!run_codec(unpacker, &transfer))
@@ -97,7 +98,9 @@ static NEVER_INLINE bool unpack(struct unpacker *unpacker, struct bytes packed) 
         unpacker->taken += taken;
         if (!intake_count_unpacked(unpacker->link.intake, transfer.produced,
                                    unpacker->codec->name) ||
-            !pass_slices(unpacker, (struct bytes){out, transfer.produced}))
+            !pace(unpacker->link.scope) ||
+            !stage_push_slices(unpacker->link.next, unpacker->link.scope,
+                               (struct bytes){out, transfer.produced}))
             return false;
     }
     return true;
@@ -139,14 +142,14 @@ static bool obey_coding(struct unpacker *unpacker, struct bytes coding) {
 }
 
 static bool begin(struct unpacker *unpacker, const struct text_head *head, bool detects) {
-    struct text_head plain = *head;
-    plain.coding = (struct bytes){0};
+    unpacker->head = *head;
+    unpacker->head.coding = (struct bytes){0};
     unpacker->has_coding = head->coding.size && !bytes_equal_any_case(head->coding, "identity");
     unpacker->awaits_signature = detects && !unpacker->has_coding;
-    unpacker->is_packed = false;
+    unpacker->is_packed = unpacker->is_in_member = unpacker->is_given_up = false;
     unpacker->taken = unpacker->start_size = 0;
     return (!unpacker->has_coding || obey_coding(unpacker, head->coding)) &&
-           stage_begin(unpacker->link.next, &plain);
+           stage_begin(unpacker->link.next, &unpacker->head);
 }
 
 static bool begin_coded(void *self, const struct text_head *head) {
@@ -161,11 +164,13 @@ static bool end(void *self) {
     struct unpacker *unpacker = self;
     if (unpacker->awaits_signature && !read_signature(unpacker))
         return false;
-    if (unpacker->is_packed && (!unpacker->taken || unpacker->is_in_member))
+    bool is_cut = unpacker->is_packed && !unpacker->is_given_up &&
+                  (!unpacker->taken || unpacker->is_in_member);
+    if (is_cut && !unpacker->head.depth)
         return refuse(unpacker->link.scope, PROBLEM_REQUEST,
                       "The %s body is cut short after %lu bytes. Send the whole of it.",
                       unpacker->codec->name, unpacker->taken);
-    return stage_end(unpacker->link.next);
+    return (!is_cut || give_up(unpacker, "it is cut short")) && stage_end(unpacker->link.next);
 }
 
 const struct stage_type coding_stage = {sizeof(struct unpacker), begin_coded, push, end,

@@ -1,5 +1,6 @@
 #include "request/body.h"
 
+#include "diagnosis/warnings.h"
 #include "input/parameters.h"
 #include "text/utf8.h"
 
@@ -9,27 +10,48 @@ static bool is_binary_type(struct bytes media_type) {
 
 struct decoding body_decoding(const struct body *body) {
     const struct option *encoding = &body->options->of[OPT_ENCODING];
-    return (struct decoding){.option = encoding->given && !encoding->text.data ? bytes_of("")
-                                                                               : encoding->text,
-                             .binary_by_default = is_binary_type(body->headers->media_type)};
+    const struct option *format = &body->options->of[OPT_FORMAT];
+    /* An archive is binary, which says nothing of its files. */
+    bool is_archive = format->given && format->number == AS_ARCHIVE;
+    return (struct decoding){
+        .option = encoding->given && !encoding->text.data ? bytes_of("") : encoding->text,
+        .binary_by_default = !is_archive && is_binary_type(body->headers->media_type)};
+}
+
+bool body_is_binary(const struct body *body, const struct decoding *decoding) {
+    const struct option *unpack = &body->options->of[OPT_UNPACK];
+    return (unpack->given && !unpack->number) || decoding_is_declared_binary(decoding) ||
+           (!decoding->option.data && !body->options->json.root &&
+            is_binary_type(body->headers->media_type));
+}
+
+bool body_unpacks(const struct body *body, bool by_default) {
+    const struct option *of = body->options->of;
+    if (of[OPT_TEXT].given)
+        return false;
+    return of[OPT_UNPACK].given ? of[OPT_UNPACK].number
+                                : by_default || of[OPT_FORMAT].given || body_is_multipart(body);
+}
+
+static unsigned refused_signs(const struct body *body, const struct receiver *receiver) {
+    const struct decoding *decoding = &receiver->decoding;
+    if (body_is_binary(body, decoding) || decoding->continued || body->options->of[OPT_TEXT].given)
+        return 0;
+    if (receiver->needs_readable)
+        return WARN_UNREADABLE;
+    /* The reader of a list or of JSON would advise to unpack what has been unpacked. */
+    return decoding->names_lines && body->intake.unpacks ? WARN_COMPRESSED : 0;
 }
 
 static bool open_chain(struct body *body, const struct receiver *receiver,
-                       const struct text_head *head, const struct option *format) {
-    const struct option *unpack = &body->options->of[OPT_UNPACK];
+                       const struct text_head *head) {
     struct text_intake *intake = &body->intake;
-    bool is_binary = (unpack->given && !unpack->number) ||
-                     decoding_is_declared_binary(&receiver->decoding) ||
-                     (!receiver->decoding.option.data && is_binary_type(head->media_type));
     intake->scope = body->scope;
     intake->decoding = receiver->decoding;
     intake->takes_many = receiver->takes_many;
-    intake->unpacks =
-        unpack->given ? unpack->number
-                      : receiver->unpacks || format->given || is_multipart_type(head->media_type);
-    intake->needs_readable =
-        receiver->needs_readable && !is_binary && !receiver->decoding.continued;
-    return chain_open(&body->chain, intake, head, format, receiver->stage);
+    intake->unpacks = body_unpacks(body, receiver->unpacks);
+    intake->refused_signs = refused_signs(body, receiver);
+    return chain_open(&body->chain, intake, head, &body->options->of[OPT_FORMAT], receiver->stage);
 }
 
 static bool push_first(void *self, const void *bytes, size_t size) {
@@ -44,8 +66,7 @@ bool body_receive(struct body *body, const struct receiver *receiver) {
                              .charset = headers->charset,
                              .boundary = header_parameter(headers->content_type, "boundary"),
                              .coding = headers->content_encoding};
-    body->multipart = body_is_multipart(body);
-    if (!open_chain(body, receiver, &head, &body->options->of[OPT_FORMAT]))
+    if (!open_chain(body, receiver, &head))
         return false;
     body->first = (struct sink){push_first, body};
     return true;
@@ -55,7 +76,7 @@ bool body_receive_inner(struct body *body, const struct receiver *receiver, stru
     struct decoder *decoder = &body->intake.decoder;
     chain_free(&body->chain);
     struct decoder outer = *decoder;
-    if (!open_chain(body, receiver, &(struct text_head){0}, &(struct option){0}) ||
+    if (!open_chain(body, receiver, &(struct text_head){0}) ||
         !stage_push(body->chain.first, text) || !stage_end(body->chain.first))
         return false;
     chain_free(&body->chain);
@@ -65,9 +86,8 @@ bool body_receive_inner(struct body *body, const struct receiver *receiver, stru
 }
 
 static bool note_type(void *self, const struct text_head *head) {
-    struct body *body = self;
-    body->part_type = head->media_type;
-    return !body->next.begin || body->next.begin(body->sink.self, head->name);
+    ((struct body *)self)->part_type = head->media_type;
+    return true;
 }
 
 static bool push_to_sink(void *self, const void *bytes, size_t size) {
@@ -75,24 +95,10 @@ static bool push_to_sink(void *self, const void *bytes, size_t size) {
     return body->sink.push(body->sink.self, bytes, size);
 }
 
-static bool end_split(void *self) {
-    struct body *body = self;
-    return !body->next.end || body->next.end(body->sink.self);
-}
-
 bool body_open(struct body *body, const struct decoding *decoding, struct sink sink) {
-    static const struct stage_type type = {
-        .begin = note_type, .push = push_to_sink, .end = end_split};
+    static const struct stage_type type = {.begin = note_type, .push = push_to_sink};
     body->sink = sink;
-    return body_receive(body, &(struct receiver){{&type, body},
-                                                 *decoding,
-                                                 .takes_many = body->next.begin != NULL,
-                                                 .unpacks = body->options->route == FOR_GREP});
-}
-
-bool body_split(struct body *body, const struct decoding *decoding, struct text_sink texts) {
-    body->next = texts;
-    return body_open(body, decoding, texts.sink);
+    return body_receive(body, &(struct receiver){{&type, body}, .decoding = *decoding});
 }
 
 static bool fits_max_body(struct body *body, uint64_t size) {

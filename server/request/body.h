@@ -3,7 +3,6 @@
 #define KMPD_REQUEST_BODY_H
 
 #include "base/buffer.h"
-#include "input/split.h"
 #include "request/chain.h"
 #include "request/headers.h"
 
@@ -24,18 +23,10 @@ struct body {
     const struct options *options;
     struct sink first; /* its push is NULL unless the body is open */
 
-    union {
-        struct text_intake intake;
-        struct { /* older names of its first members */
-            struct decoder decoder;
-            struct decoding decoding;
-        };
-    };
+    struct text_intake intake;
     struct chain chain;
     struct sink sink; /* for body_open */
     struct bytes part_type;
-    struct text_sink next; /* for body_split */
-    bool multipart;
 
     struct buffer collected; /* for routes that need it whole */
     size_t blanks_seen;      /* at the start of that */
@@ -63,6 +54,11 @@ static inline uint64_t body_length(const struct body *body) {
 /* What the headers and the query say about the body's encoding. */
 struct decoding body_decoding(const struct body *body);
 
+/* By encoding=binary, unpack=false or its type. */
+bool body_is_binary(const struct body *body, const struct decoding *decoding);
+/* Whether a text that starts like a compressed file is to be unpacked. */
+bool body_unpacks(const struct body *body, bool by_default);
+
 /* Builds the chain, through which the body then flows as it arrives. */
 bool body_receive(struct body *body, const struct receiver *receiver);
 /* After the body has ended: sends the one text that its JSON held through a chain of its own. */
@@ -70,8 +66,6 @@ bool body_receive_inner(struct body *body, const struct receiver *receiver, stru
 
 /* body_receive for a route that wants one text's bytes, and has no other wishes. */
 bool body_open(struct body *body, const struct decoding *decoding, struct sink sink);
-/* The older form of body_receive with takes_many. */
-bool body_split(struct body *body, const struct decoding *decoding, struct text_sink texts);
 /* Opens the body into `collected`, up to max-body. */
 bool body_collect(struct body *body, const struct decoding *decoding);
 /* Adds a piece to `collected`, up to max-body. `self` is the struct body. */

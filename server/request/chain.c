@@ -10,10 +10,14 @@ static const struct row {
     enum condition condition;
     enum format_choice format;
 } rows[] = {
-    {&coding_stage, .condition = IF_CODED},     {&multipart_stage, .condition = IF_MULTIPART},
-    {&unpack_stage, .condition = IF_UNPACKING}, {&decode_stage, .condition = ALWAYS},
-    {&readable_stage, .condition = IF_CHECKED}, {&fasta_stage, IF_FORMAT, AS_FASTA},
-    {&fastq_stage, IF_FORMAT, AS_FASTQ},
+    {&coding_stage, .condition = IF_CODED},        /* the body's Content-Encoding */
+    {&multipart_stage, .condition = IF_MULTIPART}, /* parts */
+    {&unpack_stage, .condition = IF_UNPACKING},    /* gzip, zstd, xz and bzip2 */
+    {&archive_stage, IF_FORMAT, AS_ARCHIVE},       /* the files of tar and zip */
+    {&decode_stage, .condition = ALWAYS},          /* to UTF-8 */
+    {&readable_stage, .condition = IF_CHECKED},    /* what cannot be searched */
+    {&fasta_stage, IF_FORMAT, AS_FASTA},           /* sequences */
+    {&fastq_stage, IF_FORMAT, AS_FASTQ},           /* reads */
 };
 
 static bool is_format(const struct option *format, enum format_choice choice) {
@@ -30,7 +34,7 @@ static bool is_needed(const struct row *row, const struct text_intake *intake,
     case IF_UNPACKING: /* a part may have a Content-Encoding of its own */
         return intake->unpacks || is_multipart_type(head->media_type);
     case IF_CHECKED:
-        return intake->needs_readable || is_format(format, AS_ARCHIVE);
+        return intake->refused_signs || is_format(format, AS_ARCHIVE);
     case IF_FORMAT:
         return is_format(format, row->format);
     default:

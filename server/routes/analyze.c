@@ -154,7 +154,7 @@ static bool read_json_text(struct analyze_job *job, struct bytes *text) {
         return false;
     job->input.sniffer.wanted =
         warnings_wanted(&request->body, &decoding, options_use_base64(&request->options)) &
-        (WARN_PACKAGED | WARN_UTF8_MARK);
+        (WARN_PACKAGED | WARN_PACKED_TWICE | WARN_UTF8_MARK);
     static const struct stage_type collector = {.push = collect_text};
     bool decoded = body_receive_inner(&request->body,
                                       &(struct receiver){{&collector, job}, .decoding = decoding},

@@ -3,11 +3,12 @@
 unsigned warnings_wanted(const struct body *body, const struct decoding *decoding, bool is_base64) {
     if (decoding_is_declared_binary(decoding) || decoding->continued)
         return 0;
+    unsigned packaged = WARN_PACKAGED | (body_unpacks(body, false) ? WARN_PACKED_TWICE : 0U);
     if (is_base64)
-        return WARN_PACKAGED;
+        return packaged;
     bool says_form = !body->options->json.root && body_says_form(body);
-    return WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_DOUBLE_BYTES | WARN_UTF8_MARK |
-           WARN_FINAL_NEWLINE | WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
+    return packaged | WARN_WIDE_TEXT | WARN_NOT_UTF8 | WARN_UTF8_MARK | WARN_FINAL_NEWLINE |
+           WARN_RECORDS | (says_form ? WARN_FORM_FIELDS : 0U);
 }
 
 unsigned warn_of_json_as_text(const struct body *body) {
@@ -35,22 +36,4 @@ bool text_input_choose(struct options *options, const struct text_input *input,
                   "`%s` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "
                   "`text_base64`, or name the encoding of the whole body in the query.",
                   *chosen == OPT_TEXTS ? "texts" : "text");
-}
-
-bool text_input_feed(struct text_input *input, struct body *body, const struct decoding *decoding,
-                     struct sink sink) {
-    bool is_bytes = body->options->of[OPT_TEXT_BASE64].given;
-    struct bytes text = body->options->of[is_bytes ? OPT_TEXT_BASE64 : OPT_TEXT].text;
-    struct stage_type type = {.push = sink.push};
-    (void)input;
-    return body_receive_inner(body,
-                              &(struct receiver){{&type, sink.self},
-                                                 *decoding,
-                                                 .unpacks = body->options->route == FOR_GREP},
-                              text);
-}
-
-const struct decoder *text_input_decoder(const struct text_input *input, const struct body *body) {
-    (void)input;
-    return &body->intake.decoder;
 }

@@ -132,6 +132,7 @@ def test_each_part_has_its_own_charset_and_compression(kmpd):
     ('name="f"; filename="a;b=c.txt"', "a;b=c.txt"), ('filename="a"; name="filename=b"', "a"),
     ('name="f"; filename=""', "f"), ("NAME = plain", "plain"), ('filename="日本<b>\udcff"', "日本<b>\ufffd"),
     ('filename="a%22b%0Ac%20"', 'a"b\nc%20'), (r'filename="a\"b\\c"', 'a"b\\c'),
+    (r'filename="\\srv\a.log"', r"\\srv\a.log"), (r'filename="\\\\srv\\a.log"', r"\\srv\a.log"),
     ('filename="C:\\dir\\"', "C:\\dir\\"), ("filename=\"e\"; filename*=UTF-8''%C3%A9%00", "é\0")])
 def test_names_stay_text(kmpd, disposition, name):
     body = multipart(part(b"", disposition=disposition))
@@ -202,3 +203,14 @@ def test_a_live_result_is_sent_when_its_part_ends(kmpd):
         live.end()
         problem, = live.read_lines()
         assert "cut short" in problem["detail"] and live.trailers is None
+
+
+def test_parts_may_cycle_through_encodings(kmpd):
+    """A converter that was kept must not bring its byte order or its state to the next part."""
+    forms = [("utf-16", b"\xfe\xff" + "é ab".encode("utf-16-be")), ("utf-16", "é ab".encode("utf-16")),
+             ("iso-2022-jp", b"\x1b$BF|\x1b(Bab\x1b$B"), ("iso-2022-jp", b"ab"),
+             ("gbk", "日 ab".encode("gbk")),
+             ("koi8-r", b"\xc1ab"), ("big5", b"ab"), ("euc-kr", b"ab")] * 50
+    body = multipart(*(part(text, f"Content-Type: text/plain; charset={name}") for name, text in forms))
+    results = kmpd.post("/match?pattern=ab", body, MULTIPART).ok()["results"]
+    assert [result["matches"][0]["start"] for result in results] == [3, 3, 3, 0, 4, 2, 0, 0] * 50

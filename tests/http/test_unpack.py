@@ -1,16 +1,15 @@
 """`unpack`, and the warnings for files whose text was not searched."""
 import base64
 import gzip
-import io
 import lzma
 import random
 import struct
 import tarfile
-import zipfile
 import zlib
 
 import pytest
 
+from archives import tar_of, zip_of
 from harness import MIB
 from uploads import MULTIPART, PACKERS, every_cut, multipart, part
 
@@ -85,19 +84,9 @@ def test_memory_is_charged_and_given_back(start):
     assert kmpd.post(FIND, multipart(*parts), MULTIPART).ok()["count"] == 160
 
 
-def archive(kind):
-    file = io.BytesIO()
-    if kind == "zip":
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zipped:
-            zipped.writestr("a.txt", "needle " * 20)
-    else:
-        with tarfile.open(fileobj=file, mode="w", format=kind) as tar:
-            tar.addfile(tarfile.TarInfo("a.txt"))
-    return file.getvalue()
-
-
 @pytest.mark.parametrize("body, word", [
-    (archive("zip"), "zip"), (archive(tarfile.GNU_FORMAT), "tar"), (archive(tarfile.PAX_FORMAT), "tar"),
+    (zip_of({"a.txt": "needle " * 20}), "format=archive"), (tar_of({"a": b""}), "format=archive"),
+    (tar_of({"a": b""}, tarfile.GNU_FORMAT), "tar"),
     (b"7z\xbc\xaf\x27\x1c\0\4", "7z"), (b"%PDF-1.7\n", "PDF"), (b">r1 x\r\nACGT\r\nAC", "format=fasta"),
     (b">p\nMKVLAAGIVGLLLAQWERTYIPAS\n", "format=fasta"), (b"@r\nACGT\n+\nIIII\n", "format=fastq")],
     ids=range(8))
@@ -108,10 +97,41 @@ def test_files_that_were_not_read_as_meant_get_a_warning(kmpd, body, word):
     upload = multipart(part(body))
     assert word in kmpd.post(FIND, upload, MULTIPART).ok()["results"][0]["warnings"][0]
     assert word in kmpd.post(f"{FIND}&matching_only", upload, MULTIPART).ok()["warnings"][0]
-    assert word in kmpd.post("/grep?pattern=needle", body).headers["kmpd-warning"]
+    reply = kmpd.post("/grep?pattern=needle", body)
+    is_unreadable = body.startswith((b"PK", b"7z", b"%PDF"))
+    assert word in (reply.ok(415)["detail"] if is_unreadable else reply.headers["kmpd-warning"])
 
 
 @pytest.mark.parametrize("text", ["> hello\nThanks\n", ">>> 1\nOK\n", "@bob\ncat\nhi", "@a\nACGT\nhi",
                                   "PK is short", " " * 256 + "mustard  "])
 def test_ordinary_text_gets_none(kmpd, text):
     assert "warnings" not in kmpd.post(FIND, text).ok()
+
+
+@pytest.mark.parametrize("first", range(0x50, 0x60))
+def test_zstd_may_start_with_any_skippable_frame(kmpd, first):
+    body = bytes([first]) + b"*M\x18\2\0\0\0ab" + PACKERS["zstd"](b"a needle")
+    for form in (body, [bytes([byte]) for byte in body]):
+        assert kmpd.post(FIND, form).ok()["bytes"] == 8
+
+
+def test_what_is_packed_twice_is_not_told_to_unpack(kmpd):
+    twice = gzip.compress(gzip.compress(b"needle"))
+    as_json = {"pattern": "a", "unpack": True, "text_base64": base64.b64encode(twice).decode()}
+    said = [kmpd.post(FIND, twice).ok()["warnings"][0], kmpd.post("/match", as_json).ok()["warnings"][0],
+            kmpd.post("/analyze?unpack", twice).ok()["warnings"][0],
+            kmpd.post("/match?pattern=a", multipart(part(twice)),
+                      MULTIPART).ok()["results"][0]["warnings"][0],
+            kmpd.post("/match?unpack", twice).ok(415)["detail"],
+            kmpd.put_set("twice?unpack", twice).ok(415)["detail"]]
+    assert all("one layer" in sentence and "unpack=true" not in sentence for sentence in said), said
+
+
+def test_parts_and_members_count_against_the_ratio(kmpd):
+    members = PACKERS["zstd"](PACKERS["bzip2"](b"a") * 50000)
+    parts = PACKERS["zstd"](multipart(*[part(b"a")] * 50000))
+    for body, headers in [(members, {}), (parts, MULTIPART)]:
+        kmpd.post(FIND + "&matching_only" * bool(headers), body,
+                  {"Content-Encoding": "zstd", **headers}).problem(
+            413, "too_large", "parts and members", "max-unpack-ratio")
+    assert kmpd.post(FIND, gzip.compress(b"needle") * 50000).ok()["count"] == 50000
