@@ -15,8 +15,8 @@ def warnings(reply):
     return " ".join(reply.json.get("warnings", []))
 
 
-@pytest.mark.parametrize("path", ["/match?pattern=top+secret", "/replace?pattern=top+secret&mask=*",
-                                  "/grep?pattern=top+secret", "/analyze"])
+@pytest.mark.parametrize("path", ["/match?pattern=top%20secret", "/replace?pattern=top%20secret&mask=*",
+                                  "/grep?pattern=top%20secret", "/analyze"])
 def test_form_fields_that_are_read_as_text_get_a_warning(kmpd, path):
     for body in [b"text=a+top+secret%21&user=7", b"a%5B0%5D=top%20secret", b"text=secret", b"a=&b=1"]:
         for form in (body, [bytes([byte]) for byte in body]):
@@ -55,7 +55,7 @@ def test_an_answer_that_is_text_names_utf8(kmpd, route):
     ("Shift_JIS", "cp932", "C:\\tmp", "CP932", True), ("ms_kanji", "cp932", "~日本", "CP932", True),
     ("SJIS", "cp932", "１～２", "CP932", False), ("EUC-JP", None, "～", "EUC-JP-MS", False),
     ("GB2312", "gbk", "卡尔·马", "GBK", False), ("ISO-8859-1", "cp1252", "it’s €5", "windows-1252", True),
-    ("JOHAB", "johab", "a\\b", "won sign", True)])
+    ("JOHAB", "johab", "a\\x", "won sign", True)])
 def test_labels_that_differ_from_windows_get_a_warning(kmpd, label, codec, text, mend, garbled):
     body = b"x " + (text.encode(codec) if codec else b"\xa1\xc1")
     missed = kmpd.post("/match", body, pattern=text, encoding=label)
