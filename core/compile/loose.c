@@ -133,6 +133,7 @@ static void tabulate_byte(struct loose *loose, uint8_t byte) {
 /* Makes each pair beyond ASCII a swap if it can be one, and else a trigger. */
 static bool tabulate_map(struct loose *loose) {
     const struct reading *reading = &loose->reading;
+    loose->swap_leads.width = 1;
     for (uint32_t code = code_map_next(&reading->map, ASCII_CODES); code != UTF8_ILL_FORMED;
          code = code_map_next(&reading->map, code + 1)) {
         uint8_t from[UTF8_MAX], to[MAX_SPELLING];
@@ -140,7 +141,9 @@ static bool tabulate_map(struct loose *loose) {
         if (size > WIDEST_SWAP || (unicode_traits(code) & reading->changing) ||
             reading_spell(reading, from, size, to) != size)
             add_code_trigger(loose, code);
-        else if (!swaps_add_wide(&loose->swaps, from, to, size))
+        else if (swaps_add_wide(&loose->swaps, from, to, size))
+            nibble_filter_allow(&loose->swap_leads, from[0] >> 4 & 3U, 0, from[0]);
+        else
             return false;
     }
     return true;

@@ -32,6 +32,7 @@ struct loose {
     bool widens[UINT8_MAX + 1];       /* the map reads it as a character beyond ASCII */
     bool drops_ascii, widens_ascii;
     struct swaps swaps;
+    struct nibble_filter swap_leads; /* passes the first byte of each swap beyond ASCII */
     /* Two looks at a pair of bytes. Both pass the start of every character that is not quiet,
      * and a dropped byte before a stray one, which would else join what came before. */
     bool has_triggers;

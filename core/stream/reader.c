@@ -70,17 +70,30 @@ static uint64_t *reserve_spans(struct passage *passage, size_t count) {
 
 /* ---- Quiet text ---- */
 
+/* A filter lists the characters, since a branch for each would often be mispredicted. */
+static NEVER_INLINE void swap_wide(const struct reader *reader, uint8_t *text, size_t size) {
+    const struct loose *loose = reader->loose;
+    struct search search;
+    search.text = text;
+    search.end = size >= CHUNK + FILTER_MARGIN ? size - FILTER_MARGIN : 0;
+    for (search.next = 0; search.next < search.end;) {
+        reader->kernels->find_nibbles(&loose->swap_leads, &search);
+        swap_wide_at(&loose->swaps, text, search.found, search.count);
+    }
+    swap_wide_in(&loose->swaps, text + search.end, size - search.end);
+}
+
 /* Copies quiet text with its swaps made. `out` may be `text`. */
 static void swap(const struct reader *reader, const uint8_t *text, size_t size, uint8_t *out) {
     const struct swaps *swaps = &reader->loose->swaps;
     if (swaps->byte_count) {
-        for (size_t at = 0; at < size; at++)
+        for (size_t at = reader->kernels->swap_ascii(swaps, text, size, out); at < size; at++)
             out[at] = text[at] ^ swaps->bytes[text[at]];
     } else if (out != text) {
         memcpy(out, text, size);
     }
     if (swaps->page_of)
-        swap_wide_characters(swaps, out, size);
+        swap_wide(reader, out, size);
 }
 
 /* As much of the quiet text as `most` allows, in whole characters. */

@@ -78,32 +78,27 @@ bool swaps_may_change(const struct swaps *swaps, const uint8_t *text, size_t siz
     return false;
 }
 
-/* Swaps the character that starts with `bytes`, and returns its size; 1 if it is no wide one. */
-ALWAYS_INLINE size_t swap_one(const struct swaps *swaps, uint32_t bytes, uint8_t *text) {
-    if (is_of_three_bytes(bytes)) {
+/* `bytes` are the first of `text`, which may start with no character at all. */
+ALWAYS_INLINE void swap_one(const struct swaps *swaps, uint32_t bytes, uint8_t *text) {
+    if (is_of_three_bytes(bytes))
         put_le(text, bytes ^ *flips_of(swaps, bytes, 3), 3);
-        return 3;
-    }
-    if (is_of_two_bytes(bytes)) {
+    else if (is_of_two_bytes(bytes))
         put_le(text, bytes ^ *flips_of(swaps, bytes, 2), 2);
-        return 2;
-    }
-    return 1;
 }
 
-void swap_wide_characters(const struct swaps *swaps, uint8_t *text, size_t size) {
-    const struct swaps tables = {.page_of = swaps->page_of, .pages = swaps->pages};
-    uint8_t *end = text + size;
-    while ((size_t)(end - text) >= sizeof(uint64_t)) {
-        uint64_t bytes = load_u64(text), high = bytes & HIGH_BITS;
-        if (bytes & 0x80)
-            text += swap_one(&tables, (uint32_t)bytes, text);
-        else if (high)
-            text += __builtin_ctzll(high) / 8;
-        else
-            text += sizeof bytes;
+void swap_wide_at(const struct swaps *swaps, uint8_t *text, const uint16_t *starts, size_t count) {
+    const struct swaps tables = {.page_of = swaps->page_of,
+                                 .pages = swaps->pages}; /* in registers */
+    for (size_t i = 0; i < count; i++) {
+        uint32_t bytes;
+        memcpy(&bytes, text + starts[i], sizeof bytes);
+        swap_one(&tables, bytes, text + starts[i]);
     }
-    while (text < end)
-        text += swap_one(&tables,
-                         (uint32_t)get_le(text, min_u64((size_t)(end - text), WIDEST_SWAP)), text);
+}
+
+void swap_wide_in(const struct swaps *swaps, uint8_t *text, size_t size) {
+    for (size_t at = 0; at < size; at++)
+        if (utf8_announced(text[at]) > 1)
+            swap_one(swaps, (uint32_t)get_le(text + at, min_u64(size - at, WIDEST_SWAP)),
+                     text + at);
 }

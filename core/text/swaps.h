@@ -36,7 +36,9 @@ uint64_t swaps_memory(const struct swaps *swaps);
 bool swaps_have(const struct swaps *swaps, uint32_t code);
 /* False only if the text has no swap. */
 bool swaps_may_change(const struct swaps *swaps, const uint8_t *text, size_t size);
-/* Makes the swaps beyond ASCII, in place. */
-void swap_wide_characters(const struct swaps *swaps, uint8_t *text, size_t size);
+/* These make the swaps beyond ASCII, in place: all in a text, or those at some offsets, from each
+ * of which UTF8_MAX bytes can be read. */
+void swap_wide_in(const struct swaps *swaps, uint8_t *text, size_t size);
+void swap_wide_at(const struct swaps *swaps, uint8_t *text, const uint16_t *starts, size_t count);
 
 #endif
