@@ -127,9 +127,6 @@ void automaton_free(struct automaton *automaton);
 /* The most that automaton_build holds beside the automaton and the keys. */
 uint64_t automaton_scratch(uint64_t keys, uint64_t longest_key);
 
-/* Set by tests alone, so that short lists reach the compact layout. */
-extern bool force_compact;
-
 /* ---- For the builders ---- */
 
 enum { KEYS_AHEAD = 16 }; /* sorted keys lie all over the list, and are fetched this far ahead */

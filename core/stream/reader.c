@@ -156,8 +156,10 @@ static size_t sift_step(struct reader *reader, const uint8_t *text, size_t *size
                       : sift(reader, false, text, *size, out, spans);
     map->sent += *size;
     reader->gap = kept ? map->sent - 1 - span_start(map, spans[kept - 1]) : reader->gap + *size;
-    if (reader->gap == MAX_GAP + 1)
+    if (reader->gap == MAX_GAP + 1) {
+        spans[kept] |= reader->after_space ? SPAN_AFTER_SPACE : 0; /* reading may resume here */
         out[kept++] = GAP_SYMBOL;
+    }
     return kept;
 }
 

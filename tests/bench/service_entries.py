@@ -1,12 +1,13 @@
 """What stars, domains, maps and IUPAC codes cost, over HTTP."""
+import contextlib
 import http.client
+import json
 import math
 import random
 import re
 import subprocess
 import tempfile
 import time
-import urllib.parse
 from collections import Counter
 from pathlib import Path
 
@@ -21,16 +22,22 @@ def some_words(file, count):
     return random.Random(1).sample(words, count)
 
 
+def ask(server, method, path, body=None):
+    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", server.port)) as client:
+        client.request(method, path, body, {"Content-Type": "application/json"})
+        answer = client.getresponse()
+        assert answer.status in (200, 201), answer.read()
+        return answer.read()
+
+
 def cached_bytes(server):
-    client = http.client.HTTPConnection("127.0.0.1", server.port)
-    client.request("GET", "/metrics")
-    return float(re.search(rb"^kmpd_cache_bytes (\S+)$", client.getresponse().read(), re.M)[1])
+    return float(re.search(rb"^kmpd_cache_bytes (\S+)$", ask(server, "GET", "/metrics"), re.M)[1])
 
 
 def store(server, name, entries, **options):
     """Stores a set with its options, and returns the memory of its automaton."""
-    before = cached_bytes(server)
-    post(server, f"/sets/{name}?{urllib.parse.urlencode(options)}", b"\n".join(entries), method="PUT")
+    before, patterns = cached_bytes(server), [entry.decode() for entry in entries]
+    ask(server, "PUT", f"/sets/{name}", json.dumps({"patterns": patterns, **options}))
     post(server, f"/match?set={name}", b"-")
     return cached_bytes(server) - before
 
@@ -47,7 +54,8 @@ def compare(server, work, text, target):
 
 def against_whole_words(work, syntax, entries, words, text):
     with kmpd() as server:
-        ours, usual = store(server, "ours", entries, syntax=syntax), store(server, "usual", words, whole_word=1)
+        ours = store(server, "ours", entries, syntax=syntax)
+        usual = store(server, "usual", words, whole_word=True)
         compare(server, f"{work}, `syntax={syntax}` against `whole_word`", text, 0.8)
         row("its memory", f"{ours / MIB:.1f} against {usual / MIB:.1f} MiB: {ours / usual:.2f}", "1.2",
             ours / usual <= 1.2)
@@ -68,10 +76,10 @@ def domains():
         return b"%s%s.%s" % (*chance.choices(words, k=2), chance.choice([b"com", b"net", b"org", b"io"]))
 
     names = [name() for _ in range(1_000_000)]
-    log = b"".join(b"Jan 12 10:%02d:%02d dnsmasq[812]: query[A] www.%s from 10.0.%d.%d\n"
-                   % (line % 60, line % 59, name() if line % 100 else chance.choice(names), line % 7, line % 251)
-                   for line in range(200_000))
-    against_whole_words("a million names, on a log in which one line of 100 has one", "domain", names, names, log)
+    asked = (name() if line % 100 else chance.choice(names) for line in range(100_000))
+    log = b"".join(b"Jan 12 10:%02d:07 dnsmasq[812]: query[A] www.%s from 10.0.0.%d\n"
+                   % (line % 60, host, line % 251) for line, host in enumerate(asked))
+    against_whole_words("a million names, one line in 100 of a log", "domain", names, names, log)
 
 
 def against_plain(work, entries, text, target, **pairs):
@@ -82,12 +90,13 @@ def against_plain(work, entries, text, target, **pairs):
 
 
 def maps():
-    against_plain("1,000 English words, a map of 11 ASCII characters", some_words("words", 1000), ENGLISH, 0.8,
-                  map_from="4@831!05$7+", map_to="aabeiiosstt")
+    against_plain("1,000 English words, a map of 11 ASCII characters", some_words("words", 1000),
+                  ENGLISH, 0.8, map_from="4@831!05$7+", map_to="aabeiiosstt")
     text = (TEXTS / "chinese").read_bytes()
     han = [code for code, _ in Counter(re.findall("[\u4e00-\u9fff]", text.decode())).most_common(4000)]
-    against_plain("5,000 Chinese words, a map of the 4,000 commonest characters", some_words("chinese-words", 5000),
-                  text, 0.4, map_from="".join(han), map_to="".join(han[1:] + han[:1]))
+    against_plain("5,000 Chinese words, a map of the 4,000 commonest characters",
+                  some_words("chinese-words", 5000), text, 0.4,
+                  map_from="".join(han), map_to="".join(han[1:] + han[:1]))
 
 
 def degenerate_sites(count, strings):
@@ -106,7 +115,8 @@ def sites():
         start = time.perf_counter()
         store(server, "sites", [site.encode() for site in entries], syntax="iupac")
         compiling = time.perf_counter() - start
-        row(f"compiling 1,000 sites that spell out to {strings:,} strings", f"{compiling:.2f} s", "2 s", compiling < 2)
+        row(f"compiling 1,000 sites that spell out to {strings:,} strings", f"{compiling:.2f} s", "2 s",
+            compiling < 2)
         ours, = medians(lambda: post(server, "/match?set=sites&format=fasta&limit=100000", genome))
         patterns = Path(folder, "sites.fa")
         patterns.write_text("".join(f">{site}\n{site}\n" for site in entries[:100]))

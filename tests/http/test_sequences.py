@@ -54,7 +54,7 @@ def test_any_layout_and_cuts_agree_with_the_oracle(kmpd, format):
         options = {"both_strands": chance.random() < 0.5, "ignore_case": chance.random() < 0.3}
         kmpd.put_set("sites", {"patterns": patterns})
         answer = kmpd.post("/match", oracle.random_cuts(chance, written(chance, records, format)),
-                           format=format,
+                           format=format, syntax="literal",
                            counts=True, **chance.choice([{"pattern": patterns}, {"set": "sites"}]),
                            **options).ok()
         expected = [located(patterns, bases, **options) for _, bases in records]

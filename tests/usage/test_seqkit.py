@@ -2,6 +2,8 @@
 import lzma
 from pathlib import Path
 
+import pytest
+
 from harness import run
 
 GENOME = Path("/usr/share/doc/kleborate/examples/data/Klebs_HS11286.fna.xz")
@@ -23,3 +25,24 @@ def test_both_strands_of_a_genome_and_of_reads(kmpd, tmp_path):
         ours = [(result["name"], match["start"], match["end"], PATTERNS[match["pattern"]], match["strand"])
                 for result in answer["results"] for match in result["matches"]]
         assert sorted(ours) == sorted(theirs) and len(ours) > 500
+
+
+@pytest.mark.parametrize("as_rna", [False, True], ids=["dna", "rna"])
+def test_degenerate_sites_and_primers(kmpd, tmp_path, as_rna):
+    """The sites of HinfI, BstYI, BglI, Bsp1286I, BsaAI, AccI and MspA1I, and a 16S primer."""
+    sites = ["GANTC", "RGATCY", "GCCNNNNNGGC", "GDGCHC", "YACGTR", "GTMKAC", "CMGCKG", "GGACTACNVGGGTWTCTAAT",
+             "SBTTAAW"]
+    genome = tmp_path / "genome.fa"
+    with lzma.open(GENOME, "rt") as file:
+        header, bases = file.readline(), file.read(300_000)
+    genome.write_text(header + (bases.replace("T", "U") if as_rna else bases) + "\n")
+    spelled = {site.replace("T", "U") if as_rna else site: index for index, site in enumerate(sites)}
+    rows = run("seqkit", "locate", "-d", "--bed", *(f"-p{site}" for site in spelled), genome)
+    theirs = [(int(start), int(end), spelled[site], strand)
+              for _, start, end, site, _, strand in map(str.split, rows.splitlines())]
+    assert {index for _, _, index, _ in theirs} == set(range(len(sites)))
+    for patterns in sites, [site.replace("T", "u") for site in sites]:
+        answer = kmpd.post("/match", genome.read_bytes(), pattern=patterns, syntax="iupac", format="fasta",
+                           both_strands=True, limit=100_000).ok()
+        assert sorted((match["start"], match["end"], match["pattern"], match["strand"])
+                      for match in answer["results"][0]["matches"]) == sorted(theirs)
