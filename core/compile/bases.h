@@ -19,6 +19,12 @@ static inline bool is_base_or_code(uint8_t byte) {
            bases_of(byte);
 }
 
+static inline bool are_bases_or_codes(const uint8_t *bytes, size_t size) {
+    while (size && is_base_or_code(bytes[size - 1]))
+        size--;
+    return size == 0;
+}
+
 /* S, W and N are their own complements, and so is whatever is no code. */
 static inline uint8_t complement_of(uint8_t base) {
     static const char bases[] = "ACGTURYKMBVDHacgturykmbvdh",

@@ -2,11 +2,13 @@
  * the automaton can choose matches by itself. Otherwise an entry may have any number of keys. */
 #include "compile/key_list.h"
 
+#include "compile/bases.h"
 #include "compile/expansion.h"
 
 /* What became of the strings of one entry. */
 struct outcome {
     bool has_key, has_blank, has_line_end, has_long_gap;
+    bool has_no_base; /* a site as given has another character, and no key was rid of it */
 };
 
 struct maker {
@@ -119,6 +121,8 @@ static kmp_status take_string(void *user, struct string string, uint64_t count) 
         return KMP_OK;
     }
     maker->outcome.has_key = true;
+    if (maker->outcome.has_no_base && are_bases_or_codes(string.bytes, string.size))
+        maker->outcome.has_no_base = false;
     if (matcher_frame(matcher) && !put_in_frame(&maker->spelling, &string))
         return KMP_ERR_MEMORY;
     return add_key(maker, string);
@@ -153,7 +157,9 @@ static kmp_status add_entry(struct maker *maker, struct expander *expander, cons
     kmp_status status = KMP_OK;
     for (unsigned strand = 0; status == KMP_OK && strand < strands_of(maker->options); strand++) {
         maker->entry = (uint32_t)(index * strands_of(maker->options) + strand);
-        maker->outcome = (struct outcome){0};
+        maker->outcome =
+            (struct outcome){.has_no_base = maker->options->syntax == KMP_SYNTAX_IUPAC &&
+                                            !are_bases_or_codes(entry, size)};
         status = expand_entry(expander, entry, size, strand);
         if (status == KMP_OK && !maker->outcome.has_key)
             status = settle_keyless(maker, entry, size);
@@ -162,6 +168,8 @@ static kmp_status add_entry(struct maker *maker, struct expander *expander, cons
     const struct outcome *outcome = &maker->outcome;
     if (outcome->has_long_gap)
         oddity_note(&oddities[KMP_ODD_LONG_GAP], index);
+    if (outcome->has_key && outcome->has_no_base)
+        oddity_note(&oddities[KMP_ODD_NO_BASES], index);
     if (expander->has_inner_star)
         oddity_note(&oddities[KMP_ODD_INNER_STAR], index);
     if (maker->options->syntax == KMP_SYNTAX_DOMAIN &&

@@ -25,13 +25,10 @@ static uint8_t kinds_of_byte(uint8_t byte) {
 
 static void note_kinds(const struct compilation *compilation, size_t index, unsigned kinds) {
     kmp_matcher *matcher = compilation->matcher;
-    kmp_syntax syntax = compilation->options->syntax;
     matcher->all_ascii &= !(kinds & BEYOND_ASCII);
     if (kinds & ESCAPED_IN_JSON)
         oddity_note(&matcher->oddities[KMP_ODD_JSON_ESCAPES], index);
-    if (syntax == KMP_SYNTAX_IUPAC && (kinds & NO_BASE))
-        oddity_note(&matcher->oddities[KMP_ODD_NO_BASES], index);
-    if (syntax == KMP_SYNTAX_LITERAL && kinds == AMBIGUOUS_BASE)
+    if (compilation->options->syntax == KMP_SYNTAX_LITERAL && kinds == AMBIGUOUS_BASE)
         oddity_note(&matcher->oddities[KMP_ODD_IUPAC_CODES], index);
 }
 
