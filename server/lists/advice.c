@@ -79,3 +79,12 @@ bool warn_of_entries(struct scope *scope, const kmp_list *entries,
     advice_write(&advice, text);
     return !text[0] || scope_warn(scope, "%s", text);
 }
+
+bool point_to_json_lists(struct scope *scope) {
+    size_t used = strlen(scope->detail);
+    if (scope->problem == PROBLEM_JSON || scope->problem == PROBLEM_REQUEST)
+        (void)snprintf(scope->detail + used, MAX_DETAIL - used,
+                       " For a list of another shape, pass format=json or format=ndjson, and a "
+                       "`path` such as /*/term.");
+    return false;
+}

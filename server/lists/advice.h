@@ -7,7 +7,10 @@
 #include "lists/entry_survey.h"
 #include "lists/list_format.h"
 
-enum { MAX_FINDINGS = 420, MAX_ADVISED_QUERY = 160, MAX_ADVICE = 640 };
+enum { MAX_FINDINGS = 600, MAX_ADVISED_QUERY = 160, MAX_ADVICE = 820 };
+
+/* What surrounds a list that was copied from a chat or a wiki. */
+#define CODE_FENCE "```"
 
 struct advice {
     char findings[MAX_FINDINGS], query[MAX_ADVISED_QUERY];
@@ -32,5 +35,7 @@ void advice_write(const struct advice *advice, char text[MAX_ADVICE]);
 /* For a list that came in no file, and so has only its entries to look at: raises the warning. */
 bool warn_of_entries(struct scope *scope, const kmp_list *entries,
                      const struct list_format *format);
+/* After a JSON body was refused as no request: adds how to read it as a list file. False. */
+bool point_to_json_lists(struct scope *scope);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 
+#include "lists/rows.h"
 #include "text/utf8.h"
 
 /* ---- FASTA ---- */
@@ -20,7 +21,7 @@ static void advise_on_fasta(struct bytes start, struct advice *advice) {
     while (start.size) {
         struct bytes line = trim(take_line(&start));
         line = bytes_after(line, utf8_mark_size(line.data, line.size));
-        if (line.size == 0 || line.data[0] == ';')
+        if (line.size == 0 || (has_header && line.data[0] == ';'))
             continue;
         has_header |= line.data[0] == '>';
         if (line.data[0] == '>')
@@ -113,10 +114,25 @@ static bool advise_on_json(struct scope *scope, struct bytes start, struct advic
     return !scope->problem;
 }
 
+static struct bytes after_comments(struct bytes text) {
+    while (starts_with(text, bytes_of(CODE_FENCE)) || starts_with(text, bytes_of("//")) ||
+           starts_with(text, bytes_of("#"))) {
+        take_line(&text);
+        text = trim(text);
+    }
+    return text;
+}
+
 bool advise_on_format(struct scope *scope, struct bytes start, struct advice *advice) {
     start = trim(bytes_after(start, utf8_mark_size(start.data, start.size)));
     if (begins_like_json(start))
         return advise_on_json(scope, start, advice);
-    advise_on_fasta(start, advice);
+    if (begins_like_json(after_comments(start)))
+        advice_add_finding(
+            advice,
+            "The list looks like JSON with comments or a fence, which is not valid JSON, so each "
+            "whole line is one pattern. Remove those, and pass format=json or format=ndjson.");
+    else
+        advise_on_fasta(start, advice);
     return true;
 }

@@ -203,6 +203,9 @@ static bool open_json(void *self, struct list_file *file) {
 }
 
 static bool refuse_empty(const struct json_list *list) {
+    if (list->tokens == 0)
+        return refuse(list->scope, PROBLEM_REQUEST,
+                      "The list is empty. Check that the file is whole.");
     if (list->numbers)
         return refuse(list->scope, PROBLEM_REQUEST,
                       "The list is empty: where `path` points it has numbers, and only strings are "

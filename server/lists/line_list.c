@@ -25,12 +25,17 @@ struct lines {
     size_t count, row_line;
     uint8_t declared;      /* holds the separator of a `sep=` line */
     bool takes_every_cell; /* column=* */
+    bool has_edge_spaces;
     struct columns columns;
     struct row row;
 };
 
 static bool is_table(const struct lines *reader) {
     return reader->format->column.data != NULL;
+}
+
+static bool has_advice(const struct lines *reader) {
+    return reader->file->advice.findings[0] != '\0';
 }
 
 static bool is_within_a_line(struct bytes text) {
@@ -85,7 +90,7 @@ static bool read_plain_line(struct lines *reader, struct bytes line) {
     struct bytes trimmed = reader->format->trims ? (line = trim_spaces(line)) : trim(line);
     if (trimmed.size == 0)
         return true;
-    reader->file->warnings |= trimmed.size < line.size ? WARN_EDGE_SPACES : 0U;
+    reader->has_edge_spaces |= trimmed.size < line.size;
     return add_pattern(reader, line);
 }
 
@@ -124,6 +129,9 @@ static bool read_table_line(struct lines *reader, struct bytes line, struct byte
         return true;
     if (holds_data && row->is_broken)
         return refuse_quote(reader, "text after a closing quote");
+    if (holds_data && columns->of[0].name && reader->seen <= BLOCK_SIZE && !has_advice(reader) &&
+        reader->row_line == reader->count && row_cell(row, columns->of[0].index).size)
+        advise_on_row(line, reader->format, reader->file->separator, &reader->file->advice);
     return columns_see_row(reader->scope, columns, row, reader->row_line) &&
            (!holds_data || take_cells(reader));
 }
@@ -218,17 +226,13 @@ static bool find_separator(struct lines *reader, struct bytes lines) {
     return true;
 }
 
-static bool has_advice(const struct lines *reader) {
-    return reader->file->advice.findings[0] != '\0';
-}
-
 static bool read_lines(struct lines *reader, struct bytes lines) {
     struct list_file *file = reader->file;
-    /* Above a named header, comments do no harm. */
-    bool wants_advice =
-        reader->count == 0 && !has_advice(reader) && !file->warnings && !reader->columns.of[0].name;
+    bool wants_advice = reader->count == 0 && !has_advice(reader) && !file->warnings;
+    /* A header's name proves the separator, and comments above it do no harm. */
+    bool is_named = reader->columns.of[0].name;
     if ((is_table(reader) && !file->separator.size && !find_separator(reader, lines)) ||
-        (wants_advice &&
+        (wants_advice && !is_named &&
          !advise_on_lines(reader->scope, lines, reader->format, file->separator, &file->advice)))
         return false;
     while (lines.size) {
@@ -294,6 +298,14 @@ static bool push_lines(void *self, const void *bytes, size_t size) {
     return true;
 }
 
+static void advise_on_edge_spaces(struct advice *advice) {
+    /* If it is a table, FASTA or JSON instead, `trim` is not what it needs. */
+    if (!advice->findings[0] || starts_with(bytes_of(advice->query), bytes_of("comment=")))
+        advice_add_option(advice, "trim", "true");
+    advice_add_finding(
+        advice, "Some lines begin or end with spaces, which were kept as part of their patterns.");
+}
+
 static bool finish_lines(void *self) {
     struct lines *reader = self;
     const struct entries *entries = &reader->file->entries;
@@ -301,6 +313,8 @@ static bool finish_lines(void *self) {
         (reader->row.is_open && !refuse_quote(reader, "a quote that is never closed")) ||
         !columns_finish(reader->scope, &reader->columns))
         return false;
+    if (reader->has_edge_spaces)
+        advise_on_edge_spaces(&reader->file->advice);
     if (!entries->patterns && reader->columns.widest)
         return refuse(reader->scope, PROBLEM_REQUEST,
                       "`column` is `%s`, which is empty in every row of data. Check it, and that "

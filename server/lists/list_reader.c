@@ -98,7 +98,9 @@ bool list_reader_open(struct list_reader *reader, struct scope *scope,
                                                     [LIST_IN_JSON] = &json_list,
                                                     [LIST_IN_NDJSON] = &json_list};
     *reader = (struct list_reader){
-        .file = {scope, *format, {scope, .allows_binary = format->allows_binary}},
+        .file = {.scope = scope,
+                 .format = *format,
+                 .entries = {.scope = scope, .allows_binary = format->allows_binary}},
         .is_holding = format->layout == LIST_OF_LINES && !format->column.data};
     return check_options(scope, format) && begin_as(reader, kinds[format->layout]);
 }

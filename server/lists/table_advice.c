@@ -14,28 +14,53 @@ struct marker {
     const char *text, *in_query;
 };
 
+static const struct marker markers[] = {
+    {"#", "%23"}, {"//", "%2F%2F"}, {";", "%3B"}, {"!", "%21"}, {CODE_FENCE, "%60%60%60"}};
+
 /* A marker also begins real patterns (#tag, //host), so it must stand apart from what follows. */
-static bool is_comment(struct bytes line, struct bytes marker) {
-    if (!starts_with(line, marker))
+static bool is_comment(struct bytes line, const char *marker) {
+    if (!starts_with(line, bytes_of(marker)))
         return false;
-    struct bytes rest = bytes_after(line, marker.size);
-    return rest.size && (is_blank(rest.data[0]) || starts_with(rest, bytes_of("###")));
+    struct bytes rest = bytes_after(line, strlen(marker));
+    return strcmp(marker, CODE_FENCE) == 0 ||
+           (rest.size && (is_blank(rest.data[0]) || starts_with(rest, bytes_of("###"))));
 }
 
-static const struct marker *find_marker(struct bytes sample) {
-    static const struct marker markers[] = {
-        {"#", "%23"}, {"//", "%2F%2F"}, {";", "%3B"}, {"!", "%21"}};
-    size_t lines = 0, hashed = 0;
-    bool begins_hashed = starts_with(sample, bytes_of("#"));
+static const struct marker *find_plain_marker(struct bytes sample) {
     while (sample.size) {
         struct bytes line = take_line(&sample);
         for (size_t i = 0; i < COUNT_OF(markers); i++)
-            if (is_comment(line, bytes_of(markers[i].text)))
+            if (is_comment(line, markers[i].text))
                 return &markers[i];
+    }
+    return NULL;
+}
+
+/* In a file's first line, `#title` is a comment too, unless it is one of many hashtags. */
+static const struct marker *find_marker(struct bytes sample) {
+    const struct marker *plain = find_plain_marker(sample);
+    size_t lines = 0, hashed = 0;
+    if (plain || !starts_with(sample, bytes_of("#")))
+        return plain;
+    while (sample.size) {
+        struct bytes line = take_line(&sample);
         lines += line.size > 0;
         hashed += starts_with(line, bytes_of("#"));
     }
-    return begins_hashed && 2 * hashed < lines ? markers : NULL;
+    return 2 * hashed < lines ? markers : NULL;
+}
+
+static void advise_on_comments(const struct marker *marker, struct advice *advice) {
+    if (!marker)
+        return;
+    advice_add_finding(advice, "The list has comment lines, but they were stored as patterns.");
+    advice_add_option(advice, "comment", marker->in_query);
+}
+
+void advise_on_row(struct bytes line, const struct list_format *format, struct bytes separator,
+                   struct advice *advice) {
+    if (!format->comment.data && !starts_with(line, separator))
+        advise_on_comments(find_plain_marker(line), advice);
 }
 
 /* ---- The survey of a table ---- */
@@ -161,11 +186,19 @@ static bool has_header(const struct survey *survey) {
     return is_quoted_below_a_header(survey);
 }
 
-/* The first column from `from` on that mostly holds words, or SURVEYED_COLUMNS. */
-static size_t wordy_column(const struct survey *survey, size_t from) {
-    while (from < SURVEYED_COLUMNS && !is_most(survey, survey->words[from]))
-        from++;
-    return from;
+/* The first column but `taken` that mostly holds words, or SURVEYED_COLUMNS. */
+static size_t wordy_column(const struct survey *survey, size_t taken) {
+    size_t index = 0;
+    while (index < SURVEYED_COLUMNS && (index == taken || !is_most(survey, survey->words[index])))
+        index++;
+    return index;
+}
+
+static size_t patterns_column(const struct survey *survey) {
+    for (size_t i = 0; i < SURVEYED_COLUMNS; i++)
+        if (is_usual_heading(bytes_of(survey->first[i].text)) && is_most(survey, survey->words[i]))
+            return i;
+    return wordy_column(survey, SURVEYED_COLUMNS) % SURVEYED_COLUMNS;
 }
 
 /* ---- The advice ---- */
@@ -182,8 +215,7 @@ static bool add_column(struct advice *advice, const char *option, const struct s
 }
 
 static void add_columns(struct advice *advice, const struct survey *survey) {
-    size_t patterns = wordy_column(survey, 0) % SURVEYED_COLUMNS,
-           labels = wordy_column(survey, patterns + 1);
+    size_t patterns = patterns_column(survey), labels = wordy_column(survey, patterns);
     bool by_name = add_column(advice, "column", survey, patterns);
     if (labels < SURVEYED_COLUMNS)
         by_name |= add_column(advice, "label_column", survey, labels);
@@ -261,9 +293,6 @@ bool advise_on_lines(struct scope *scope, struct bytes sample, const struct list
                (advice->query[0] || advise_on_table(scope, sample, comment, advice));
     else if (!format->separator.data)
         done = advise_on_separator(scope, sample, comment, separator, advice);
-    if (marker) {
-        advice_add_finding(advice, "The list has comment lines, but they were stored as patterns.");
-        advice_add_option(advice, "comment", marker->in_query);
-    }
+    advise_on_comments(marker, advice);
     return done;
 }

@@ -7,5 +7,8 @@
 /* `sample` is whole lines from the start. `separator` is the one that a table is read with. */
 bool advise_on_lines(struct scope *scope, struct bytes sample, const struct list_format *format,
                      struct bytes separator, struct advice *advice);
+/* Whether a line that gave a pattern is a comment, in a table whose header is named. */
+void advise_on_row(struct bytes line, const struct list_format *format, struct bytes separator,
+                   struct advice *advice);
 
 #endif

@@ -121,6 +121,8 @@ def test_file_options_do_not_go_with_json(kmpd):
     ("#words\na\nb\n", ["a", "b"]), ("a\n// more\nb\n", ["a", "b"]),
     ("term|kind\npear|fruit\nleek|vegetable\n", [("pear", "fruit"), ("leek", "vegetable")]),
     ("梨，水果\n葱，蔬菜\n桃，水果\n", [("梨", "水果"), ("葱", "蔬菜"), ("桃", "水果")]),
+    ("harm* \ncare\n", ["harm*", "care"]), ("kind|term\nfruit|pear\n", [("pear", "fruit")]),
+    ("```\npear\n```\n", ["pear"]),
     ("pear, leek, fig\n", ["pear", "leek", "fig"]), ("# food\npear|leek|fig", ["pear", "leek", "fig"]),
     ("梨、葱、桃", ["梨", "葱", "桃"]), ('"a";"b";"c"', ["a", "b", "c"]),
     ('term\n"pear"\n', ["pear"]), ('Obst\n"pear"\n"fig"\n', ["pear", "fig"]),
@@ -129,7 +131,7 @@ def test_file_options_do_not_go_with_json(kmpd):
     ('[\n {"id": "7", "term": "a"},\n {"id": "8", "term": "b"}\n]', ["a", "b"]),
     ('{"word": "a", "n": 1}\n{"word": "b", "n": 2}\n', ["a", "b"]),
     ('{"v": "1", "d/é": ["a", "b"]}', ["a", "b"]),
-    ("; probes\n>p1 a probe\nACGTTG\nAAC\n\n>p2\nttga\n", [("ACGTTGAAC", "p1"), ("ttga", "p2")])])
+    (">p1 a probe\n; old\nACGTTG\nAAC\n\n>p2\nttga\n", [("ACGTTGAAC", "p1"), ("ttga", "p2")])])
 def test_the_warning_gives_a_query_that_works(kmpd, body, expected):
     reply = put(kmpd, body)
     assert contents(kmpd, reply) == [line for line in body.lstrip("\ufeff").splitlines() if line]
@@ -206,7 +208,7 @@ def test_a_file_that_is_wholly_an_array_of_strings_is_that_list(kmpd, body, expe
     assert contents(kmpd, put(kmpd, body.lstrip("\ufeff").encode("utf-16"))) == expected
 
 
-@pytest.mark.parametrize("body", ['["a","b",]', "['a', 'b']"])
+@pytest.mark.parametrize("body", ['["a","b",]', "['a', 'b']", '// words\n["a"]', '```json\n{"a":"b"}\n```'])
 def test_a_broken_array_is_warned_of(kmpd, body):
     assert "not valid JSON" in put(kmpd, body).json["warnings"][0]
 
@@ -287,3 +289,11 @@ def test_the_advised_query_adds_to_the_options_given(kmpd):
     body = "# colours\nred,1\nblue,2\n"
     assert put(kmpd, body, column=1).json["warnings"][-1].endswith("and add ?comment=%23")
     assert contents(kmpd, put(kmpd, body, column=1, comment="#")) == ["red", "blue"]
+    assert "warnings" not in put(kmpd, body, column="red").json
+    assert put(kmpd, f"{body}# end", column="red").json["warnings"][-1].endswith("and add ?comment=%23")
+
+
+@pytest.mark.parametrize("body", ['{"term":"a"}\n{"term":"b"}', '{"list":["a"]}', '[{"term":"a"}]'])
+def test_json_that_is_no_request_is_told_of_the_formats(kmpd, body):
+    reply = kmpd.put_set("list", body, {"Content-Type": "application/json"})
+    assert "format=ndjson" in reply.ok(400)["detail"]
