@@ -66,10 +66,36 @@ same(table.data?.separator, ";");
 same((await client.PATCH("/sets/{name}", { params: { path }, body: { add: ["dog"] } })).data?.added, 1);
 same((await client.GET("/sets/{name}", { params: { path } })).data?.labels, ["purrs", ""]);
 same((await client.GET("/sets")).data?.sets.map((set) => set.name), ["pets"]);
+
+const own = { ignore_case: true, syntax: "wildcard" } as const;
+await client.PATCH("/sets/{name}", { params: { path }, body: { ...own, add: ["fish*"], until: ";" } });
+await client.PATCH("/sets/{name}", { params: { path }, body: { until: null } });
+same((await client.GET("/sets/{name}", { params: { path } })).data?.options?.syntax, "wildcard");
+const secrets = await client.PUT("/sets/{name}", { ...plain('[{"value":"p/ssword1","id":"db"}]'), params: {
+  path: { name: "secrets" },
+  query: { format: "json", path: ["/*/value"], label_column: "id", unescape: ["percent", "html"], fragments: 8,
+    in_base64: true } } });
+same(secrets.data?.size, 1);
+const several = await client.POST("/match", { body: {
+  patterns: ["tea"], map_from: "3", map_to: "e", sets: ["pets", "secrets"], text: "t3a FISHES p%2Fssword" } });
+same(several.data?.matches?.map(({ set, label }) => [set, label]),
+  [[undefined, undefined], ["pets", ""], ["secrets", "db"]]);
+const values = await client.POST("/match", { ...plain('{"a":"cat","b":["dog"]}'), params: { query: {
+  set: ["pets", "secrets"], format: "ndjson", path: ["/b"] } } });
+same(values.data?.results?.map(({ line, name, count }) => [line, name, count]), [[1, "/b/0", 1]]);
+const events = await client.POST("/replace", { ...plain('data: "c"\n\ndata: "ats"\n\n'), parseAs: "text",
+  params: { query: { pattern: ["cat"], format: "sse", join: [""], extend: "word", mask: "*" } } });
+same(events.data?.replace(/[^*]/g, ""), "****");
+same((await client.POST("/grep", { ...plain("a\nb"), parseAs: "text",
+  params: { query: { pattern: ["b"], format: "archive" } } })).data, "b\n");
+same((await client.PUT("/sets/{name}", { params: { path, query: { strict: true } }, ...plain("192.0.2.0/24") }))
+  .error?.code, "doubtful_input");
+
 same((await client.DELETE("/sets/{name}", { params: { path } })).response.status, 204);
 same((await client.GET("/sets/{name}", { params: { path } })).error?.code, "not_found");
 
 same((await client.GET("/healthz")).data?.status, "ok");
+same((await client.GET("/readyz")).data?.status, "ok");
 same((await client.GET("/metrics", { parseAs: "text" })).data?.includes("kmpd_"), true);
 same((await client.GET("/openapi.json")).response.status, 200);
 same((await client.GET("/", { parseAs: "text" })).data?.includes("<html"), true);
@@ -78,5 +104,7 @@ same((await client.GET("/web/{name}", { params: { path: { name: "icon.svg" } }, 
 
 // @ts-expect-error: the types know the modes
 same((await client.POST("/match", { body: { pattern: "a", text: "a", mode: "all" } })).error?.status, 400);
+// @ts-expect-error: and which formats a route takes
+same((await client.POST("/match", { params: { query: { format: "sse" } }, ...plain("") })).error?.status, 400);
 
 console.log(JSON.stringify([...called]));

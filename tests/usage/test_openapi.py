@@ -67,6 +67,13 @@ def listed_in(reply):
     return set(reply.ok(400)["detail"].rsplit(": ", 1)[1].rstrip(".").split(", "))
 
 
+def check_choices(schema, parameter, ask):
+    """The refusal of an unknown choice names those that the route takes."""
+    choices = schema.get("items", schema).get("enum")
+    if choices and parameter["in"] == "query" and parameter["name"] != "fields":
+        assert listed_in(ask(f"{parameter['name']}=unknown")) == set(choices)
+
+
 @pytest.mark.parametrize("method, path", [("post", "/match"), ("post", "/replace"), ("post", "/grep"),
                                           ("post", "/analyze"), ("put", "/sets/{name}"),
                                           ("patch", "/sets/{name}")])
@@ -80,6 +87,9 @@ def test_it_has_every_option(kmpd, spec, method, path):
     assert set(body["properties"]) == known - (OF_LIST_FILES if method == "put" else set())
     assert {parameter["name"] for parameter in parameters if parameter["in"] == "query"} == {
         name for name in known if b"belongs in a JSON body" not in ask(name).body}
+    needed = "pattern=a&" * ("pattern" in known) + "mask=*&" * ("mask" in known)
+    for parameter in parameters:
+        check_choices(follow(spec, parameter["schema"]), parameter, lambda option: ask(needed + option))
 
 
 def test_it_has_every_field(kmpd, spec):
@@ -96,7 +106,9 @@ def check(spec, method, path, reply):
     if reply.body:
         media_type = reply.headers["content-type"].split(";")[0]
         schema = follow(spec, described["content"][media_type]["schema"])
-        if media_type.endswith("ndjson"):
+        if template == "/replace" and "format=" in path and reply.status == 200:
+            return  # the caller's own document
+        if media_type.endswith("ndjson") and template != "/grep":
             validate(spec, schema["contentSchema"], [json.loads(line) for line in reply.body.splitlines()])
         is_json = re.search(r"[/+]json$", media_type)
         validate(spec, schema, dict(reply.json) if is_json else reply.body.decode(errors="replace"))
@@ -107,7 +119,7 @@ def test_real_answers_fit_it(kmpd, spec):
     everything = query(pattern="a", lines=True, context=1, counts=True, more=True)
     calls = [(case.get("method", "POST"), case["path"], case.get("json", case.get("body")),
               case.get("headers", {}))
-             for case in cases if case["path"] != "/nowhere"] + [
+             for case in cases if case["path"] != "/nowhere" and case.get("status") != 405] + [
         ("POST", f"/match?{everything}", "\ufeffab"), ("POST", "/match?pattern=a", b"\xff\xfea\0"),
         ("POST", f"/match?{everything}", "aab", {"Accept": "application/x-ndjson"}),
         ("POST", "/replace?pattern=a&mask=*&more", b"\x1f\x8b\x08a"),
@@ -124,6 +136,11 @@ def test_real_answers_fit_it(kmpd, spec):
         ("POST", "/match?set=s&tally", "a"), ("PUT", "/sets/e", {"patterns": []}), ("GET", "/sets/e"),
         ("GET", "/sets/s"), ("GET", "/sets/s", None, {"If-None-Match": "*"}), ("DELETE", "/sets/s"),
         ("GET", "/sets/s"), ("GET", "/healthz"), ("GET", "/metrics"), ("GET", "/"),
-        ("GET", "/web/app.js")]
+        ("GET", "/web/app.js"), ("GET", "/readyz"), ("POST", "/match?pattern=a&strict", b"\x1f\x8b\x08a"),
+        ("POST", "/grep?pattern=a", b"%PDF-1.7\n"), ("PATCH", "/sets/e?syntax=domain&skip=spaces"),
+        ("PATCH", "/sets/e", {"add": ["a"], "syntax": None, "unescape": [], "extend": "word"}),
+        ("GET", "/sets/e"), ("GET", "/sets"), ("POST", "/match?pattern=a&set=e&tally", "a"),
+        ("POST", "/match?pattern=a&format=ndjson&lines&context=1&tally", '{"k":"a"}\na'),
+        ("POST", "/match?pattern=a&format=archive", "a"), ("POST", "/grep?pattern=a&format=ndjson", '"a"')]
     for call in calls:
         check(spec, *call[:2], kmpd.request(*call))
