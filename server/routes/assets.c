@@ -13,21 +13,28 @@
     SCRIPT(X, app)                                                                                 \
     SCRIPT(X, automaton)                                                                           \
     SCRIPT(X, browse)                                                                              \
-    SCRIPT(X, curl)                                                                                \
+    SCRIPT(X, call)                                                                                \
     SCRIPT(X, dom)                                                                                 \
     SCRIPT(X, examples)                                                                            \
     SCRIPT(X, files)                                                                               \
+    SCRIPT(X, grep)                                                                                \
     SCRIPT(X, highlight)                                                                           \
     SCRIPT(X, import)                                                                              \
     SCRIPT(X, inside)                                                                              \
+    SCRIPT(X, marks)                                                                               \
     SCRIPT(X, matches)                                                                             \
+    SCRIPT(X, nothing)                                                                             \
     SCRIPT(X, output)                                                                              \
+    SCRIPT(X, player)                                                                              \
     SCRIPT(X, search)                                                                              \
     SCRIPT(X, sets)                                                                                \
+    SCRIPT(X, snippets)                                                                            \
     SCRIPT(X, state)                                                                               \
+    SCRIPT(X, store)                                                                               \
     SCRIPT(X, structure)                                                                           \
     SCRIPT(X, table)                                                                               \
-    SCRIPT(X, tally)
+    SCRIPT(X, tally)                                                                               \
+    SCRIPT(X, typed)
 
 #define EMBED(symbol, path, file, type)                                                            \
     __asm__(".pushsection .rodata\nasset_" #symbol ":\n.incbin \"server/web/" file                 \

@@ -1,27 +1,34 @@
 // Ties the parts together: whenever the state changes, the page asks the server and shows the answer.
 import { Refusal, latestOnly } from "./api.js";
-import { showCommand } from "./curl.js";
-import { button, byId, clipped, control, copyOnClick, note } from "./dom.js";
-import { EXAMPLES } from "./examples.js";
+import { showCall, showCode } from "./call.js";
+import { button, byId, control, copyOnClick, html, note } from "./dom.js";
+import { GUIDE, SHOWCASE } from "./examples.js";
 import { addFiles, chosenFiles, forgetFiles, offerEncodings } from "./files.js";
 import { importList } from "./import.js";
 import { inspect } from "./inside.js";
 import { showMatches } from "./matches.js";
+import { explainNothing } from "./nothing.js";
 import { showOutput } from "./output.js";
-import { firstLikeARegularExpression, readSearch } from "./search.js";
+import { hasList, readSearch } from "./search.js";
 import { refreshSets, tell } from "./sets.js";
-import { change, followLink, form, readState, restore, showWhatApplies, updateLink } from "./state.js";
+import { change, followLink, form, openExample, readState, showWhatApplies, updateLink } from "./state.js";
+import { storeTyped } from "./store.js";
+import { hintAt } from "./typed.js";
 
 /** Files are sent again for each search, so that waits for a longer pause. */
 const TYPING_PAUSE_MS = { text: 150, files: 600 };
 
+const guide = control("guide", HTMLSelectElement);
 let timer = 0;
 let shownView = "";
 
 /** @param {{summary: string, notes: HTMLElement[]}} outcome */
 function conclude({ summary, notes }) {
   byId("summary").textContent = summary;
-  byId("messages").replaceChildren(...notes);
+  // The page has said so already, and before any answer.
+  const isSaid = (/** @type {HTMLElement} */ element) =>
+    /regular expression/.test(String(element.textContent));
+  byId("messages").replaceChildren(...notes.filter((element) => !isSaid(element) || !isSaid(byId("hint"))));
   byId("results").setAttribute("aria-busy", "false");
 }
 
@@ -36,23 +43,26 @@ function showNoAnswer(summary, ...notes) {
 
 /** @param {string[]} patterns */
 function showHint(patterns) {
-  const suspect = firstLikeARegularExpression(patterns);
-  byId("hint").textContent = suspect === undefined ? ""
-    : `“${clipped(suspect, 40)}” looks like a regular expression, but here each character stands for itself. `
-      + "Give each alternative a line of its own, or see More options.";
+  const hint = hintAt(patterns, readState());
+  byId("hint").replaceChildren(...!hint ? [] : [hint.text, ...hint.offers.flatMap(({ caption, state }) =>
+    [" ", button({ class: "small" }, caption, () => change(state))])]);
 }
 
 const runSearch = latestOnly(async (signal) => {
   if (readState().get("page") !== "search") return;
   const search = readSearch();
   showHint(search.patterns);
-  showCommand(search, chosenFiles());
-  if (!search.set && !search.patterns.length) return showNoAnswer("Type a pattern");
+  showCall();
+  byId("nothing").replaceChildren();
+  if (!hasList(search)) return showNoAnswer("Type a pattern");
   if (search.view !== shownView) showNoAnswer("Searching…");
   if (chosenFiles().length) byId("summary").textContent = "Searching…";
   shownView = search.view;
   byId("results").setAttribute("aria-busy", "true");
-  conclude(await (search.view === "match" ? showMatches : showOutput)(search, signal));
+  const outcome = await (search.view === "match" ? showMatches : showOutput)(search, signal);
+  conclude(outcome);
+  const isInverted = search.view === "grep" && search.options.grep.invert;
+  if (outcome.count === 0 && !isInverted) await explainNothing(search, signal);
 }, (error) => showNoAnswer(error instanceof Refusal && error.status === 401 ? "Enter the token" : "No answer",
   note("error", error.message)));
 
@@ -72,9 +82,14 @@ function refresh(delay) {
 function onInput({ target }) {
   const field = /** @type {HTMLInputElement} */ (target);
   if (field.id !== "token" && !(field.form === form && field.name)) return;
+  if (field.name === "language") {
+    showCode();
+    return void updateLink();
+  }
+  if (["patterns", "text"].includes(field.name)) byId("example-note").textContent = "";
   if (field.id === "token") tell();
   if (field.id === "token" || field.name === "page") refreshSets();
-  const isTyped = ["text", "textarea", "password"].includes(field.type);
+  const isTyped = ["text", "textarea", "password", "number"].includes(field.type);
   refresh(isTyped ? TYPING_PAUSE_MS[chosenFiles().length ? "files" : "text"] : 0);
 }
 
@@ -105,6 +120,13 @@ function chooseFilesWith(buttonId, inputId, use) {
   });
 }
 
+/** @param {string} name */
+function tryExample(name) {
+  forgetFiles();
+  openExample(name);
+  guide.value = name in GUIDE ? name : "";
+}
+
 function link() {
   const missing = [...updateLink(), ...(chosenFiles().length ? ["files"] : [])];
   byId("link-note").textContent = missing.length
@@ -114,12 +136,13 @@ function link() {
 
 // Phones would otherwise change the case of what is typed.
 for (const field of document.querySelectorAll("textarea, input")) field.setAttribute("autocapitalize", "off");
-for (const [title, state] of Object.entries(EXAMPLES)) {
-  byId("examples").append(button({ class: "small" }, title, () => {
-    forgetFiles();
-    restore(new URLSearchParams(state));
-  }));
+for (const [name, { title }] of Object.entries(SHOWCASE)) {
+  guide.before(button({ class: "small" }, title, () => tryExample(name)));
 }
+guide.append(...Object.entries(GUIDE).map(([value, { title }]) => html("option", { value }, title)));
+guide.addEventListener("change", () => guide.value && tryExample(guide.value));
+byId("store-typed").addEventListener("click", () => storeTyped().catch((error) =>
+  byId("messages").replaceChildren(note("error", error.message))));
 offerEncodings("encoding");
 offerEncodings("import-encoding");
 chooseFilesWith("choose", "file", addFiles);

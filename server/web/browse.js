@@ -4,7 +4,7 @@ import { highlighted } from "./highlight.js";
 import { chip } from "./tally.js";
 
 /**
- * @typedef {import("./api.js").Match & {file?: string}} Match
+ * @typedef {import("./api.js").Match} Match
  * @typedef {{text: string | null, matches: Match[], palette: import("./highlight.js").Palette}} Found
  */
 
@@ -16,6 +16,8 @@ const REACH = { matches: 500, characters: 10000 };
 const number = control("current", HTMLInputElement);
 /** @type {Found} */
 let found = { text: null, matches: [], palette: () => "" };
+/** The columns that some match needs. */
+let has = { where: false, set: false, label: false };
 let current = 0;
 let drawn = { from: 0, to: 0 };
 
@@ -74,8 +76,10 @@ function cellsOf(match, index) {
   const cells = [["number", "No.", String(index + 1)], ["place", "Line", `${match.line}:${match.column}`],
     ["excerpt", "Match", html("span", {}, html("span", { class: "before" }, before),
       html("mark", { class: `clipped ${colour}` }, text), html("span", { class: "after clipped" }, after))]];
-  if (match.file !== undefined) cells.splice(1, 0, ["file", "File", match.file]);
-  if (match.label !== undefined) cells.push(["label", "Label", match.label && chip(match.label, colour)]);
+  const { where = "" } = match;
+  if (has.where) cells.splice(1, 0, ["where", "In", html("span", { title: where }, where)]);
+  if (has.set) cells.push(["set", "Set", match.set || ""]);
+  if (has.label) cells.push(["label", "Label", match.label ? chip(match.label, colour) : ""]);
   return cells;
 }
 
@@ -111,6 +115,8 @@ function visit(index) {
 /** @param {Found} next */
 export function browse(next) {
   found = next;
+  const some = (/** @type {keyof has} */ name) => found.matches.some((match) => match[name] !== undefined);
+  has = { where: some("where"), set: some("set"), label: some("label") };
   current = 0;
   number.max = String(found.matches.length);
   byId("total").textContent = `of ${found.matches.length.toLocaleString("en")}`;

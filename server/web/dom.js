@@ -127,13 +127,13 @@ export function offer(select, choices) {
 /**
  * Without HTTPS a page has no clipboard, so there the text is offered to be copied by hand.
  * @param {string} id of a button
- * @param {() => string} text
+ * @param {() => string | Promise<string>} text
  */
 export function copyOnClick(id, text) {
   const source = byId(id);
   const caption = source.textContent;
-  source.addEventListener("click", () => {
-    const copied = text();
+  source.addEventListener("click", async () => {
+    const copied = await text();
     (navigator.clipboard ? navigator.clipboard.writeText(copied) : Promise.reject()).then(() => {
       source.textContent = "Copied";
       window.setTimeout(() => { source.textContent = caption; }, 1500);

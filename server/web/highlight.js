@@ -3,10 +3,19 @@ import { html } from "./dom.js";
 
 /**
  * @typedef {import("./api.js").Match} Match
- * @typedef {(item: {pattern: number, label?: string}) => string} Palette gives a class
+ * @typedef {{pattern: number, set?: string, label?: string}} Entry
+ * @typedef {(item: Entry) => string} Palette gives a class
  */
 
 const HUES = 8;
+
+/**
+ * An index tells entries apart only within one list.
+ * @param {Entry} entry
+ */
+export function idOf({ pattern, set = "" }) {
+  return `${set}/${pattern}`;
+}
 
 /**
  * A colour for each label, or else for each pattern, in the order of the list.
@@ -14,12 +23,13 @@ const HUES = 8;
  * @returns {Palette}
  */
 export function paletteOf(tally) {
-  /** @type {Map<string | number, number>} */
+  const keyOf = (/** @type {Entry} */ entry) => entry.label === undefined ? idOf(entry) : `:${entry.label}`;
+  /** @type {Map<string, number>} */
   const hues = new Map();
-  for (const { pattern, label = pattern } of [...tally].sort((a, b) => a.pattern - b.pattern)) {
-    if (!hues.has(label)) hues.set(label, hues.size % HUES);
+  for (const key of [...tally].sort((a, b) => a.pattern - b.pattern).map(keyOf)) {
+    if (!hues.has(key)) hues.set(key, hues.size % HUES);
   }
-  return ({ pattern, label = undefined }) => `hue-${hues.get(label === undefined ? pattern : label) || 0}`;
+  return (entry) => `hue-${hues.get(keyOf(entry)) || 0}`;
 }
 
 /**

@@ -1,9 +1,10 @@
 // Stores a list file as a set, after a preview in which its columns are chosen.
-import { Refusal, ask, latestOnly, unlessStale } from "./api.js";
+import { latestOnly, unlessStale } from "./api.js";
 import { byId, clipped, control, counted, html, note, offer, warningsOf } from "./dom.js";
 import { headOf } from "./files.js";
-import { openSet, pathOf, report, tell } from "./sets.js";
-import { guessColumns, guessHeader, guessSeparator, rowsOf } from "./table.js";
+import { openSet, report, tell } from "./sets.js";
+import { putSet } from "./store.js";
+import { guessColumns, guessFormat, guessHeader, guessSeparator, rowsOf } from "./table.js";
 
 const HEAD_BYTES = 32768;
 const SHOWN_ROWS = 8;
@@ -11,10 +12,12 @@ const MOST_COLUMNS = 200;
 /** Stands for a table that cannot be previewed, so that its columns can still be chosen. */
 const UNSEEN_ROWS = [Array(10).fill("")];
 
-const [encoding, separator, header, column, labelColumn] =
-  ["import-encoding", "separator", "header", "column", "label-column"]
+const [encoding, separator, header, column, labelColumn, format, syntax] =
+  ["import-encoding", "separator", "header", "column", "label-column", "import-format", "import-syntax"]
     .map((id) => control(id, HTMLSelectElement));
-const [name, comment, trim] = ["import-name", "comment", "trim"].map((id) => control(id, HTMLInputElement));
+const [name, comment, trim, path, labelMember] =
+  ["import-name", "comment", "trim", "import-path", "label-member"].map((id) =>
+    control(id, HTMLInputElement));
 const progress = control("import-progress", HTMLProgressElement);
 
 let file = new File([], "");
@@ -42,14 +45,18 @@ function offerColumns() {
 function showPreview() {
   const { columns, body } = offerColumns();
   const isTable = separator.value !== "";
-  const colours = { [isTable ? labelColumn.value : ""]: "hue-1", [column.value]: "hue-0" };
+  const colours = format.value ? {}
+    : { [isTable ? labelColumn.value : ""]: "hue-1", [column.value]: "hue-0" };
   const row = (/** @type {string} */ tag, /** @type {string[]} */ cells) => html("tr", {},
     ...columns.map(([number], index) => html(tag, { class: colours[number] || "" },
       clipped(cells[index] || "", 100).replace(/\r\n?|\n/g, "↵"))));
   byId("preview").replaceChildren(html("table", {}, isTable ? row("th", columns.map(([, text]) => text)) : "",
     ...body.slice(0, SHOWN_ROWS).map((cells) => row("td", cells))));
-  for (const label of byId("import").querySelectorAll(".tabular")) label.toggleAttribute("hidden", !isTable);
-  byId("trim-row").hidden = isTable;
+  const kinds = { tabular: isTable, lined: !format.value, nested: format.value.endsWith("json") };
+  for (const [kind, applies] of Object.entries(kinds)) {
+    for (const label of document.querySelectorAll(`.${kind}`)) label.toggleAttribute("hidden", !applies);
+  }
+  byId("trim-row").hidden = isTable || format.value !== "";
   byId("preview").hidden = head === null;
   byId("preview-note").textContent = head === null
     ? "There is no preview: this file is compressed, is not text, or needs its encoding chosen."
@@ -67,8 +74,9 @@ function guessLayout() {
 
 const readFile = latestOnly(async (signal) => {
   head = await unlessStale(headOf(file, encoding.value, HEAD_BYTES), signal);
-  comment.value = /^# /m.test(head || "") ? "#" : "";
-  const found = guessSeparator(head || "", comment.value);
+  format.value = guessFormat(file.name, head || "");
+  comment.value = (!format.value && /^([#!]) /m.exec(head || "") || ["", ""])[1];
+  const found = format.value ? "" : guessSeparator(head || "", comment.value);
   if (![...separator.options].some(({ value }) => value === found)) separator.add(new Option(found, found));
   separator.value = found;
   guessLayout();
@@ -84,6 +92,7 @@ export async function importList(files) {
   byId("import-title").textContent = `Import ${clipped(file.name, 60)}`;
   name.value = file.name.replace(/(\.\w{1,4})+$/, "").replace(/[^\w.-]+|^\./g, "-").slice(0, 64);
   encoding.value = "auto";
+  syntax.value = path.value = labelMember.value = "";
   await readFile();
   byId("import-title").focus();
 }
@@ -97,23 +106,17 @@ function columnOptions() {
     label_column: labelColumn.value && named(labelColumn.value) };
 }
 
-/**
- * @param {Record<string, string>} headers
- * @returns {Promise<import("./api.js").StoredSet>}
- */
-function put(headers) {
-  const options = { ...(separator.value ? columnOptions() : { trim: trim.checked }), comment: comment.value,
-    encoding: encoding.value, unpack: true };
-  const query = Object.fromEntries(Object.entries(options).filter(([, value]) => value));
-  return ask({ method: "PUT", path: pathOf(name.value.trim()), query, body: file, headers },
-    { onProgress: (share) => { progress.value = share; } });
+function layoutOptions() {
+  if (format.value === "fasta") return { format: format.value };
+  if (format.value) return { format: format.value, path: path.value, label_column: labelMember.value };
+  return { ...(separator.value ? columnOptions() : { trim: trim.checked }), comment: comment.value };
 }
 
 async function store() {
-  const answer = await put({ "If-None-Match": "*" }).catch((error) => {
-    if (!(error instanceof Refusal && error.status === 412)) throw error;
-    return window.confirm(`There is a set called ${name.value} already. Replace it?`) ? put({}) : null;
-  });
+  const options = { ...layoutOptions(), syntax: syntax.value, encoding: encoding.value, unpack: true };
+  const query = Object.fromEntries(Object.entries(options).filter(([, value]) => value));
+  const answer = await putSet(name.value.trim(), { query, body: file },
+    { onProgress: (share) => { progress.value = share; } });
   if (!answer) return;
   await openSet(answer.name, note("success", `Stored ${counted(answer.size, "pattern", "patterns")}.`),
     ...warningsOf(answer));
@@ -126,6 +129,7 @@ function setBusy(isBusy) {
 }
 
 byId("import").addEventListener("input", ({ target }) => {
+  if (target === format) separator.value = "";
   if (target === separator) guessLayout();
   if (target === encoding) readFile();
   else showPreview();

@@ -1,9 +1,10 @@
 // The views of /replace and /grep: the start of each answer, and all of it to download.
 import { ask, latestOnly, send, unlessStale } from "./api.js";
-import { byId, clipped, control, counted, html, note, offer, sizeOf } from "./dom.js";
+import { byId, clipped, control, copyOnClick, counted, note, offer, sizeOf } from "./dom.js";
 import { forEachInput, headOf } from "./files.js";
-import { highlighted, paletteOf } from "./highlight.js";
-import { findMatches } from "./matches.js";
+import { numbered, wholeLinesOf } from "./grep.js";
+import { drawn, findMarks } from "./marks.js";
+import { showPlayer } from "./player.js";
 import { callOf, needsJson } from "./search.js";
 
 /**
@@ -12,7 +13,7 @@ import { callOf, needsJson } from "./search.js";
  */
 
 const SHOWN_BYTES = 30000;
-const SHOWN_MATCHES = 10000;
+const LARGEST_COPIED = 10000000;
 
 const fileChoice = control("shown", HTMLSelectElement);
 const download = control("download", HTMLAnchorElement);
@@ -26,12 +27,12 @@ let shown;
  * @returns {Promise<Output>}
  */
 async function fetchOutput(search, input, watcher) {
-  if (typeof input === "string") {
+  if (typeof input === "string" && !search.format) {
     const answer = await ask(callOf(search, search.view, input, {}), watcher);
     return { ...answer, blob: new Blob([answer.text]) };
   }
   if (needsJson(search)) {
-    throw new Error("With files, {label} needs a stored set. Make one of these patterns, under Sets.");
+    throw new Error("With files or a format, {label} needs a stored set. Press Store, above the patterns.");
   }
   const request = await send(callOf(search, search.view, input, { unpack: true }), watcher);
   const header = (/** @type {string} */ name) => request.getResponseHeader(`Kmpd-${name}`) || "";
@@ -40,42 +41,30 @@ async function fetchOutput(search, input, watcher) {
 }
 
 /**
- * The text, with the matches that the view's route sees.
- * @param {Search} search
- * @param {string} text
- * @param {AbortSignal} signal
- */
-async function marked(search, text, signal) {
-  const mode = search.view === "grep" ? "overlapping" : search.options.replace.mode;
-  const options = { ...search.options, match: { ...search.options.match, mode } };
-  const { matches, tally } = await findMatches({ ...search, options }, text, SHOWN_MATCHES, { signal });
-  const applying = search.view === "replace" ? matches
-    : matches.filter(({ start, end }) => !text.slice(start, end).includes("\n"));
-  return highlighted(text, applying, paletteOf(tally));
-}
-
-/**
- * @param {Search} search
- * @param {string} answer lines, each after its number and a colon
- * @param {AbortSignal} signal
- */
-async function numbered(search, answer, signal) {
-  const lines = [...answer.matchAll(/(\d+):([^\r\n]*)/g)];
-  const text = lines.map((line) => line[2]).join("\n");
-  const pieces = search.options.grep.invert ? [text] : await marked(search, text, signal);
-  return html("div", { class: "numbered" }, html("div", {}, lines.map((line) => line[1]).join("\n")),
-    html("div", {}, ...pieces));
-}
-
-/**
  * @param {Search} search
  * @param {string | File} input
+ * @param {Blob} part of the answer
  * @param {AbortSignal} signal
  */
-async function original(search, input, signal) {
+async function showReplaced(search, input, part, signal) {
+  const replaced = await unlessStale(part.text(), signal);
   const text = typeof input === "string" ? clipped(input, SHOWN_BYTES)
     : await unlessStale(headOf(input, search.encoding, SHOWN_BYTES), signal);
-  return text === null ? null : marked(search, text, signal);
+  byId("original").replaceChildren(...text === null ? [] : drawn(await findMarks(search, text, signal)));
+  byId("original-side").hidden = text === null;
+  byId("output").replaceChildren(replaced);
+  showPlayer(/** @type {string[]} */ (search.options.replace.join || []), text || "", replaced);
+}
+
+/**
+ * @param {Search} search
+ * @param {Blob} part of the answer
+ * @param {AbortSignal} signal
+ */
+async function showLines(search, part, signal) {
+  byId("output").replaceChildren(await numbered(search, await unlessStale(part.text(), signal), signal));
+  byId("original-side").hidden = true;
+  showPlayer([], "", "");
 }
 
 /** @param {AbortSignal} signal */
@@ -83,13 +72,12 @@ async function showChosen(signal) {
   const { search, answers } = shown;
   const { input, blob } = answers[fileChoice.selectedIndex];
   const isGrep = search.view === "grep";
-  const head = await unlessStale(blob.slice(0, SHOWN_BYTES).text(), signal);
-  const before = isGrep ? null : await original(search, input, signal);
-  byId("output").replaceChildren(isGrep ? await numbered(search, head, signal) : head);
-  byId("original").replaceChildren(...before || []);
-  byId("original-side").hidden = !before;
-  byId("output-note").textContent = blob.size > SHOWN_BYTES
-    ? `The first ${sizeOf(SHOWN_BYTES)} of ${sizeOf(blob.size)} are shown.` : "";
+  const part = isGrep ? await unlessStale(wholeLinesOf(blob, SHOWN_BYTES), signal)
+    : blob.slice(0, SHOWN_BYTES);
+  await (isGrep ? showLines(search, part, signal) : showReplaced(search, input, part, signal));
+  byId("output-note").textContent = blob.size > part.size
+    ? `The first ${sizeOf(part.size)} of ${sizeOf(blob.size)} are shown.` : "";
+  byId("copy-output").hidden = blob.size > LARGEST_COPIED;
   URL.revokeObjectURL(download.href);
   // With a type of its own, the browser could open the text as a page.
   download.href = URL.createObjectURL(blob.slice(0, blob.size, "application/octet-stream"));
@@ -112,8 +100,10 @@ export async function showOutput(search, signal) {
   fileChoice.hidden = answers.length < 2;
   if (answers.length) await showChosen(signal);
   byId("output-answer").hidden = answers.length === 0;
-  return { summary: describe(answers.reduce((sum, answer) => sum + answer.count, 0)), notes };
+  const count = answers.reduce((sum, answer) => sum + answer.count, 0);
+  return { summary: describe(count), count, notes };
 }
 
+copyOnClick("copy-output", () => shown.answers[fileChoice.selectedIndex].blob.text());
 fileChoice.addEventListener("change",
   latestOnly(showChosen, (error) => byId("messages").append(note("error", error.message))));

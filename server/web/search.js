@@ -1,56 +1,78 @@
 // Turns the page's state into requests.
+import { chosenFiles } from "./files.js";
 import { readState } from "./state.js";
+import { linesOf, readTyped } from "./typed.js";
 
 /**
  * @typedef {import("./api.js").Options} Options
  * @typedef {"match" | "replace" | "grep"} Route
- * @typedef {{view: Route, set: string, patterns: string[], labels: string[] | null, text: string,
- *            encoding: string, options: Record<Route, Options>}} Search
+ * @typedef {import("./typed.js").Typed & {view: Route, sets: string[], text: string, encoding: string,
+ *           format: string, options: Record<Route, Options>}} Search
  */
 
-const SWITCHES = ["ignore_case", "ignore_accents", "whole_word", "collapse_spaces"];
-const STRINGS = ["normalize", "skip_chars"];
+const ARCHIVE = /\.(zip|jar|tar|tgz|tar\.\w+)$/i;
 
 /** @param {string} text */
-export function linesOf(text) {
-  return text.split("\n").filter(Boolean);
+export function namesIn(text) {
+  return text.split(/[\s,]+/).filter(Boolean);
 }
 
-/** @param {string} line */
-function withLabel(line) {
-  const arrow = line.lastIndexOf("=>");
-  return arrow < 0 ? [line, ""] : [line.slice(0, arrow).trim(), line.slice(arrow + 2).trim()];
+/**
+ * The options that a set can keep, without what is off or empty.
+ * @param {URLSearchParams} state
+ * @returns {Options}
+ */
+export function listOptionsOf(state) {
+  const value = (/** @type {string} */ name) => state.get(name) || "";
+  const extend = value("view") === "replace" ? value("extend") : "";
+  const hasWords = value("whole_word") || ["wildcard", "domain"].includes(value("syntax"))
+    || extend === "word";
+  const switches = ["in_base64", "ignore_case", "ignore_accents", "whole_word", "collapse_spaces"];
+  const strings = ["syntax", "normalize", "map_from", "map_to", "skip_chars",
+    ...(hasWords ? ["word_chars"] : [])];
+  return Object.fromEntries([
+    ...switches.filter(value).map((name) => [name, true]),
+    ...strings.filter(value).map((name) => [name, value(name)]),
+    ...["unescape", "skip"].filter(value).map((name) => [name, state.getAll(name)]),
+    ...[["fragments", Number(value("fragments"))],
+      extend === "until" ? ["until", value("until")] : ["extend", extend]].filter(([, given]) => given)]);
 }
 
 /**
  * @param {URLSearchParams} state
- * @returns {Record<Route, Options>} each without what is off or empty
+ * @param {string} format
+ * @returns {Record<Route, Options>}
  */
-function optionsOf(state) {
+function optionsOf(state, format) {
   const value = (/** @type {string} */ name) => state.get(name) || "";
-  const pick = (/** @type {string[]} */ switches, /** @type {string[]} */ strings) => Object.fromEntries([
-    ...switches.filter(value).map((name) => [name, true]),
-    ...strings.filter(value).map((name) => [name, value(name)])]);
-  const reading = pick(SWITCHES, value("whole_word") ? [...STRINGS, "word_chars"] : STRINGS);
-  if (state.has("skip")) reading.skip = state.getAll("skip");
-  if (linesOf(value("allow")).length) reading.allow = linesOf(value("allow"));
+  const lists = (/** @type {string[]} */ names) => Object.fromEntries(
+    names.map((name) => [name, linesOf(value(name))]).filter(([, list]) => list.length));
+  const replace = { ...listOptionsOf(state), ...lists(["allow"]), ...(format ? { format } : {}),
+    ...lists(["json", "ndjson", "sse"].includes(format) ? ["path"] : []) };
+  const shared = Object.fromEntries(Object.entries(replace).filter(([name]) =>
+    !/^(extend|until)$/.test(name)));
   const mode = value("mode");
   return {
-    match: mode === "overlapping" ? reading : { ...reading, mode },
-    replace: { ...reading, mode, [value("how")]: value(value("how")) },
-    grep: { ...reading, ...pick(["invert", "whole_line"], []), lines: true },
+    match: mode === "overlapping" ? shared : { ...shared, mode },
+    replace: { ...replace, ...lists(["ndjson", "sse"].includes(format) ? ["join"] : []), mode,
+      [value("how")]: value(value("how")) },
+    grep: { ...shared, lines: true,
+      ...Object.fromEntries(["invert", "whole_line"].filter(value).map((name) => [name, true])) },
   };
 }
 
 /** @returns {Search} */
-export function readSearch() {
-  const state = readState();
-  const { view, set, patterns, labelled, text, encoding } = Object.fromEntries(state);
-  const lines = set ? [] : linesOf(patterns);
-  const entries = labelled && !set ? lines.map(withLabel).filter(([pattern]) => pattern) : null;
-  return { view: /** @type {Route} */ (view), set, text, encoding, options: optionsOf(state),
-    patterns: entries ? entries.map(([pattern]) => pattern) : lines,
-    labels: entries && entries.map(([, label]) => label) };
+export function readSearch(state = readState()) {
+  const { view, set, sets, patterns, split, text, encoding, format: chosen } = Object.fromEntries(state);
+  const hasArchive = view !== "replace" && chosenFiles().some(({ name }) => ARCHIVE.test(name));
+  const format = chosen || (hasArchive ? "archive" : "");
+  return { view: /** @type {Route} */ (view), sets: [...new Set(namesIn(`${set} ${sets}`))], text, encoding,
+    format, options: optionsOf(state, format), ...readTyped(set ? "" : patterns, set ? "" : split) };
+}
+
+/** @param {Search} search */
+export function hasList({ sets, patterns }) {
+  return sets.length + patterns.length > 0;
 }
 
 /**
@@ -62,29 +84,21 @@ export function needsJson({ labels, options, view }) {
 }
 
 /**
- * A string goes in the JSON form, and a file in the stream form.
+ * A file, and a text with a format, go in the stream form. Other texts go in the JSON form.
  * @param {Search} search
  * @param {Route} route
  * @param {string | File} input
  * @param {Options} more
  * @returns {import("./api.js").Call}
  */
-export function callOf({ set, patterns, labels, encoding, options }, route, input, more) {
-  if (typeof input === "string") {
-    /** @type {Options} */
-    const list = set ? { set } : { patterns, ...(labels && route !== "grep" ? { labels } : {}) };
-    return { path: route, body: { ...list, ...options[route], ...more, text: input } };
+export function callOf({ sets, patterns, labels, encoding, options }, route, input, more) {
+  const given = { ...options[route], ...more };
+  if (typeof input === "string" && !given.format) {
+    return { path: route, body: {
+      ...(patterns.length ? { patterns, ...(labels && route !== "grep" ? { labels } : {}) } : {}),
+      ...(sets.length > 1 ? { sets } : sets.length ? { set: sets[0] } : {}), ...given, text: input } };
   }
-  const query = { ...(set ? { set } : { pattern: patterns }), ...options[route], ...more };
-  return { path: route, query: encoding === "auto" ? query : { ...query, encoding }, body: input };
-}
-
-/** Escapes, repeats, classes, groups, alternatives, anchors, and the stars of globs. */
-const REGULAR_EXPRESSION = [/\\[dwsbDWS](?![A-Za-z]{2})|\\\./, /[.\])][*+]|\{\d+(,\d*)?\}|\w\?\w$/,
-  /\[(\^|[^\]]*\w-\w)[^\]]*\]/, /\(\?[:=!i<]/, /[^\s|]\|[^\s|]/, /^\^.|[^\s\d]\$$/, /^\*\.|\w\*$/];
-
-/** @param {string[]} patterns */
-export function firstLikeARegularExpression(patterns) {
-  return patterns.slice(0, 1000).find((pattern) =>
-    REGULAR_EXPRESSION.some((sign) => sign.test(pattern.slice(0, 200))));
+  /** @type {Options} */
+  const decoding = typeof input === "string" || encoding === "auto" ? {} : { encoding };
+  return { path: route, query: { pattern: patterns, set: sets, ...given, ...decoding }, body: input };
 }

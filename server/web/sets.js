@@ -2,19 +2,25 @@
 import { Refusal, ask, latestOnly, send } from "./api.js";
 import { button, byId, clipped, control, counted, html, note, offer, warningsOf } from "./dom.js";
 import { paletteOf } from "./highlight.js";
-import { linesOf } from "./search.js";
-import { change } from "./state.js";
+import { listOptionsOf, namesIn } from "./search.js";
+import { change, form, readState } from "./state.js";
 import { chip } from "./tally.js";
+import { linesOf } from "./typed.js";
 
 /** @typedef {import("./api.js").StoredSet} StoredSet */
 
 const SHOWN_ENTRIES = 100;
 const LARGEST_FETCHED = 1000000;
+const LARGEST_DESCRIBED = 20000;
+const OFFERED_SETS = 12;
 
 const source = control("set", HTMLSelectElement);
 const entries = control("entries", HTMLTextAreaElement);
 const label = control("label", HTMLInputElement);
 const filter = control("filter", HTMLInputElement);
+const alsoSearched = control("also", HTMLInputElement);
+/** @type {StoredSet[]} */
+let stored = [];
 let openName = "";
 /** The entry that the typed patterns will replace, if any. */
 let edited = "";
@@ -27,6 +33,14 @@ export function pathOf(name) {
     throw new Error("A set's name has only A-Z, a-z, 0-9 and . _ -, and does not start with a dot.");
   }
   return `sets/${name}`;
+}
+
+/**
+ * One that is not listed, as to a token that only searches, may be of any size.
+ * @param {string} name
+ */
+export function sizeOfSet(name) {
+  return (stored.find((set) => set.name === name) || { size: Infinity }).size;
 }
 
 /** @param {HTMLElement[]} notes */
@@ -106,14 +120,66 @@ function showList(items) {
   byId("sets").replaceChildren(...items);
 }
 
+/** A button for each set, which adds its name to those that are also searched, or takes it away. */
+function offerSets() {
+  const named = namesIn(alsoSearched.value);
+  const toggle = (/** @type {string} */ name) => {
+    const others = named.filter((other) => other !== name);
+    change({ sets: (named.includes(name) ? others : [...others, name]).join(" ") });
+    alsoSearched.focus();
+  };
+  byId("also-offers").replaceChildren(...stored.slice(0, OFFERED_SETS).map(({ name }) =>
+    button({ class: "small clipped", "aria-pressed": String(named.includes(name)),
+      "aria-label": `Also search ${name}` },
+      `+ ${name}`, () => toggle(name))));
+}
+
+/** @param {[string, unknown]} option */
+function spelled([name, value]) {
+  return value === true ? name : `${name}=${value}`;
+}
+
+/** Says which options the chosen set brings. Only the whole set has them, so a large one is not asked. */
+const describeChosen = latestOnly(async (signal) => {
+  const name = source.value;
+  const isSmall = sizeOfSet(name) <= LARGEST_DESCRIBED;
+  /** @type {Partial<StoredSet>} */
+  const { options } = isSmall ? await ask({ method: "GET", path: pathOf(name) }, { signal }) : {};
+  byId("set-note").textContent = options
+    ? `Its own options win over those below: ${clipped(Object.entries(options).map(spelled).join(", "), 300)}`
+    : name && !isSmall ? "If it has options of its own, they win over those below." : "";
+}, () => byId("set-note").replaceChildren());
+
+function showOptions() {
+  const options = Object.entries(open.options || {});
+  const drop = (/** @type {string} */ name) => {
+    byId("take-options").focus();
+    patch(name.startsWith("map_") ? { map_from: null, map_to: null } : { [name]: null }, "option removed");
+  };
+  byId("set-options").replaceChildren(...options.map(([name, value]) => html("li", {},
+    html("code", { class: "grow clipped" }, spelled([name, value])),
+    button({ class: "plain cross", "aria-label": `Remove the option ${name}` }, "×", () => drop(name)))));
+  byId("options-note").textContent = options.length ? "they win over a search's"
+    : open.size > LARGEST_FETCHED ? "not fetched for so large a set" : "none: each search brings its own";
+}
+
+function takeOptions() {
+  const options = listOptionsOf(readState());
+  if (Object.keys(options).length) patch(options, "options stored");
+  else tell(note("warning", "The search has no options. Choose some under Search, and come back."));
+}
+
 /** Fetches the list of sets, and the open one. */
 export const refreshSets = latestOnly(async (signal) => {
   /** @type {{sets: StoredSet[], damaged?: string[]}} */
   const { sets, damaged = [] } = await ask({ method: "GET", path: "sets" }, { signal });
+  stored = sets;
+  offerSets();
   const isGone = source.value && !sets.some(({ name }) => name === source.value);
   offer(source, [["", "typed here"], ...sets.map(({ name, size }) => [name, `${name} (${describe(size)})`]),
     ...(isGone ? [[source.value, `${source.value} (not found)`]] : [])]);
   source.hidden = source.length < 2;
+  describeChosen();
   showList([...sets.map(({ name, size }) => itemOf(name, describe(size))),
     ...damaged.map((name) => itemOf(name, "damaged"))]);
   const summary = sets.find(({ name }) => name === openName);
@@ -123,6 +189,7 @@ export const refreshSets = latestOnly(async (signal) => {
   byId("editor").hidden = !summary && !damaged.includes(openName);
   byId("set-title").replaceChildren(openName, " ",
     html("small", {}, summary ? describe(open.size) : "damaged"));
+  showOptions();
   showEntries();
 }, report);
 
@@ -140,14 +207,17 @@ export async function openSet(name, ...notes) {
   if (name) byId("set-title").focus();
 }
 
-/** @param {import("./api.js").Options} body */
-async function patch(body) {
+/**
+ * @param {import("./api.js").Options} body
+ * @param {string} otherwise what to say if no entry came or went
+ */
+async function patch(body, otherwise = body.labels ? "labelled" : "nothing to change") {
   try {
     /** @type {StoredSet} */
     const answer = await ask({ method: "PATCH", path: pathOf(open.name), body });
     const { added, removed } = answer;
     byId("changed").textContent = [added && `${added} added`, removed && `${removed} removed`]
-      .filter(Boolean).join(", ") || (body.labels ? "labelled" : "nothing to change");
+      .filter(Boolean).join(", ") || otherwise;
     tell(...warningsOf(answer));
     await refreshSets();
     return true;
@@ -202,4 +272,9 @@ byId("use-set").addEventListener("click", () => {
 });
 entries.addEventListener("input", () => entries.value || edit("", label.value));
 entries.addEventListener("keydown", ({ key }) => key === "Escape" && edit());
+byId("take-options").addEventListener("click", takeOptions);
+form.addEventListener("restate", offerSets);
+form.addEventListener("restate", describeChosen);
+source.addEventListener("input", describeChosen);
+alsoSearched.addEventListener("input", offerSets);
 filter.addEventListener("input", showEntries);

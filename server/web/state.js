@@ -1,5 +1,6 @@
 // The page's state is the named controls of one form. As a query string, it is a link or an example.
 import { byId, control, html } from "./dom.js";
+import { exampleCalled, stateOf } from "./examples.js";
 
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Field */
 
@@ -64,15 +65,21 @@ export function change(state) {
  */
 export function restore(state) {
   form.reset();
+  byId("example-note").textContent = "";
   change(state);
 }
 
-/** An element with data-when="NAME: A B" shows while that field is A or B; with no value, while empty. */
+/**
+ * An element with data-when="NAME: A B" shows while that field is A or B; with no value, while it is empty.
+ * Of several such conditions between bars, one is enough.
+ */
 export function showWhatApplies() {
   const state = readState();
   for (const element of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-when]"))) {
-    const [name, values] = String(element.dataset.when).split(/: ?/);
-    element.hidden = !values.split(" ").includes(state.get(name) || "");
+    element.hidden = !String(element.dataset.when).split(" | ").some((condition) => {
+      const [name, values] = condition.split(/: ?/);
+      return values.split(" ").includes(state.get(name) || "");
+    });
   }
   const changed = changes();
   const tucked = names.filter((name) => changed.has(name) && byId("more").querySelector(`[name=${name}]`));
@@ -99,6 +106,17 @@ export function updateLink() {
   return emptied;
 }
 
+/** @param {string} name */
+export function openExample(name) {
+  const example = exampleCalled(name) || { title: "", state: {} };
+  restore(stateOf(example));
+  byId("example-note").textContent = example.note || "";
+}
+
 export function followLink() {
-  restore(new URLSearchParams(location.hash.slice(1)));
+  const state = new URLSearchParams(location.hash.slice(1));
+  // Links from release 1.1 name the labels' checkbox.
+  if (state.has("labelled")) state.set("split", "arrow");
+  if (state.has("example")) openExample(String(state.get("example")));
+  else restore(state);
 }

@@ -1,6 +1,6 @@
 // Reads the first rows of a list file for the preview. The server reads the file itself.
 
-const SEPARATORS = ["\t", "=>", ";", ","];
+const SEPARATORS = ["\t", "=>", ";", ",", "|", "，"];
 const ROWS = 40;
 const BLANK_LINES = /(?:[ \t]*[\r\n])*/y;
 const REST_OF_LINE = /[^\r\n]*/y;
@@ -57,10 +57,21 @@ export function guessSeparator(text, comment) {
   if (declared) return declared[1];
   const shares = SEPARATORS.map((separator) => {
     const rows = rowsOf(text, separator, comment);
-    return rows.filter((row) => row.length > 1).length / rows.length || 0;
+    return rows.filter((row) => row.length > 1 && (row[0] || row[1])).length / rows.length || 0;
   });
   const best = Math.max(...shares);
   return best > 0.5 ? SEPARATORS[shares.indexOf(best)] : "";
+}
+
+/**
+ * @param {string} name
+ * @param {string} text empty if it cannot be read
+ * @returns {string} the option `format`, or nothing for lines
+ */
+export function guessFormat(name, text) {
+  if (/\.(jsonl|ndjson)\b/i.test(name) || /^\s*\{".*\}\s*[\r\n]\{"/.test(text)) return "ndjson";
+  if (/\.json\b/i.test(name) || /^\s*(\[\s*[{"]|\{\s*")/.test(text)) return "json";
+  return /\.(fasta|fa|fna|faa)\b/i.test(name) || /^\s*>.*\s+[A-Zacgtun]{8}/.test(text) ? "fasta" : "";
 }
 
 const PATTERN_HEADING = /^(pattern|term|word|keyword|phrase|entry|name|domain)s?$/i;

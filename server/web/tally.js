@@ -43,7 +43,8 @@ function barOf(total) {
   const bar = html("span", { class: `bar ${shown.palette(total)}`, title: total.label || "" });
   bar.style.width = `${100 * total.count / shown.tally[0].count}%`;
   const text = clipped(name, 100);
-  return html("li", {}, html("code", { class: "clipped" }, text.trim() === text ? text : visible(text)), bar,
+  return html("li", {}, html("code", { class: "clipped" }, text.trim() === text ? text : visible(text),
+    total.set ? html("small", {}, ` ${total.set}`) : ""), bar,
     html("span", { class: "count" }, total.count.toLocaleString("en")));
 }
 

@@ -1,92 +1,18 @@
-"""The playground in headless Chromium. TEST_SCREENSHOTS names a folder to keep pictures in."""
+"""The playground in headless Chromium."""
 import gzip
 import json
 import os
+import re
 import shutil
+import zipfile
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.keys import Keys
-from selenium.webdriver.support.expected_conditions import alert_is_present
-from selenium.webdriver.support.wait import WebDriverWait
 
-from harness import ENVIRONMENT, PATIENCE, eventually, run
-
-
-class Page:
-    def __init__(self, browser):
-        self.browser, self.js = browser, browser.execute_script
-
-    def open(self, url, width=1200, dark=False):
-        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-            "width": width, "height": 1000, "deviceScaleFactor": 1, "mobile": False})
-        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [
-            {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}]})
-        self.browser.get("about:blank")
-        self.browser.get(url)
-
-    def element(self, name):
-        return self.browser.find_element("id", name)
-
-    def texts(self, selector):
-        return self.js("return [...document.querySelectorAll(arguments[0])]"
-                       ".map(node => node.textContent)", selector)
-
-    def shows(self, selector, expected):
-        eventually(lambda: self.texts(selector) == expected, lambda: self.texts(selector))
-
-    def says(self, selector, words):
-        eventually(lambda: words in "".join(self.texts(selector)), lambda: self.texts(selector))
-
-    def click(self, *names):
-        for name in names:
-            self.element(name).click()
-
-    def press(self, text):
-        self.browser.find_element("xpath", f"//button[.='{text}' or @aria-label='{text}']").click()
-
-    def choose(self, name, *paths):
-        self.element(name).send_keys("\n".join(map(str, paths)))
-
-    def drop(self, target, name, content):
-        self.js("const dataTransfer = new DataTransfer();"
-                "dataTransfer.items.add(new File([new Uint8Array(arguments[2])], arguments[1]));"
-                "arguments[0].dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true}))",
-                self.element(target), name, list(content))
-
-    def copied(self, name):
-        eventually(lambda: self.element(name).text != "Copied")
-        self.click(name)
-        self.shows(f"#{name}", ["Copied"])
-        return self.browser.execute_async_script("navigator.clipboard.readText().then(arguments[0])")
-
-    def answer_dialog(self):
-        return WebDriverWait(self.browser, PATIENCE).until(alert_is_present())
-
-    def colours(self, selector):
-        return self.js("return [...document.querySelectorAll(arguments[0])]"
-                       ".map(node => getComputedStyle(node).getPropertyValue('--hue'))", selector)
-
-    def fill(self, **fields):
-        """The driver cannot type emoji."""
-        for name, value in fields.items():
-            self.js("arguments[0].value = arguments[1];"
-                    "arguments[0].dispatchEvent(new Event('input', {bubbles: true}))",
-                    self.element(name), value)
-
-    def curl_output(self, **options):
-        return run("sh", "-c", self.copied("copy"), **options)
-
-    def curl_answer(self, **options):
-        return json.loads(self.curl_output(**options))
-
-    def picture(self, name):
-        if "TEST_SCREENSHOTS" in os.environ:
-            size = self.js("return [innerWidth, document.body.scrollHeight]")
-            self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-                "width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": False})
-            self.browser.save_screenshot(f"{os.environ['TEST_SCREENSHOTS']}/{name}.png")
+from harness import ENVIRONMENT, ROOT, eventually, run
+from page import Page
 
 
 @pytest.fixture(scope="module")
@@ -119,6 +45,8 @@ def test_the_first_view(page, kmpd):
     assert page.texts("#table td.place") == ["1:5", "1:9", "1:12", "1:16", "2:3", "2:23"]
     assert page.texts("#tally li") == ["cad4", "abracadabra2"]
     assert page.js("return document.body.scrollHeight") < 1000
+    page.says("#raw", '{"count":6,')
+    assert page.texts("#raw") == [run("sh", "-c", page.copied("copy"))]
     page.picture("first")
     assert "default-src 'none'" in kmpd.get("/").headers["content-security-policy"]
     loaded = page.js("return performance.getEntriesByType('resource').map(entry => entry.name)")
@@ -128,12 +56,13 @@ def test_the_first_view(page, kmpd):
 def test_emoji_chinese_and_markup_are_text(page):
     patterns = ["<script>", "😀😀", "算法", "it's $(false) `x` \\"]
     text = f"😀😀😀 KMP 的算法 <script>alert(1)</script><img src=x onerror=alert(2)> {patterns[3]}"
-    page.click("inside-summary", "more-summary", "labelled")
+    page.click("inside-summary", "more-summary")
+    page.fill(split="arrow")
     page.fill(patterns="\n".join(f"{pattern} => <img src=x>" for pattern in patterns), text=text)
     page.shows("#matches mark", ["😀", "😀", "😀", "算法", "<script>", patterns[3]])
     page.shows("#borders th", list("<script>"))
     assert page.texts("#matches") == [text] and page.texts("#legend li") == ["<img src=x> × 5"]
-    assert [match["pattern"] for match in page.curl_answer()["matches"]] == [1, 1, 2, 0, 3]
+    assert [match["pattern"] for match in json.loads(page.outputs())["matches"]] == [1, 1, 2, 0, 3]
     page.element("inspected").send_keys(Keys.DOWN)
     page.shows("#borders th", ["😀", "😀"])
     page.picture("unicode")
@@ -199,10 +128,20 @@ def test_replacing(page):
 def test_grep(page):
     page.press("Filter a log")
     page.shows("#output mark", ["ERROR", "timeout", "ERROR", "timeout"])
-    assert page.texts(".numbered > :first-child") == ["2\n4\n6"] and page.curl_answer()["count"] == 3
+    assert page.texts(".numbered .place") == list("246") and page.curl_answer()["count"] == 3
     page.picture("grep")
     page.click("invert")
-    page.shows(".numbered > :first-child", ["1\n3\n5"])
+    page.shows(".numbered .place", list("135"))
+    page.click("invert")
+    page.fill(text=f"{'x' * 50_000} ERROR {'y' * 900} timeout {'z' * 900}\nERROR")
+    page.shows("#output mark", ["ERROR", "timeout"])
+    page.says("#output-note", "The first")
+    page.fill(text=f"{'x' * 5000} ERROR {'y' * 900} timeout {'z' * 900}\n{'w ' * 100}ERROR")
+    page.shows("#output mark", ["ERROR", "timeout", "ERROR"])
+    assert page.js("const pane = arguments[0];"
+                   "return pane.scrollWidth <= pane.clientWidth && pane.scrollHeight <= pane.clientHeight",
+                   page.element("output"))
+    page.picture("long-lines")
 
 
 def test_loose_reading(page):
@@ -220,11 +159,109 @@ def test_loose_reading(page):
 def test_the_hint_at_regular_expressions(page):
     for expression, literal in [(r"\d+", "C++"), ("a.*b", "$5.00"), ("cat|dog", "why?"),
                                 ("^start", "[ERROR]"), ("[a-z]", r"C:\Windows\system32"),
-                                ("*.exe", "a || b")]:
+                                ("x{2}", "a || b")]:
         page.fill(patterns=f"plain\n{expression}")
         page.says("#hint", f"“{expression}” looks like a regular expression")
         page.fill(patterns=literal)
         page.shows("#hint", [""])
+
+
+def test_other_readings_of_the_patterns_are_one_click_away(page):
+    page.fill(text="John Smith met Ann at ads.example")
+    for typed, offer, found in [("John Smith => person", "Read as labels", ["John Smith"]),
+                                ("Ann\tperson", "Read as labels", ["Ann"]),
+                                ("Ann,person\nmet,verb", "Read as labels", ["met", "Ann"]),
+                                ("John, Ann, Bob", "Split into patterns", ["John", "Ann"]),
+                                ("Smi*", "Read stars as wildcards", ["Smi"]),
+                                ("||ads.example^", "Read as domains", ["ads.example"])]:
+        page.fill(split="", syntax="", patterns=typed)
+        page.says("#code", json.dumps(typed.split("\n"), separators=",:"))
+        page.press(offer)
+        page.shows("#matches mark", found)
+        assert page.texts("#hint") == [""]
+
+
+def test_it_says_which_option_would_find_something(page):
+    page.js("location.hash = 'example=why-did-it-find-nothing'")
+    page.shows("#nothing button", ["Ignore case: 2 matches"])
+    page.picture("nothing")
+    page.press("Ignore case: 2 matches")
+    page.shows("#matches mark", ["ERROR", "ERROR"])
+    assert page.texts("#nothing") == [""] and page.element("ignore-case").is_selected()
+    page.click("whole-word", "view-grep")
+    for patterns, text, offers in [("err", "error", ["Not only whole words: 1 line"]),
+                                   ("a/b", "a%2Fb", ["Undo %XX escapes: 1 line"]),
+                                   ("cafe", "café", ["Ignore accents: 1 line"])]:
+        page.fill(patterns=patterns, text=text)
+        page.shows("#nothing button", offers)
+    page.fill(patterns="absent")
+    page.says("#nothing", "No single option")
+
+
+def test_each_task_of_the_guide_is_an_example(page):
+    tasks = re.findall(r"(?m)^## (.*)", (ROOT / "docs/guide.md").read_text())
+    offered = page.texts("#guide option")[1:]
+    assert len(offered) > 7 and offered == [task for task in tasks if task in offered]
+    for index, task in enumerate(offered, 1):
+        page.js("arguments[0].selectedIndex = arguments[1]; arguments[0].dispatchEvent(new Event('change'));"
+                "document.querySelector('#summary').textContent = ''", page.element("guide"), index)
+        eventually(lambda: re.match(r"[1-9]" if "nothing" not in task else "0", page.texts("#summary")[0]))
+        assert page.texts("#example-note") != [""] and page.texts("#messages .note") == []
+
+
+def test_a_secret_in_a_json_log(page):
+    page.press("A secret in a JSON log")
+    page.shows("#summary", ["4 replacements"])
+    masked = page.copied("copy-output")
+    assert masked == page.texts("#output")[0] == page.outputs() and len(page.texts("#original mark")) == 4
+    assert [list(json.loads(line).values())[-1] for line in masked.splitlines()] == [
+        "[secret]", "/db?pw=[secret]", '{"pw":"[secret]"}', "sent PIN [secret]"]
+    page.picture("json-log")
+    page.click("view-match")
+    page.shows("#table td.where", ["line 1 /password", "line 2 /url", "line 3 /body", "line 4 /msg"])
+    page.picture("json-match")
+    page.fill(path="/msg")
+    page.shows("#summary", ["1 match in 2 values"])
+    page.click("view-grep")
+    page.fill(path="", text='{"482913":482913,"t":1748291300,"pins":[482913,"482913"]}\n{}')
+    page.shows("#output mark", ["482913"] * 3)
+    hostile = "@nofile 482913 '\"\\ $(false) `x` ${y} {z} \"\"\" </script> \u2028 😀"
+    page.fill(text=hostile, patterns=f"482913\n{hostile[8:]}&#")
+    page.says("#output", "@nofile")
+    assert page.outputs() == f"1:{hostile}"
+
+
+def test_an_event_stream_plays_beside_its_masked_copy(page):
+    page.js("window.seen = []; new MutationObserver(() => seen.push([sent.textContent, passed.textContent]))"
+            ".observe(player, {childList: true, subtree: true})")
+    page.press("A model's stream")
+    whole = "Sure! The staging key is **************, and Dr ****** can rotate it."
+    page.shows("#passed", [whole])
+    frames = page.js("return seen")
+    assert ["Sure! The staging key is sk-live", "Sure! The staging key is"] in frames
+    assert len(frames) > 20 and all(whole.startswith(passed) for _, passed in frames)
+    assert page.texts("#output")[0].rstrip("\n") == page.outputs()
+    page.picture("events")
+
+
+def test_a_stretch_and_a_map(page):
+    page.click("view-replace")
+    page.fill(patterns="<think>", text="a <th1nk>b</think> c", extend="until", until="</think>",
+              **{"map-from": "1", "map-to": "i"})
+    page.shows("#output", [f"a {'*' * 16} c"])
+    assert page.texts("#original mark") == ["<th1nk>b</think>"]
+
+
+def test_an_archive_is_searched_by_its_files(page, tmp_path):
+    with zipfile.ZipFile(tmp_path / "logs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("<i>a:b.log", "fine\n09:14: a cadet\n")
+        archive.writestr("c.log", "fine")
+    page.choose("file", tmp_path / "logs.zip")
+    page.shows("#summary", ["1 match in 2 files"])
+    assert page.texts("#table td.where") == ["<i>a:b.log"] and page.texts("#tally li") == ["cad1"]
+    page.click("view-grep")
+    page.shows(".numbered > span", ["<i>a:b.log:2", "09:14: a cadet"])
+    assert page.output_of("curl", cwd=tmp_path) == "<i>a:b.log:2:09:14: a cadet\n"
 
 
 def test_a_hundred_thousand_matches_draw_little(page, tmp_path):
@@ -239,6 +276,8 @@ def test_a_hundred_thousand_matches_draw_little(page, tmp_path):
     page.picture("many")
     (tmp_path / "text.txt").write_text(text)
     assert page.curl_answer(cwd=tmp_path)["count"] == 100_000
+    page.click("ask-raw")
+    page.says("#raw", '{"count":100000,')
     assert len(page.copied("link")) < 100
     page.says("#link-note", "the text")
 
@@ -261,7 +300,8 @@ def test_chosen_files_are_streamed(page, tmp_path):
     assert page.curl_answer(cwd=tmp_path)["count"] == 2
     page.click("view-grep")
     page.shows("#summary", ["2 lines"])
-    assert page.curl_output(cwd=tmp_path) == "3000001:an ERROR & <b>\n1:ERROR & é\n"
+    assert page.outputs(cwd=tmp_path) == "3000001:an ERROR & <b>\n1:ERROR & é"
+    page.says("#raw", "kmpd-count: 1\n\n3000001:an ERROR")
     page.click("view-replace")
     page.says("#output-note", "of 15 MB")
     page.element("shown").send_keys(Keys.DOWN)
@@ -291,12 +331,14 @@ def test_the_link_restores_the_state(page, kmpd):
     page.click("view-replace")
     page.fill(how="replacement", replacement="#&+ %41=")
     page.says("#output", "#&+ %41= at our")
-    before, link = page.texts("#output, #curl"), page.copied("link")
+    before, link = page.texts("#output, #code"), page.copied("link")
     assert link.startswith(f"{kmpd.url}/#")
     page.open(link)
-    page.shows("#output, #curl", before)
+    page.shows("#output, #code", before)
     page.js("location.hash = 'view=nonsense&mode=%ff&unknown&text=cad'")
     page.shows("#summary", ["1 match in 3 bytes"])
+    page.js("location.hash = 'labelled=on&patterns=cad=>old'")
+    page.shows("#legend li", ["old × 4"])
 
 
 def test_a_set_is_made_edited_used_and_deleted(page, start):
@@ -338,6 +380,49 @@ def test_a_set_is_made_edited_used_and_deleted(page, start):
     page.answer_dialog().accept()
     page.shows("#sets li", [])
     assert kmpd.get("/sets").ok()["sets"] == []
+
+
+def test_sets_keep_their_options_and_are_searched_together(page, start):
+    kmpd = start()
+    kmpd.put_set("states", {"patterns": ["IN"], "whole_word": True}).ok(201)
+    page.open(f"{kmpd.url}/#example=store-a-list")
+    page.shows("#legend li", ["gambling × 1"])
+    page.click("store-typed")
+    dialog = page.answer_dialog()
+    dialog.send_keys("words")
+    dialog.accept()
+    page.says("#code", '"set":"words"')
+    page.says("#set-note", "ignore_case, ignore_accents")
+    assert kmpd.get("/sets/words").ok()["options"] == {"ignore_case": True, "ignore_accents": True}
+    page.click("ignore-case", "ignore-accents", "more-summary")
+    page.press("Also search states")
+    page.fill(text="A CÁSINO in IN")
+    page.shows("#table td.set", ["words", "states"])
+    assert page.texts("#tally li") == ["IN states1", "casino words1"] and len(set(page.colours(".bar"))) == 2
+    page.picture("several")
+    page.fill(syntax="wildcard")
+    page.click("page-sets")
+    page.press("words")
+    page.shows("#set-options code", ["ignore_case", "ignore_accents"])
+    page.press("Remove the option ignore_accents")
+    page.shows("#set-options code", ["ignore_case"])
+    page.click("take-options")
+    page.shows("#set-options code", ["syntax=wildcard", "ignore_case"])
+    page.picture("set-options")
+
+
+def test_json_and_fasta_are_imported(page, kmpd):
+    page.drop("patterns", "terms.json", b'[{"term": "pear", "kind": "fruit"}]')
+    page.says("#preview", "pear")
+    page.fill(**{"import-path": "/*/term", "label-member": "kind"})
+    page.click("store")
+    page.shows("#entry-list li", ["pearfruit×"])
+    page.drop("sets", "primers.txt", b">515F a primer\nGTGYCAGC\nMG\n")
+    page.says("#preview", "515F")
+    page.fill(**{"import-syntax": "iupac"})
+    page.click("store")
+    page.shows("#entry-list li", ["GTGYCAGCMG515F×"])
+    assert page.texts("#set-options code") == ["syntax=iupac"]
 
 
 TABLE = 'id;term;category\r\n1;"Müller; ""Sen.""";person\r\n\r\n2; Köln ;place\r\n'
@@ -393,9 +478,20 @@ def test_the_token_and_errors(page, start):
     page.browser.switch_to.active_element.send_keys("sesame")
     page.shows("#summary", ["6 matches in 85 bytes"])
     assert "sesame" not in page.copied("copy") + page.copied("link")
-    assert page.curl_answer(env={**ENVIRONMENT, "TOKEN": "sesame"})["count"] == 6
+    assert json.loads(page.outputs(env={**ENVIRONMENT, "TOKEN": "sesame"}))["count"] == 6
     page.fill(patterns="a pattern that is too long")
     page.says("#messages .error", "max-pattern")
+    page.says("#raw", '"code":"too_large"')
+
+
+def test_a_token_that_only_searches_can_name_a_set(page, start):
+    kmpd = start(env={"KMPD_AUTH_TOKEN": "sesame", "KMPD_SEARCH_TOKEN": "barley"})
+    kmpd.put_set("spells", "abra", {"Authorization": "Bearer sesame"}).ok(201)
+    page.open(f"{kmpd.url}/#patterns=&sets=spells")
+    page.shows("#summary", ["Enter the token"])
+    page.fill(token="barley")
+    page.shows("#tally li", ["abra5"])
+    page.says("#set-messages .error", "token")
 
 
 def test_a_phone_in_the_dark(page, kmpd):
@@ -413,6 +509,9 @@ def test_a_phone_in_the_dark(page, kmpd):
     page.press("Redact")
     page.says("#output", "<person>")
     fits("phone-replace")
+    page.press("A model's stream")
+    page.says("#passed", "Sure!")
+    fits("phone-events")
     page.drop("patterns", f"{'long' * 30}.csv", TABLE.encode())
     page.says("#preview", "Köln")
     fits("phone-import")
