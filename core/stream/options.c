@@ -9,15 +9,8 @@ static kmp_status choose_kernels(kmp_stream *stream, kmp_kernel kernel) {
     return KMP_OK;
 }
 
-static bool has_stretch(const kmp_stream *stream) {
-    for (size_t i = 0; i < stream->list_count; i++)
-        if (stream->lists[i].stretch)
-            return true;
-    return false;
-}
-
 static kmp_status choose_mode(kmp_stream *stream, unsigned mode) {
-    if (mode != stream->mode && (matcher_mode(stream->row.matcher) || has_stretch(stream)))
+    if (mode != stream->mode && (matcher_mode(stream->row.matcher) || stream_extends(stream)))
         return KMP_ERR_ARGUMENT;
     stream->mode = mode;
     return KMP_OK;

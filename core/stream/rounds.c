@@ -94,6 +94,13 @@ static uint64_t release_track(void *sink) {
 
 /* ---- A search's life ---- */
 
+/* Whether each occurrence that the list's one track finds is a match, and no match comes twice. */
+static bool may_count_alone(const struct list_search *search) {
+    const kmp_matcher *matcher = search->list->matcher;
+    return !keeps_restarts(search) && search->track_count == 1 && !matcher->keys.entries &&
+           !(matcher->options.flags & NORMALIZING);
+}
+
 static void init_round(struct list_search *search, struct round *round) {
     const struct searched_list *list = search->list;
     round->search = search;
@@ -181,6 +188,7 @@ bool round_start_tracks(struct round *round) {
 bool search_start(struct list_search *search, uint64_t origin) {
     struct round *round = search->rounds;
     round->needed = origin;
+    round->tracks->judge.counter = may_count_alone(search) ? search->common->counter : NULL;
     for (size_t i = 0; i < search->track_count; i++)
         round->tracks[i].restart = (struct restart){.offset = origin};
     return round_start_tracks(round);

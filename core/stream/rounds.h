@@ -18,6 +18,7 @@ struct common_ground {
     const struct window *window;
     const struct kernels *kernels;
     struct effort *effort;
+    struct reporter *counter; /* as for a judge */
     bool is_resumable;
     bool wants_equal_keys; /* all of a group, and not only its first */
     bool wants_shorter;    /* all that end together, and not only the longest */

@@ -85,6 +85,10 @@ static ripe_fn *ripeness_of(const kmp_stream *stream) {
     return stream->locator.context ? stream_has_context_after : NULL;
 }
 
+static struct reporter *counter_of(kmp_stream *stream) {
+    return choice_of(stream) == CHOOSE_ALL ? &stream->reporter : NULL;
+}
+
 static bool start_chooser(kmp_stream *stream, uint64_t longest) {
     if (!stream->chooser && !(stream->chooser = calloc(1, sizeof *stream->chooser)))
         return false;
@@ -123,7 +127,7 @@ static bool start_judged(kmp_stream *stream, struct restart from) {
     judge->take = stream_choose;
     judge->is_ripe = ripeness_of(stream);
     judge->sink = stream;
-    judge->counter = stream->chooser->choice == CHOOSE_ALL ? &stream->reporter : NULL;
+    judge->counter = counter_of(stream);
     stream->keeps_text |= keys_have_rules(&list->matcher->keys);
     for (size_t i = 0; i < list->allowed_count; i++)
         stream->keeps_text |= keys_have_rules(&list->allowed[i]->keys);
@@ -142,6 +146,7 @@ static bool start_merged(kmp_stream *stream, struct restart from) {
     merger->common.window = &stream->window;
     merger->common.kernels = stream->kernels;
     merger->common.effort = &stream->effort;
+    merger->common.counter = counter_of(stream);
     merger->common.is_resumable = stream->resumable;
     merger->chooser = stream->chooser;
     merger->is_ripe = ripeness_of(stream);
@@ -187,6 +192,8 @@ kmp_status stream_start(kmp_stream *stream, const struct position *origin) {
     struct restart from = {.offset = origin->offset};
     stream->way = stream_way(stream);
     stream->slice = MAX_PIECE;
+    if (stream->way == WAY_MERGED && stream_extends(stream) && !stream_replaces(stream))
+        return stream_fail(stream, KMP_ERR_ARGUMENT);
     bool started = stream_start_output(stream, origin) &&
                    (stream->way == WAY_DIRECT   ? start_direct(stream, from)
                     : stream->way == WAY_JUDGED ? start_judged(stream, from)

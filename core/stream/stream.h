@@ -74,6 +74,13 @@ static inline bool stream_replaces(const kmp_stream *stream) {
     return stream->replacer.on_text != NULL;
 }
 
+static inline bool stream_extends(const kmp_stream *stream) {
+    for (size_t i = 0; i < stream->list_count; i++)
+        if (stream->lists[i].stretch)
+            return true;
+    return false;
+}
+
 /* By the options so far. */
 static inline enum stream_way stream_way(const kmp_stream *stream) {
     const kmp_matcher *matcher = stream->row.matcher;

@@ -1,8 +1,9 @@
 /* Cursors that go on after their lists have changed. */
 #include "core/oracle.h"
+#include "core/setup.h"
 #include "core/support.h"
 
-enum { MOST_MATCHES = 20000, MOST_TEXT = 1000 };
+enum { MOST_MATCHES = 50000, MOST_TEXT = 50000 };
 
 /* What all the streams of one text gave. */
 struct outcome {
@@ -37,24 +38,17 @@ static bool change_nothing(void *user, uint32_t pattern, kmp_rewrite *rewrite) {
 }
 
 static kmp_stream *open_named(const struct scenario *scenario, struct outcome *outcome) {
-    kmp_matcher *matcher, *phrases = NULL;
+    struct setup setup;
     kmp_stream *stream;
-    assert_ok(scenario_compile(scenario, scenario->patterns, &matcher));
-    assert_ok(kmp_stream_open(matcher, keep_matches, outcome, &stream));
-    if (scenario->allowed) {
-        assert_ok(scenario_compile(scenario, scenario->allowed, &phrases));
-        assert_ok(kmp_stream_allow(stream, phrases));
-    }
+    assert_ok(setup_compile(&setup, scenario));
+    assert_ok(setup_open(&setup, keep_matches, outcome, &stream));
     if (scenario->replacements)
         assert_ok(kmp_stream_rewrite(stream, change_nothing, keep_text));
-    if (scenario->context >= 0)
-        assert_ok(kmp_stream_set(stream, KMP_CONTEXT, (uint64_t)scenario->context));
     assert_ok(kmp_stream_set(stream, KMP_RESUMABLE, 1));
     assert_ok(kmp_stream_set(stream, KMP_FOLLOW, 1));
     assert_ok(kmp_stream_bind(stream, KMP_BIND_PATTERNS_NAME, "p", 1));
     assert_ok(kmp_stream_bind(stream, KMP_BIND_ALLOWED_NAME, "a", 1));
-    kmp_matcher_release(matcher);
-    kmp_matcher_release(phrases);
+    setup_free(&setup);
     return stream;
 }
 
@@ -66,6 +60,18 @@ static kmp_list *first_entries(const kmp_list *list, struct random *random) {
         assert_ok(kmp_list_add(part, entry, size));
     }
     return part;
+}
+
+/* Every second phrase goes into the list that has no name. The others may turn into their
+ * neighbour. */
+static kmp_list *other_phrases(const kmp_list *list, struct random *random) {
+    kmp_list *changed = kmp_list_new();
+    for (size_t i = 0, size; i < kmp_list_count(list); i++) {
+        size_t from = i % KMP_MAX_ALLOW || one_in(random, 2) ? i : (i + 1) % kmp_list_count(list);
+        const void *phrase = kmp_list_get(list, from, &size);
+        assert_ok(kmp_list_add(changed, phrase, size));
+    }
+    return changed;
 }
 
 /* Returns where the first stream had settled. */
@@ -111,25 +117,37 @@ static size_t check_matches(const struct scenario *after, const struct outcome *
     return across;
 }
 
-static size_t check_seed(struct random *random, struct outcome *outcome) {
-    struct scenario whole = scenario_new(random, SHAPE_LOOSE);
+/* Only the last list has a name, and only that one changes. */
+static kmp_list *shorten_last_list(const struct scenario *whole, struct random *random,
+                                   struct scenario copies[MOST_SCENARIO_LISTS]) {
+    struct scenario *last = copies;
+    for (*last = *whole; last->further; last++) {
+        last[1] = *last->further;
+        last->further = last + 1;
+    }
+    return last->patterns = first_entries(last->patterns, random);
+}
+
+static size_t check_seed(enum shape shape, struct random *random, struct outcome *outcome) {
+    struct scenario whole = scenario_new(random, shape), parts[MOST_SCENARIO_LISTS];
+    whole.unit = KMP_UNIT_BYTE;
+    whole.limit = UINT64_MAX;
+    whole.flags &= whole.replacements ? ~0U : ~(unsigned)MODE_FLAGS;
     /* Where one character is read as several, two occurrences can have the same offsets. */
-    if (!whole.replacements)
-        whole.flags &= ~(unsigned)(KMP_LEFTMOST_LONGEST | KMP_LEFTMOST_FIRST | KMP_NFC | KMP_NFKC |
-                                   KMP_IGNORE_ACCENTS);
-    struct scenario part = whole;
-    part.patterns = first_entries(whole.patterns, random);
-    part.allowed = whole.allowed ? first_entries(whole.allowed, random) : NULL;
-    const struct scenario *after = one_in(random, 2) ? &part : &whole;
+    if (!whole.replacements && !scenario_is_merged(&whole))
+        whole.flags &= ~(unsigned)(KMP_NFC | KMP_NFKC | KMP_IGNORE_ACCENTS);
+    kmp_list *shortened = shorten_last_list(&whole, random, parts);
+    parts->allowed = whole.allowed ? other_phrases(whole.allowed, random) : NULL;
+    const struct scenario *after = one_in(random, 2) ? parts : &whole;
     size_t cut = random_below(random, whole.size + 1), across = 0;
     outcome->count = outcome->size = 0;
-    uint64_t settled = search_across(after == &part ? &whole : &part, after, cut, outcome);
+    uint64_t settled = search_across(after == parts ? &whole : parts, after, cut, outcome);
     if (whole.replacements)
         assert_true(outcome->size == whole.size && !memcmp(outcome->text, whole.text, whole.size));
     else
         across = check_matches(after, outcome, settled, cut);
-    kmp_list_free(part.patterns);
-    kmp_list_free(part.allowed);
+    kmp_list_free(shortened);
+    kmp_list_free(parts->allowed);
     scenario_free(&whole);
     return across;
 }
@@ -138,7 +156,11 @@ TEST(a_change_loses_and_repeats_nothing) {
     static struct outcome outcome;
     size_t across = 0;
     for (uint64_t seed = 1; seed <= 3000; seed++)
-        across += check_seed(&(struct random){.state = seed}, &outcome);
+        across += check_seed(SHAPE_LOOSE, &(struct random){.state = seed}, &outcome);
+    assert_true(across > 100);
+    across = 0;
+    for (uint64_t seed = 1; seed <= 1500; seed++)
+        across += check_seed(SHAPE_MERGED, &(struct random){.state = seed}, &outcome);
     assert_true(across > 100);
 }
 

@@ -1,7 +1,7 @@
 /* Forged cursors: the checksum and binding are right, and all between them is the fuzzer's. */
 #include "fuzz/fuzz.h"
 
-enum { TAG_SIZE = 8, CHOICES = 2 };
+enum { TAG_SIZE = 8, CHOICES = 2, ALL_ESCAPES = 15 };
 
 static bool check_matches(void *user, const kmp_match *matches, const kmp_place *places,
                           size_t count) {
@@ -19,24 +19,41 @@ static bool read_text(void *user, const void *bytes, size_t size) {
     return utf8_valid_prefix(bytes, size) <= size;
 }
 
+static kmp_matcher *compile(const kmp_list *list, unsigned flags, bool unescapes) {
+    kmp_options *options;
+    kmp_matcher *matcher;
+    CHECK(kmp_options_new(flags, "", 0, "", 0, &options) == KMP_OK &&
+          kmp_options_set(options, KMP_UNESCAPE, unescapes ? ALL_ESCAPES : 0, NULL, 0) == KMP_OK &&
+          kmp_compile_with(list, options, NULL, NULL, &matcher) == KMP_OK);
+    kmp_options_free(options);
+    return matcher;
+}
+
+static void allow_a_phrase(kmp_stream *stream, unsigned flags, bool unescapes) {
+    kmp_list *list = kmp_list_new();
+    CHECK(kmp_list_add(list, "ab k", 4) == KMP_OK);
+    kmp_matcher *phrases = compile(list, flags, unescapes);
+    CHECK(kmp_stream_allow(stream, phrases) == KMP_OK);
+    kmp_matcher_release(phrases);
+    kmp_list_free(list);
+}
+
+/* Choices that do not go together are refused, and the stream goes without them. */
 static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOICES]) {
     static const unsigned readings[] = {0, KMP_NFKC, KMP_IGNORE_ACCENTS | KMP_COLLAPSE_SPACES,
                                         KMP_SKIP_SPACES};
-    kmp_matcher *matcher, *phrases = NULL;
     kmp_stream *stream;
     unsigned choice = choices[0];
     unsigned flags = (choice & 3U) % 3 | (choice & (KMP_IGNORE_CASE | KMP_WHOLE_WORD)) |
                      readings[choices[1] & 3] | (choices[1] & 4 ? KMP_WITH_ALLOW : 0U);
-    CHECK(kmp_compile(list, flags, NULL, NULL, &matcher) == KMP_OK);
+    kmp_matcher *matcher = compile(list, flags, choices[1] & 8);
     CHECK(kmp_stream_open(matcher, check_matches, NULL, &stream) == KMP_OK);
-    if (flags & KMP_WITH_ALLOW) {
-        kmp_list *phrase = kmp_list_new();
-        CHECK(kmp_list_add(phrase, "ab k", 4) == KMP_OK &&
-              kmp_compile(phrase, flags, NULL, NULL, &phrases) == KMP_OK &&
-              kmp_stream_allow(stream, phrases) == KMP_OK);
-        kmp_matcher_release(phrases);
-        kmp_list_free(phrase);
-    }
+    if (flags & KMP_WITH_ALLOW)
+        allow_a_phrase(stream, flags, choices[1] & 8);
+    if ((choice & 128) && (choices[1] & 16))
+        kmp_stream_extend(stream, choices[1] & 32 ? KMP_EXTEND_UNTIL : KMP_EXTEND_WORD, "aab", 3);
+    if (choices[1] & 64)
+        kmp_stream_add(stream, matcher);
     kmp_matcher_release(matcher);
     kmp_stream_set(stream, KMP_RESUMABLE, 1);
     kmp_stream_set(stream, KMP_UNIT, choice & 16 ? KMP_UNIT_UTF16 : KMP_UNIT_BYTE);
@@ -49,7 +66,7 @@ static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOIC
 }
 
 static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes middle) {
-    size_t head_size = 1 + (size_t)head[0] * TAG_SIZE, size = head_size + middle.size;
+    size_t head_size = 1 + min_u64(head[0], 2) * TAG_SIZE, size = head_size + middle.size;
     uint8_t *forged = zeroed(size + TAG_SIZE, 1), *next, digest[KMP_DIGEST_SIZE];
     memcpy(mempcpy(forged, head, head_size), middle.data, middle.size);
     kmp_digest(forged, size, digest);
@@ -57,7 +74,7 @@ static void try_forgery(kmp_stream *stream, const uint8_t *head, struct bytes mi
     kmp_status status = kmp_stream_restore(stream, forged, size + TAG_SIZE);
     CHECK(status == KMP_OK || status == KMP_ERR_CURSOR_DAMAGED);
     if (status == KMP_OK) {
-        CHECK(kmp_stream_feed(stream, "\xAA\nab k", 6) == KMP_OK);
+        CHECK(kmp_stream_feed(stream, "\xAA\nab k%6B", 9) == KMP_OK);
         CHECK(kmp_stream_save(stream, &next, &size) == KMP_OK &&
               kmp_stream_finish(stream) == KMP_OK);
         free(next);

@@ -5,8 +5,9 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size == 0)
         return 0;
-    enum shape shape = data[0] < 96    ? SHAPE_SMALL
-                       : data[0] < 224 ? SHAPE_LOOSE
+    enum shape shape = data[0] < 64    ? SHAPE_SMALL
+                       : data[0] < 144 ? SHAPE_LOOSE
+                       : data[0] < 224 ? SHAPE_MERGED
                        : data[0] < 255 ? SHAPE_MANY
                                        : SHAPE_LONG_TEXT;
     check_random_scenario(&(struct random){size, data + 1, size - 1}, shape);
