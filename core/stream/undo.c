@@ -197,50 +197,65 @@ bool undoer_finds_escape(struct undoer *undoer) {
 
 /* ---- Undoing ---- */
 
-ALWAYS_INLINE void copy_to(struct undoer *undoer, uint64_t lower_offset) {
+static void copy_to(struct undoer *undoer, uint64_t lower_offset) {
     size_t size = minus_or_zero(lower_offset, undoer->from);
     window_copy(undoer->lower, undoer->from, lower_offset, window_free_space(&undoer->window));
     window_commit(&undoer->window, size);
     undoer->from += size;
 }
 
-ALWAYS_INLINE void undo(struct undoer *undoer, const struct escape *escape) {
-    size_t before = undoer->from == last_escape(undoer)->lower_end ? undoer->blanks : 0;
-    bool stays = escape->meaning_size == 0 && before == MAX_BLANK_ESCAPES;
-    undoer->blanks = escape->meaning_size ? 0 : before + !stays;
-    undoer->escapes[undoer->end++] =
-        (struct undone){undoer->window.end, undoer->from + escape->size,
-                        stays ? escape->size : escape->meaning_size, escape->size};
-    if (stays)
-        return;
-    memcpy(window_free_space(&undoer->window), escape->meaning, UTF8_MAX);
-    window_commit(&undoer->window, escape->meaning_size);
-    undoer->from += escape->size;
+/* Copies in whole blocks where the text allows, so it may write up to a CHUNK too much. */
+ALWAYS_INLINE void copy_blocks(uint8_t *out, const uint8_t *text, size_t size, size_t readable) {
+    if (readable < size + CHUNK)
+        memcpy(out, text, size);
+    for (size_t at = 0; readable >= size + CHUNK && at < size; at += CHUNK)
+        memcpy(out + at, text + at, CHUNK);
 }
 
-/* False if it has come to an escape that is cut short. */
+/* `from` must not lie before the stretch. False if it has come to an escape that is cut short.
+ * What changes is held in locals, since the compiler must assume that any byte written could be it.
+ */
 static bool undo_candidates(struct undoer *undoer, const struct candidates *found) {
-    for (size_t i = 0; i < found->search.count; i++) {
-        size_t at = found->search.found[i];
-        if (found->offset + at < last_escape(undoer)->lower_end)
+    const uint8_t *text = found->search.text;
+    const uint64_t offset = found->offset, size = found->size;
+    uint8_t *out = window_free_space(&undoer->window);
+    uint64_t from = undoer->from, end = undoer->window.end, blanks = undoer->blanks;
+    struct undone *last = &undoer->escapes[undoer->end - 1];
+    struct escape escape = {0};
+    for (size_t i = 0, count = found->search.count; i < count && !escape.is_cut; i++) {
+        uint64_t at = offset + found->search.found[i];
+        if (at < last->lower_end)
             continue;
-        struct escape escape = read_candidate(undoer, found, at);
-        if (escape.size || escape.is_cut)
-            copy_to(undoer, found->offset + at);
+        escape = read_candidate(undoer, found, at - offset);
+        if (!escape.size && !escape.is_cut)
+            continue;
+        copy_blocks(out, text + (from - offset), at - from, size - (from - offset));
+        out += at - from, end += at - from, from = at;
         if (escape.is_cut)
-            return false;
-        if (escape.size)
-            undo(undoer, &escape);
+            break;
+        blanks = escape.meaning_size ? 0 : at == last->lower_end ? blanks + 1 : 1;
+        bool stays = blanks > MAX_BLANK_ESCAPES;
+        *++last = (struct undone){end, at + escape.size,
+                                  (uint8_t)(stays ? escape.size : escape.meaning_size),
+                                  (uint8_t)escape.size};
+        put_le(out, escape.meaning, UTF8_MAX);
+        out += escape.meaning_size, end += escape.meaning_size;
+        from += stays ? 0 : escape.size;
     }
-    return true;
+    window_commit(&undoer->window, end - undoer->window.end);
+    undoer->from = from;
+    undoer->blanks = min_u64(blanks, MAX_BLANK_ESCAPES);
+    undoer->end = (size_t)(last - undoer->escapes) + 1;
+    return !escape.is_cut;
 }
 
 bool undoer_run(struct undoer *undoer) {
     const struct window *lower = undoer->lower;
     struct candidates found;
-    if (!window_reserve(&undoer->window, minus_or_zero(lower->end, undoer->from) + UTF8_MAX))
+    if (!window_reserve(&undoer->window, minus_or_zero(lower->end, undoer->from) + CHUNK))
         return false;
     for (uint64_t offset = undoer->from; offset < lower->end; offset += found.size) {
+        copy_to(undoer, offset);
         begin_candidates(undoer, offset, &found);
         while (next_candidates(undoer, &found.search)) {
             if (!reserve_escapes(undoer, found.search.count))

@@ -7,6 +7,16 @@ enum {
     MAX_ANSI_PARAMETERS = 60
 };
 
+const uint8_t escape_kind_of[] = {['\\'] = KMP_ESCAPE_BACKSLASH,
+                                  ['%'] = KMP_ESCAPE_PERCENT,
+                                  ['&'] = KMP_ESCAPE_HTML,
+                                  [ANSI_START] = KMP_ESCAPE_ANSI};
+const uint8_t escape_short_form[] = {
+    ['"'] = '"',  ['\''] = '\'', ['\\'] = '\\', ['/'] = '/', ['b'] = '\b',
+    ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r',  ['t'] = '\t'};
+const uint8_t escape_digit[] = {['0'] = 1, 2,  3,  4,  5,  6,          7,  8,  9,  10, ['A'] = 11,
+                                12,        13, 14, 15, 16, ['a'] = 11, 12, 13, 14, 15, 16};
+
 /* Bytes that are read from left to right. */
 struct input {
     const uint8_t *text;
@@ -30,10 +40,7 @@ static bool take(struct input *input, const char *wanted) {
 }
 
 static unsigned digit_value(int byte) {
-    if (byte >= '0' && byte <= '9')
-        return (unsigned)byte - '0';
-    byte |= 'a' - 'A';
-    return byte >= 'a' && byte <= 'f' ? (unsigned)byte - 'a' + 10 : UINT8_MAX;
+    return escape_digit[(uint8_t)byte] - 1U;
 }
 
 static bool take_number(struct input *input, unsigned base, size_t fewest, size_t most,
@@ -50,16 +57,15 @@ static bool take_number(struct input *input, unsigned base, size_t fewest, size_
 static bool mean_code(struct escape *escape, uint32_t code) {
     if (code >= UTF8_ILL_FORMED || (code >= FIRST_HIGH_SURROGATE && code < PAST_SURROGATES))
         return false;
-    escape->meaning_size = (uint8_t)utf8_encode(code, escape->meaning);
+    uint8_t bytes[UTF8_MAX];
+    escape->meaning_size = (uint32_t)utf8_encode(code, bytes);
+    escape->meaning = (uint32_t)get_le(bytes, escape->meaning_size);
     return true;
 }
 
 static bool read_hex_byte(struct input *input, struct escape *escape) {
-    uint32_t byte;
-    if (!take_number(input, 16, 2, 2, &byte))
-        return false;
-    escape->meaning[escape->meaning_size++] = (uint8_t)byte;
-    return true;
+    escape->meaning_size = 1;
+    return take_number(input, 16, 2, 2, &escape->meaning);
 }
 
 static bool read_utf16(struct input *input, struct escape *escape) {
@@ -75,16 +81,13 @@ static bool read_utf16(struct input *input, struct escape *escape) {
 }
 
 static bool read_backslash(struct input *input, struct escape *escape) {
-    static const uint8_t short_forms[UINT8_MAX + 1] = {
-        ['"'] = '"',  ['\''] = '\'', ['\\'] = '\\', ['/'] = '/', ['b'] = '\b',
-        ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r',  ['t'] = '\t'};
     int letter = peek(input);
     uint32_t code;
     if (letter < 0)
         return false;
     input->at++;
-    if (short_forms[letter])
-        return mean_code(escape, short_forms[letter]);
+    if (escape_short_form[letter])
+        return mean_code(escape, escape_short_form[letter]);
     if (letter == 'x')
         return read_hex_byte(input, escape);
     if (letter == 'u')
@@ -124,18 +127,15 @@ static bool read_ansi(struct input *input) {
     return take_between(input, '@', '~');
 }
 
-struct escape escape_read(unsigned kinds, const uint8_t *text, size_t size) {
+__attribute__((flatten)) struct escape escape_parse(const uint8_t *text, size_t size) {
     struct escape escape = {0};
-    if (!escape_may_start(kinds, text[0]))
-        return escape;
     struct input input = {.text = text, .at = 1, .size = size};
     bool is_valid = text[0] == '\\'  ? read_backslash(&input, &escape)
                     : text[0] == '%' ? read_hex_byte(&input, &escape)
                     : text[0] == '&' ? read_html(&input, &escape)
                                      : read_ansi(&input);
-    escape.size = is_valid ? (uint8_t)input.at : 0;
-    escape.is_cut = !is_valid && input.ran_out;
-    return escape;
+    escape.size = (uint32_t)input.at;
+    return is_valid ? escape : (struct escape){.is_cut = input.ran_out};
 }
 
 size_t escapes_undo(unsigned kinds, const uint8_t *text, size_t size, uint8_t *out) {
@@ -146,7 +146,10 @@ size_t escapes_undo(unsigned kinds, const uint8_t *text, size_t size, uint8_t *o
         blanks = escape.size && !escape.meaning_size ? blanks + 1 : 0;
         bool stays = !escape.size || blanks > MAX_BLANK_ESCAPES;
         size_t written = stays ? taken : escape.meaning_size;
-        memmove(out + filled, stays ? text + at : escape.meaning, written);
+        if (stays)
+            memmove(out + filled, text + at, written);
+        else
+            put_le(out + filled, escape.meaning, written);
         filled += written;
         at += taken;
     }

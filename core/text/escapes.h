@@ -13,23 +13,38 @@ enum {
 
 /* What an escape stands for is always shorter than the escape. */
 struct escape {
-    uint8_t size; /* 0 if there is none */
-    bool is_cut;  /* there is none yet, but more text could complete one */
-    uint8_t meaning_size;
-    uint8_t meaning[UTF8_MAX];
+    uint32_t size; /* 0 if there is none */
+    uint32_t meaning_size;
+    uint32_t meaning; /* its bytes, the first lowest */
+    uint32_t is_cut;  /* there is none yet, but more text could complete one */
 };
 
+/* By byte: the kind of escape that it starts, what it means after a backslash, and one more than
+ * its value as a hex digit. Each is 0 where there is none. */
+extern const uint8_t escape_kind_of[UINT8_MAX + 1], escape_short_form[UINT8_MAX + 1],
+    escape_digit[UINT8_MAX + 1];
+
 static inline bool escape_may_start(unsigned kinds, uint8_t byte) {
-    unsigned kind = byte == '\\'         ? KMP_ESCAPE_BACKSLASH
-                    : byte == '%'        ? KMP_ESCAPE_PERCENT
-                    : byte == '&'        ? KMP_ESCAPE_HTML
-                    : byte == ANSI_START ? KMP_ESCAPE_ANSI
-                                         : 0;
-    return kinds & kind;
+    return kinds & escape_kind_of[byte];
 }
 
+/* The general case of escape_read. */
+struct escape escape_parse(const uint8_t *text, size_t size);
+
 /* The escape that `size` > 0 bytes start with. */
-struct escape escape_read(unsigned kinds, const uint8_t *text, size_t size);
+ALWAYS_INLINE struct escape escape_read(unsigned kinds, const uint8_t *text, size_t size) {
+    if (!escape_may_start(kinds, text[0]))
+        return (struct escape){0};
+    if (size < 3)
+        return escape_parse(text, size);
+    if (text[0] == '\\' && escape_short_form[text[1]])
+        return (struct escape){2, 1, escape_short_form[text[1]], false};
+    if (text[0] != '%')
+        return escape_parse(text, size);
+    uint32_t high = escape_digit[text[1]], low = escape_digit[text[2]];
+    return high && low ? (struct escape){3, 1, (high - 1) * 16 + low - 1, false}
+                       : (struct escape){0};
+}
 
 /* Undoes one round of escapes in a whole text, and returns what is left of its size. */
 size_t escapes_undo(unsigned kinds, const uint8_t *text, size_t size, uint8_t *out);

@@ -38,8 +38,9 @@ def escapes():
                 f"{size / ours:.2f} against {size / plain:.2f} GB/s: {plain / ours:.2f}", f"{target}",
                 plain / ours >= target)
         units = [b"\\\\", b"%25", b"%2541", b"&amp;amp;", b"\\u005c", b"\x1b[m", b"%", b"&quo"]
-        seconds, unit = max((medians(lambda: post(server, f"{path}&{ALL_ESCAPES}", unit * (SIZE // len(unit))),
-                                     rounds=3)[0], unit) for unit in units)
+        path += f"&{ALL_ESCAPES}"
+        seconds, unit = max((medians(lambda: post(server, path, unit * (SIZE // len(unit))), rounds=3)[0],
+                             unit) for unit in units)
         row(f"The same on nothing but escapes; the slowest of {len(units)} kinds is `{repr(unit)[2:-1]}`",
             f"{SIZE / seconds / 1e9:.3f} GB/s", "0.05", SIZE / seconds / 1e9 >= 0.05)
 

@@ -3,6 +3,7 @@
 #include "check.h"
 #include "core/mixed_lists.h"
 #include "core/property.h"
+#include "core/short_texts.h"
 #include "simd/kernels.h"
 
 enum { MIXED_LISTS = 60 };
@@ -23,11 +24,15 @@ int main(int argc, char **argv) {
     while (kernels_for(chosen) != kernels_for(KMP_KERNEL_AUTO))
         chosen++;
     CHECK(argc == 2 && strcmp(argv[1], names[chosen]) == 0);
-    for (enum shape shape = 0; shape < SHAPES; shape++)
+    for (enum shape shape = 0; shape < SHAPES; shape++) {
         CHECK(check_seeds(shape, seeds[shape]) > 0);
+        check_cut_up_seeds(shape, seeds[shape] / 8);
+    }
     for (uint64_t seed = 1; seed <= MIXED_LISTS; seed++) {
         struct random random = {.state = seed};
         check_scenario(mixed_list(&random), &random);
+        if (seed % 3 == 0)
+            check_cut_up(mixed_list(&random), &random);
     }
     printf("%s: %d passed, 0 failed\n", argv[1], SHAPES + 1);
     return 0;

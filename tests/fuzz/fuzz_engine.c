@@ -1,5 +1,6 @@
 /* The engine against the oracle, with the fuzzer making the scenario's choices. */
 #include "core/property.h"
+#include "core/short_texts.h"
 #include "fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -10,6 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                        : data[0] < 224 ? SHAPE_MERGED
                        : data[0] < 255 ? SHAPE_MANY
                                        : SHAPE_LONG_TEXT;
-    check_random_scenario(&(struct random){size, data + 1, size - 1}, shape);
+    struct random random = {size, data + 1, size - 1};
+    (data[0] % 4 ? check_scenario : check_cut_up)(scenario_new(&random, shape), &random);
     return 0;
 }
