@@ -59,9 +59,11 @@ static bool feed(struct search_job *search, struct bytes text) {
 }
 
 static bool finish(struct search_job *search, uint64_t *count) {
-    struct line_filter *filter = &((struct grep_job *)search)->filter;
-    bool finished = line_filter_finish(filter);
-    *count = filter->count - search->count;
+    struct grep_job *job = (struct grep_job *)search;
+    bool finished = line_filter_finish(&job->filter);
+    *count = job->filter.count - search->count;
+    if (*count)
+        text_answer_note_file(&job->answer);
     return finished;
 }
 
@@ -76,10 +78,7 @@ static bool grep_open(struct request *request) {
                                             .begin_text = begin_text,
                                             .feed = feed,
                                             .finish = finish};
-    if (!search_open(request, &kind))
-        return false;
-    text_answer_announce(request->state);
-    return true;
+    return text_answer_open(&((struct grep_job *)request->state)->answer, request, &kind);
 }
 
 static bool grep_finish(struct request *request) {

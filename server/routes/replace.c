@@ -94,10 +94,7 @@ static bool replace_open(struct request *request) {
         .begin_answer = begin_answer,
         .write_result = write_result,
         .rewrite = rewrite_match};
-    if (!search_open(request, &kind))
-        return false;
-    text_answer_announce(request->state);
-    return true;
+    return text_answer_open(&((struct replace_job *)request->state)->answer, request, &kind);
 }
 
 static bool replace_finish(struct request *request) {

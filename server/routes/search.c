@@ -3,6 +3,7 @@
 #include "routes/cursors.h"
 #include "routes/json_formats.h"
 #include "routes/list_advice.h"
+#include "routes/search_files.h"
 #include "routes/search_texts.h"
 
 /* ---- Setting up ---- */
@@ -97,6 +98,7 @@ static bool is_said_to_be_binary(const struct search_job *job, const struct deco
 static struct receiver receiver_of(struct search_job *job, const struct decoding *decoding) {
     static const struct stage_type one_text = {.push = search_feed};
     const struct stage_type *type = search_has_sequences(job) ? &search_of_records
+                                    : job->format.type        ? &search_of_format
                                     : job->has_many           ? &search_of_files
                                                               : &one_text;
     bool is_file = !search_option(job, OPT_TEXT)->given;

@@ -40,6 +40,11 @@ void search_plan_text(struct search_job *job, struct decoding *decoding) {
     text_advice_plan(&job->advice, &job->lists, job->format.type != NULL);
 }
 
+void search_begin_looking(struct search_job *job) {
+    job->input.sniffer = (struct sniffer){.wanted = job->input.sniffer.wanted};
+    text_advice_begin(&job->advice);
+}
+
 unsigned search_signs_of_text(const struct search_job *job) {
     return sniffer_warnings(&job->input.sniffer, !search_option(job, OPT_MORE)->number) &
            job->wanted_warnings;

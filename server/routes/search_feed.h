@@ -7,6 +7,9 @@
 /* Completes `decoding`, and chooses the warnings to look for. */
 void search_plan_text(struct search_job *job, struct decoding *decoding);
 
+/* Before each of many texts that go to search_feed. */
+void search_begin_looking(struct search_job *job);
+
 /* A kmp_text_fn, for a struct search_job: the next piece of what the client sent as a text. It is
  * looked at for warnings, and goes to the format, or else to search_scan. */
 bool search_feed(void *self, const void *bytes, size_t size);

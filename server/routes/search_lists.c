@@ -8,6 +8,7 @@ bool lists_open(struct search_lists *lists, struct request *request) {
     struct scope *scope = &request->scope;
     enum option_id own;
     lists->request = request;
+    lists->allow_set.is_phrases = true;
     if (!options_choose(options, OPT_PATTERN, options->set_count ? OPT_PATTERNS_BASE64 : OPT_SET,
                         !options->set_count, &own) ||
         !check_labels(options, own == OPTION_COUNT ? OPT_SET : own))
@@ -29,90 +30,14 @@ bool lists_open(struct search_lists *lists, struct request *request) {
     return !allow_set->given || set_name_parse(scope, allow_set->text, &lists->allow_set.name);
 }
 
-/* ---- Opening sets ---- */
-
-static bool open_if_match(struct request *request, const struct set_name *name,
-                          struct stored_set *set) {
-    if (!set_open(&request->scope, request->service->store->folder, name, set))
-        return false;
-    if (tag_is_listed(request->headers.if_match, set_tag_of(&set->header).text, false))
-        return true;
-    set_close(set);
-    return refuse(&request->scope, PROBLEM_PRECONDITION,
-                  "The set `%s` is no version that If-Match names. GET it for its ETag, or drop "
-                  "If-Match.",
-                  name->text);
-}
-
-/* Where the folder can lag, If-Match lets a client insist on the version that it has stored. */
-static bool open_named_version(struct request *request, const struct set_name *name,
-                               struct stored_set *set) {
-    struct store *store = request->service->store;
-    return open_if_match(request, name, set) ||
-           (store->kind->refresh && scope_forgive(&request->scope) &&
-            store->kind->refresh(store, &request->scope, name) &&
-            open_if_match(request, name, set));
-}
-
-/* Puts a better reason in the place of "not found". */
-static bool refuse_if_deleted(struct scope *scope, const struct set_name *name) {
-    return scope->problem == PROBLEM_NOT_FOUND && scope_forgive(scope) &&
-           refuse(scope, PROBLEM_REQUEST,
-                  "The set `%s` has been deleted, so the stream cannot go on. Store it again, or "
-                  "start a new stream without it.",
-                  name->text);
-}
-
-static bool keeps_options(struct scope *scope, const struct set_version *old,
-                          const struct set_header *header) {
-    return memcmp(old->header.parts[SET_OPTIONS].digest, header->parts[SET_OPTIONS].digest,
-                  KMP_DIGEST_SIZE) == 0 ||
-           refuse(scope, PROBLEM_REQUEST,
-                  "The options of the set `%s` have changed, and a stream follows only its entries "
-                  "and labels. Start a new stream.",
-                  old->name.text);
-}
-
-/* If-Match is about the versions of the lists that a request begins with. */
-static bool open_set(const struct search_lists *lists, struct set_version *version, bool is_list,
-                     struct stored_set *set) {
-    struct request *request = lists->request;
-    struct scope *scope = &request->scope;
-    const struct option *of = request->options.of;
-    bool goes_on = lists->are_obtained || (of[OPT_CURSOR].given && of[OPT_FOLLOW_SET].number);
-    if (!(is_list && request->headers.if_match.data && !lists->are_obtained
-              ? open_named_version(request, &version->name, set)
-              : store_open(request->service->store, scope, &version->name, set)))
-        return goes_on && refuse_if_deleted(scope, &version->name);
-    if (is_list && lists->are_obtained && !keeps_options(scope, version, &set->header)) {
-        set_close(set);
-        return false;
-    }
-    version->header = set->header;
-    return true;
-}
-
-static bool look_at_set(struct request *request, const struct set_version *version, bool is_list,
-                        bool *has_changed) {
-    struct scope *scope = &request->scope;
-    struct stored_set set;
-    if (!version->name.text[0])
-        return true;
-    if (!set_open(scope, request->service->store->folder, &version->name, &set))
-        return refuse_if_deleted(scope, &version->name);
-    set_close(&set);
-    *has_changed |= !set_is_same(&version->header, &set.header);
-    return !is_list || keeps_options(scope, version, &set.header);
-}
-
 bool lists_look_for_change(struct search_lists *lists, bool *has_changed) {
     *has_changed = false;
     if (!store_may_have_changed(lists->request->service->store, &lists->watch))
         return true;
     for (size_t i = 0; i < lists->count; i++)
-        if (!look_at_set(lists->request, &lists->of[i].set, true, has_changed))
+        if (!set_version_check(lists->request, &lists->of[i].set, has_changed))
             return false;
-    return look_at_set(lists->request, &lists->allow_set, false, has_changed);
+    return set_version_check(lists->request, &lists->allow_set, has_changed);
 }
 
 /* ---- Compiling ---- */
@@ -164,7 +89,7 @@ static bool obtain_patterns(struct search_lists *lists, struct search_list *list
         list->dictionary.lists[SET_LABELS] = request->options.of[OPT_LABELS].list;
         return compile_patterns(lists, list, NULL);
     }
-    if (!open_set(lists, &list->set, true, &set))
+    if (!set_version_open(request, &list->set, &set))
         return false;
     bool done = compile_patterns(lists, list, &set) &&
                 dictionary_of_set(&list->dictionary, &request->scope,
@@ -190,7 +115,7 @@ static bool compile_phrases(struct search_lists *lists, const struct stored_set 
 static bool obtain_phrases(struct search_lists *lists) {
     struct stored_set set;
     if (lists->allow_set.name.text[0]) {
-        if (!open_set(lists, &lists->allow_set, false, &set))
+        if (!set_version_open(lists->request, &lists->allow_set, &set))
             return false;
         bool done = compile_phrases(lists, &set);
         set_close(&set);
@@ -220,11 +145,10 @@ bool lists_obtain(struct search_lists *lists) {
     lists->mode = mode->given ? (unsigned)mode->number : lists->needs.default_mode;
     lists->mode_is_compiled = lists->count == 1 && !lists->needs.several_modes;
     lists->were_cached = true;
-    if (!lists->are_obtained && lists->request->needs_tending)
+    if (lists->request->needs_tending)
         store_watch_begin(lists->request->service->store, &lists->watch);
     bool done = obtain_all(lists);
     lists->charge = minus_or_zero(scope->memory.used, charged);
-    lists->are_obtained = true;
     return done;
 }
 

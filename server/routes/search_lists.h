@@ -2,15 +2,8 @@
 #ifndef KMPD_ROUTES_SEARCH_LISTS_H
 #define KMPD_ROUTES_SEARCH_LISTS_H
 
-#include "routes/service.h"
+#include "routes/search_sets.h"
 #include "sets/dictionary.h"
-#include "sets/store.h"
-
-/* The version of a set that a search uses. */
-struct set_version {
-    struct set_name name; /* empty if there is no set */
-    struct set_header header;
-};
 
 /* The lists of allowed phrases. A cursor can follow only the first. */
 enum { PHRASES_OF_SET, PHRASES_GIVEN };
@@ -43,7 +36,7 @@ struct search_lists {
     struct store_watch watch;
     unsigned mode;
     bool mode_is_compiled; /* or else each stream sets it */
-    bool are_obtained, were_cached;
+    bool were_cached;
     uint64_t charge; /* for matchers that the cache does not keep */
 };
 

@@ -1,13 +1,13 @@
 #include "routes/search_texts.h"
 
-#include "routes/search_feed.h"
+#include "routes/search_files.h"
 #include "work/pace.h"
 
 #define MAX_SHORT_TEXT (4 * KIB)
 #define MAX_SHORT_NAME KIB
 #define BATCH_ROOM (64 * KIB)
 
-enum { MAX_BATCHED = 512, TEXTS_PER_PACE = 64 };
+enum { MAX_BATCHED = 512 };
 
 struct waiting_text {
     struct text_label label;
@@ -30,104 +30,6 @@ struct batch {
     bool is_streamed; /* it does not wait, but goes straight to the stream */
     struct buffer long_name;
 };
-
-/* ---- Results ---- */
-
-static bool is_wanted(const struct search_job *job, uint64_t count) {
-    return job->kind->write_result && result_is_wanted(&job->results, count);
-}
-
-static bool end_plain_result(struct search_job *job, uint64_t count) {
-    if (is_wanted(job, count))
-        job->kind->write_result(job);
-    result_close(&job->results, "", NULL);
-    return !search_scope(job)->problem;
-}
-
-/* The answer as a whole says what a result cannot: it may be the reason why nothing matched. */
-static bool warn_in_answer(struct search_job *job, const struct warning *warnings) {
-    struct scope *scope = search_scope(job);
-    struct bytes name = job->results.label.name;
-    for (const struct warning *warning = warnings; warning; warning = warning->next)
-        if (!(job->kind->write_result || !name.size
-                  ? scope_warn(scope, "%s", warning->sentence)
-                  : scope_warn(scope, "%s The file is `%s`.", warning->sentence, show(name).text)))
-            return false;
-    return true;
-}
-
-static bool copy_warnings(struct scope *scope, const struct warning *from, struct warning **to) {
-    for (; from; from = from->next)
-        if (!warnings_add(scope, to, from->sentence))
-            return false;
-    return true;
-}
-
-/* A member of an archive that could not be read has a result even with `matching_only`. */
-static bool end_result(struct search_job *job, uint64_t count, const char *encoding,
-                       unsigned signs) {
-    struct scope *scope = search_scope(job);
-    const struct warning *of_member = job->request->body.intake.warnings;
-    bool has_result = is_wanted(job, count) || (of_member && job->kind->write_result);
-    struct warning *warnings = NULL;
-    if (copy_warnings(scope, of_member, has_result ? &warnings : &scope->warnings) &&
-        warn_of(scope, &warnings, has_result ? signs : signs & ~(unsigned)WARN_UTF8_MARK)) {
-        if (has_result)
-            job->kind->write_result(job);
-        else
-            warn_in_answer(job, warnings);
-    }
-    result_close(&job->results, encoding, warnings);
-    warnings_clear(scope, &warnings);
-    return !scope->problem;
-}
-
-/* ---- A text by itself ---- */
-
-static void begin_streamed(struct search_job *job, const struct text_label *label) {
-    search_stream_reset(&job->main);
-    job->text = (struct present_text){0};
-    job->results.label = *label;
-    if (job->kind->begin_text)
-        job->kind->begin_text(job);
-}
-
-static bool pace_after_text(struct search_job *job) {
-    return (job->results.texts % TEXTS_PER_PACE && job->text.bytes < KIB) ||
-           pace(search_scope(job));
-}
-
-static void begin_looking(struct search_job *job) {
-    job->input.sniffer = (struct sniffer){.wanted = job->input.sniffer.wanted};
-    text_advice_begin(&job->advice);
-}
-
-static bool begin_file(void *self, const struct text_head *head) {
-    struct search_job *job = self;
-    begin_looking(job);
-    if (!job->format.type) {
-        begin_streamed(job, &(struct text_label){.name = head->name});
-        return true;
-    }
-    job->results.part = head->name;
-    return stage_begin(job->format, head);
-}
-
-static bool end_file(void *self) {
-    struct search_job *job = self;
-    struct scope *scope = search_scope(job);
-    unsigned signs = search_signs_of_text(job) | search_signs_of_encoding(job);
-    uint64_t count;
-    if (job->format.type)
-        return warn_of(scope, &scope->warnings, signs) && stage_end(job->format) &&
-               search_texts_flush(job);
-    return search_end_scan(job, &count) &&
-           end_result(job, count, job->request->body.intake.decoder.name, signs) &&
-           pace_after_text(job);
-}
-
-const struct stage_type search_of_files = {
-    .begin = begin_file, .push = search_feed, .end = end_file};
 
 /* ---- Batches ---- */
 
@@ -177,13 +79,13 @@ static void show_batched(struct search_job *job, size_t index, bool is_decided) 
 /* Those before `end` that libkmp has passed over have no match. */
 static bool end_unmatched(struct search_job *job, size_t end) {
     struct batch *batch = job->batch;
-    if (!is_wanted(job, 0)) {
+    if (!search_wants_result(job, 0)) {
         job->results.texts += end - batch->done;
         batch->done = end;
     }
     while (batch->done < end) {
         show_batched(job, batch->done++, true);
-        if (!end_plain_result(job, 0))
+        if (!search_end_result(job, 0))
             return false;
     }
     return true;
@@ -201,7 +103,7 @@ static bool end_batched(void *user, size_t index) {
     uint64_t count = kmp_stream_count(job->main.stream);
     job->batch->done = index + 1;
     job->count += count;
-    return end_plain_result(job, count);
+    return search_end_result(job, count);
 }
 
 bool search_texts_flush(struct search_job *job) {
@@ -243,16 +145,6 @@ static bool may_draw_warning(struct bytes text) {
     return first == '>' || first == '@' || first == '%' || first == (uint8_t)UTF8_MARK[0];
 }
 
-static bool search_by_itself(struct search_job *job, struct bytes text) {
-    uint64_t count;
-    if (!search_texts_flush(job))
-        return false;
-    begin_looking(job);
-    begin_streamed(job, &(struct text_label){0});
-    return search_feed(job, text.data, text.size) && search_end_scan(job, &count) &&
-           end_result(job, count, "", search_signs_of_text(job)) && pace_after_text(job);
-}
-
 static bool add_listed(struct search_job *job, struct bytes text) {
     if (text_advice_is_looking(&job->advice)) {
         text_advice_begin(&job->advice);
@@ -267,8 +159,9 @@ bool search_listed_texts(struct search_job *job) {
     if (!batch_of(job))
         return false;
     for (struct bytes text; json_strings_next(&texts, &text);)
-        if (!(text.size > MAX_SHORT_TEXT || may_draw_warning(text) ? search_by_itself(job, text)
-                                                                   : add_listed(job, text)))
+        if (!(text.size > MAX_SHORT_TEXT || may_draw_warning(text)
+                  ? search_texts_flush(job) && search_alone(job, text)
+                  : add_listed(job, text)))
             return false;
     return true;
 }
@@ -321,7 +214,7 @@ bool search_text_begin(struct search_job *job, const struct text_label *label) {
         return begin_waiting(job, label);
     if (!search_texts_flush(job) || !keep_label(job, label))
         return false;
-    begin_streamed(job, &batch->label);
+    search_begin_alone(job, &batch->label);
     return true;
 }
 
@@ -338,7 +231,7 @@ static bool stop_waiting(struct search_job *job) {
     batch->is_streamed = true;
     batch->texts_end = 0;
     batch->names_start = BATCH_ROOM;
-    begin_streamed(job, &batch->label);
+    search_begin_alone(job, &batch->label);
     return search_scan(job, start);
 }
 
@@ -357,9 +250,8 @@ bool search_text_push(struct search_job *job, const void *bytes, size_t size) {
 
 bool search_text_end(struct search_job *job) {
     const struct batch *batch = job->batch;
-    uint64_t count;
     if (batch->is_streamed)
-        return search_end_scan(job, &count) && end_plain_result(job, count) && pace_after_text(job);
+        return search_end_alone(job);
     struct bytes text = copied_text(batch);
     return add(job, text, (struct waiting_text){batch->label, text.size});
 }
@@ -379,7 +271,7 @@ bool search_text_judged(struct search_job *job, const struct text_label *label, 
     job->results.label = *label;
     job->count += matches;
     job->request->service->metrics.matches += matches;
-    return end_plain_result(job, matches) && pace_after_text(job);
+    return search_end_result(job, matches) && pace(search_scope(job));
 }
 
 /* ---- Records ---- */
@@ -409,3 +301,23 @@ static bool take_records(void *job, const struct text_batch *records) {
 
 const struct stage_type search_of_records = {
     .begin = begin_record, .push = push_record, .end = end_record, .take_many = take_records};
+
+/* ---- The texts that a format finds ---- */
+
+static bool begin_formatted(void *self, const struct text_head *head) {
+    struct search_job *job = self;
+    search_begin_looking(job);
+    job->results.part = head->name;
+    return stage_begin(job->format, head);
+}
+
+static bool end_formatted(void *self) {
+    struct search_job *job = self;
+    struct scope *scope = search_scope(job);
+    return warn_of(scope, &scope->warnings,
+                   search_signs_of_text(job) | search_signs_of_encoding(job)) &&
+           stage_end(job->format) && search_texts_flush(job);
+}
+
+const struct stage_type search_of_format = {
+    .begin = begin_formatted, .push = search_feed, .end = end_formatted};

@@ -17,9 +17,9 @@ bool search_text_judged(struct search_job *job, const struct text_label *label, 
 /* The request's `texts`. */
 bool search_listed_texts(struct search_job *job);
 
-/* The last stage of a body's chain, for a struct search_job. Files, such as parts or the members of
- * an archive, have their own encodings and warnings. With a format, the body is one too. */
-extern const struct stage_type search_of_files, search_of_records;
+/* Last stages of a body's chain, for a struct search_job: for records, and for a body or its parts
+ * on their way to the job's format. */
+extern const struct stage_type search_of_records, search_of_format;
 
 /* Searches the texts that are waiting. */
 bool search_texts_flush(struct search_job *job);

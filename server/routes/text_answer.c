@@ -24,21 +24,36 @@ static bool is_utf8(const struct search_job *search) {
            (!decoding_is_binary(&intake->decoding) && !search->input.sniffer.not_utf8);
 }
 
-static void describe(const struct search_job *search) {
+void text_answer_note_file(struct text_answer *answer) {
+    answer->has_other_bytes |= !is_utf8(answer->search);
+}
+
+static void describe(const struct text_answer *answer) {
+    const struct search_job *search = answer->search;
     struct reply *reply = &search->request->reply;
+    bool has_files = search->has_many && search->results.texts;
+    bool is_text = has_files ? !answer->has_other_bytes : is_utf8(search);
     /* Never the client's own type: a browser must not run what it sent. */
     reply->type = search->format.type ? search->format_type
-                  : is_utf8(search)   ? "text/plain; charset=utf-8"
+                  : is_text           ? "text/plain; charset=utf-8"
                                       : "application/octet-stream";
     reply_header(reply, "X-Content-Type-Options", "nosniff");
 }
 
-void text_answer_announce(const struct search_job *search) {
-    struct reply *reply = &search->request->reply;
-    if (!reply->is_live)
-        return;
-    describe(search);
-    reply_header(reply, "Trailer", "Kmpd-Count, Kmpd-Cursor, Kmpd-Encoding, Kmpd-Warning");
+/* A live answer's headers go out before any text. */
+static void announce(const struct text_answer *answer) {
+    describe(answer);
+    reply_header(&answer->search->request->reply, "Trailer",
+                 "Kmpd-Count, Kmpd-Cursor, Kmpd-Encoding, Kmpd-Warning");
+}
+
+bool text_answer_open(struct text_answer *answer, struct request *request,
+                      const struct search_kind *kind) {
+    if (!search_open(request, kind))
+        return false;
+    if (request->reply.is_live)
+        announce(answer);
+    return true;
 }
 
 /* What an earlier text left is dropped, since that had no match. */
@@ -97,7 +112,7 @@ static void add_headers(struct text_answer *answer) {
     const struct search_job *search = answer->search;
     struct reply *reply = &search->request->reply;
     if (!reply->is_live)
-        describe(search);
+        describe(answer);
     (void)snprintf(answer->count, sizeof answer->count, "%lu", search->count);
     reply_header(reply, "Kmpd-Count", answer->count);
     if (search->cursor)

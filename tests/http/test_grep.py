@@ -146,6 +146,15 @@ def test_an_archive_may_be_one_of_several_parts(kmpd, tmp_path):
     assert answer_of(kmpd.post("/grep?pattern=ab&format=archive", "x\nab")) == (b"ab\n", 1)
 
 
+@pytest.mark.parametrize("pattern, type",
+                         [("x", "text/plain; charset=utf-8"), ("y", "application/octet-stream")])
+def test_only_files_with_lines_in_the_answer_bear_on_its_type(kmpd, pattern, type):
+    members = [("old", b"y caf\xe9 au lait\n"), ("new", b"x y\n")]
+    for order in (members, members[::-1]):
+        reply = kmpd.post("/grep", tar_of(order), pattern=pattern, format="archive")
+        assert reply.headers["content-type"] == type
+
+
 def test_whole_line_keeps_the_rule_for_words(kmpd):
     reply = kmpd.post("/grep?pattern=tea&skip=punctuation&whole_word&whole_line", "_tea\ntea_\nt-e-a\n")
     assert answer_of(reply) == (b"t-e-a\n", 1)
