@@ -67,11 +67,11 @@ static uint64_t take_leftmost(struct chooser *chooser, const kmp_match *occurren
 /* ---- Runs ---- */
 
 static uint64_t start_as_sent(const struct chooser *chooser, const kmp_match *match) {
-    return chooser->intake ? intake_start_of(chooser->intake, match->start) : match->start;
+    return chooser->inlet ? inlet_start_of(chooser->inlet, match->start) : match->start;
 }
 
 static uint64_t end_as_sent(const struct chooser *chooser, const kmp_match *match) {
-    return chooser->intake ? intake_end_of(chooser->intake, match->end) : match->end;
+    return chooser->inlet ? inlet_end_of(chooser->inlet, match->end) : match->end;
 }
 
 /* A run is reported once its start and pattern are final. It may be lengthened after that. */

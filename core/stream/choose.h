@@ -17,8 +17,8 @@ enum { CHOSEN_BATCH = 64 };
 
 struct chooser {
     enum choice choice;
-    const struct intake *intake; /* that the offsets went through; NULL if they are as sent */
-    uint64_t longest;            /* no occurrence is longer */
+    const struct inlet *inlet; /* that the offsets went through; NULL if they are as sent */
+    uint64_t longest;          /* no occurrence is longer */
     struct reporter *reporter;
 
     /* The matches if the text ends here. A longer occurrence may yet replace or join them. */

@@ -23,7 +23,7 @@ static uint64_t note_row(const kmp_stream *stream, uint64_t *numbers) {
     const struct judge *judge = stream->row.judge;
     uint64_t settled = stream_settled_in_row(stream);
     uint64_t from = judge ? judge_looks_back_to(judge, settled) : settled;
-    struct restart restart = intake_restart_at(&stream->row.intake, &from);
+    struct restart restart = inlet_restart_at(&stream->row.inlet, &from);
     numbers[AFTER_SPACE] = restart.after_space;
     numbers[SCAN_FROM] = settled - from;
     if (judge && !stream->mode && !stream_replaces(stream) && judge->latest.end > settled) {
@@ -125,8 +125,8 @@ static kmp_status resume_row(kmp_stream *stream, const uint64_t *numbers) {
     uint64_t origin = numbers[OFFSET], reported = origin + numbers[REPORTED_END];
     row->scan_from = max_u64(row->scan_from, origin + numbers[SCAN_FROM]);
     row_look_back(row, &stream->window, origin);
-    if (row->intake.reader)
-        row->intake.reader->after_space = numbers[AFTER_SPACE];
+    if (row->inlet.reader)
+        row->inlet.reader->after_space = numbers[AFTER_SPACE];
     if (row->judge)
         row->judge->latest = (kmp_match){.start = minus_or_zero(reported, numbers[REPORTED_LENGTH]),
                                          .end = reported};

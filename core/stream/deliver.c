@@ -19,10 +19,10 @@ static void locate_and_hand_over(kmp_stream *stream, kmp_match *matches, size_t 
 
 void stream_deliver(void *sink, kmp_match *matches, size_t count) {
     kmp_stream *stream = sink;
-    const struct intake *intake = stream->reported_through;
-    for (size_t i = 0; intake && intake_shifts(intake) && i < count; i++) {
-        matches[i].start = intake_start_of(intake, matches[i].start);
-        matches[i].end = intake_end_of(intake, matches[i].end);
+    const struct inlet *inlet = stream->reported_through;
+    for (size_t i = 0; inlet && inlet_shifts(inlet) && i < count; i++) {
+        matches[i].start = inlet_start_of(inlet, matches[i].start);
+        matches[i].end = inlet_end_of(inlet, matches[i].end);
     }
     stream->effort.earned_steps += STEPS_PER_MATCH * count;
     if (stream_replaces(stream)) {
@@ -45,7 +45,7 @@ bool stream_has_context_after(void *sink, uint64_t end) {
     kmp_stream *stream = sink;
     const struct window *window = &stream->window;
     size_t context = stream->locator.context;
-    end = stream->reported_through ? intake_end_of(stream->reported_through, end) : end;
+    end = stream->reported_through ? inlet_end_of(stream->reported_through, end) : end;
     if (stream->phase == STREAM_FINISHED || window->end - end >= (context + 1) * UTF8_MAX)
         return true;
     if (stream->ripe_to == UINT64_MAX)

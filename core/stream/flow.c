@@ -16,7 +16,7 @@ uint64_t stream_settled_in_row(const kmp_stream *stream) {
 uint64_t stream_settled(const kmp_stream *stream) {
     if (stream->way == WAY_MERGED)
         return chooser_settled(stream->chooser, stream->merger->earliest);
-    return intake_start_of(&stream->row.intake, stream_settled_in_row(stream));
+    return inlet_start_of(&stream->row.inlet, stream_settled_in_row(stream));
 }
 
 /* No stage, and no cursor, will ask about a scanned offset before this. It takes O(1). */
@@ -55,7 +55,7 @@ static void settle_text(kmp_stream *stream) {
         return;
     uint64_t needed = stream->way == WAY_MERGED
                           ? stream->merger->needed
-                          : intake_start_of(&stream->row.intake, needed_in_row(stream));
+                          : inlet_start_of(&stream->row.inlet, needed_in_row(stream));
     size_t lead = (stream->locator.context + 1) * UTF8_MAX;
     if (!window_keep(&stream->window,
                      minus_or_zero(locator_settle(&stream->locator, needed), lead)))
@@ -133,13 +133,13 @@ static NEVER_INLINE void release_short(kmp_stream *stream) {
  * be the whole text. */
 static NEVER_INLINE kmp_status feed_short(kmp_stream *stream, const uint8_t *text, size_t size) {
     struct row *row = &stream->row;
-    if (row->intake.reads_characters && !characters_leave(&row->intake.characters, text, size))
+    if (row->inlet.reads_characters && !characters_leave(&row->inlet.characters, text, size))
         return feed(stream, text, size);
     if (!stream->short_text && !(stream->short_text = calloc(1, sizeof *stream->short_text)))
         return stream_fail(stream, KMP_ERR_MEMORY);
     stream->phase = STREAM_RUNNING;
     stream->reporter.to_deliver = stream->on_matches ? stream->limit : 0;
-    characters_reset(&row->intake.characters);
+    characters_reset(&row->inlet.characters);
     scanner_restart(&row->scanner);
     scanner_feed_short(&row->scanner, stream->short_text, text, size);
     if (queue_front(&stream->selector.waiting))

@@ -24,9 +24,9 @@ static void docket_start(struct docket *docket, const struct judge *judge,
     backlog_clear(&docket->waiting);
 }
 
-void judge_start(struct judge *judge, const kmp_matcher *matcher, const struct intake *intake,
+void judge_start(struct judge *judge, const kmp_matcher *matcher, const struct inlet *inlet,
                  const struct scanner *scanner) {
-    judge->intake = intake;
+    judge->inlet = inlet;
     judge->phrase_lists = 0;
     judge->latest = (kmp_match){0};
     docket_start(&judge->patterns, judge, matcher, scanner);
@@ -75,7 +75,7 @@ static bool has_right_rule(const struct docket *docket, uint32_t key, unsigned r
 static struct end_verdicts judge_end(const struct judge *judge, const struct docket *docket,
                                      uint64_t end) {
     struct end_verdicts verdicts = {0};
-    uint64_t offset = intake_end_of(judge->intake, end - matcher_frame(docket->matcher));
+    uint64_t offset = inlet_end_of(judge->inlet, end - matcher_frame(docket->matcher));
     for (unsigned rules = docket->matcher->keys.right_mask; rules; rules &= rules - 1) {
         enum edge_rule rule = (enum edge_rule)__builtin_ctz(rules);
         enum verdict verdict = edge_fits_end(&docket->edges, rule, offset);
@@ -105,7 +105,7 @@ ALWAYS_INLINE bool edges_fit(const struct judge *judge, const struct docket *doc
     return !docket->has_rules ||
            (has_right_rule(docket, hit->pattern, fitting) &&
             edge_fits_start(&docket->edges, left_rule(key_rules(&matcher->keys, hit->pattern)),
-                            intake_start_of(judge->intake, hit->start + matcher_frame(matcher))));
+                            inlet_start_of(judge->inlet, hit->start + matcher_frame(matcher))));
 }
 
 /* ---- Dockets ---- */

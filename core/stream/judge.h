@@ -8,7 +8,7 @@
 #include "stream/backlog.h"
 #include "stream/edges.h"
 #include "stream/effort.h"
-#include "stream/intake.h"
+#include "stream/inlet.h"
 #include "stream/report.h"
 
 #define NOTHING_SHORTER UINT64_MAX
@@ -43,15 +43,15 @@ struct judge {
     /* If not NULL, each occurrence is a match, and those that nobody will see are counted here. */
     struct reporter *counter;
 
-    const struct intake *intake;
+    const struct inlet *inlet;
     struct docket patterns;
     struct phrases phrases[KMP_MAX_ALLOW];
     size_t phrase_lists;
     kmp_match latest; /* the last occurrence that went on; none up to it goes on again */
 };
 
-/* The members above `intake` are the caller's to set. */
-void judge_start(struct judge *judge, const kmp_matcher *matcher, const struct intake *intake,
+/* The members above `inlet` are the caller's to set. */
+void judge_start(struct judge *judge, const kmp_matcher *matcher, const struct inlet *inlet,
                  const struct scanner *scanner);
 /* The caller starts the scanner, with judge_take_phrases and the result as its sink. */
 struct phrases *judge_add_phrases(struct judge *judge, const kmp_matcher *matcher);

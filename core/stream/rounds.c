@@ -8,14 +8,14 @@ enum {
 /* ---- Offsets as sent ---- */
 
 static uint64_t sent_start(const struct track *track, uint64_t scanned) {
-    uint64_t offset = intake_start_of(&track->row.intake, scanned);
+    uint64_t offset = inlet_start_of(&track->row.inlet, scanned);
     for (const struct round *round = track->round; round->lower; round = round->lower)
         offset = undoer_start_of(&round->undoer, offset);
     return offset;
 }
 
 static uint64_t sent_end(const struct track *track, uint64_t scanned) {
-    uint64_t offset = intake_end_of(&track->row.intake, scanned);
+    uint64_t offset = inlet_end_of(&track->row.inlet, scanned);
     for (const struct round *round = track->round; round->lower; round = round->lower)
         offset = undoer_end_of(&round->undoer, offset);
     return offset;
@@ -142,7 +142,7 @@ void search_free(struct list_search *search) {
         undoer_free(&round->undoer);
         for (struct track *track = round->tracks; track < round->tracks + search->track_count;
              track++) {
-            intake_free(&track->row.intake);
+            inlet_free(&track->row.inlet);
             judge_free(&track->judge);
             backlog_free(&track->found);
             free(track->cover.outermost.items);
@@ -158,7 +158,7 @@ size_t search_memory(const struct list_search *search) {
         bytes += sizeof *round + undoer_memory(&round->undoer);
         for (const struct track *track = round->tracks; track < round->tracks + search->track_count;
              track++)
-            bytes += intake_memory(&track->row.intake) + judge_memory(&track->judge) +
+            bytes += inlet_memory(&track->row.inlet) + judge_memory(&track->judge) +
                      backlog_memory(&track->found) + queue_memory(&track->cover.outermost);
     }
     return bytes;
@@ -302,7 +302,7 @@ static void note_restarts(struct round *round) {
     for (size_t i = 0; i < round->search->track_count; i++) {
         struct track *track = &round->tracks[i];
         if (track->has_begun && track->restart.offset < round->needed)
-            track->restart = intake_restart_from(&track->row.intake, round->window, round->needed);
+            track->restart = inlet_restart_from(&track->row.inlet, round->window, round->needed);
     }
 }
 

@@ -10,17 +10,17 @@ static void scan(struct row *row, const uint8_t *text, size_t size) {
         scanner_feed(scanner, text + passed, size - passed);
 }
 
-static void scan_from_intake(void *sink, const uint8_t *text, size_t size) {
+static void scan_from_inlet(void *sink, const uint8_t *text, size_t size) {
     struct row *row = sink;
     scan(row, text, size);
-    intake_forget(&row->intake, row->on_scanned(row->sink));
+    inlet_forget(&row->inlet, row->on_scanned(row->sink));
 }
 
 void row_init(struct row *row, const kmp_matcher *matcher, scanned_fn *on_scanned, void *sink) {
     row->matcher = matcher;
     row->on_scanned = on_scanned;
     row->sink = sink;
-    intake_init(&row->intake, matcher, &row->scanner, scan_from_intake, row);
+    inlet_init(&row->inlet, matcher, &row->scanner, scan_from_inlet, row);
 }
 
 static void start_scanner(const struct row_plan *plan, struct scanner *scanner,
@@ -32,7 +32,7 @@ static void start_scanner(const struct row_plan *plan, struct scanner *scanner,
 
 static void start_judge(struct row *row, const struct row_plan *plan) {
     start_scanner(plan, &row->scanner, row->matcher, judge_take_patterns, plan->judge);
-    judge_start(plan->judge, row->matcher, &row->intake, &row->scanner);
+    judge_start(plan->judge, row->matcher, &row->inlet, &row->scanner);
     for (size_t i = 0; i < plan->allowed_count; i++) {
         if (plan->allowed[i]->pattern_count == 0)
             continue;
@@ -53,18 +53,18 @@ bool row_start(struct row *row, const struct row_plan *plan) {
     bool escapes = matcher->loose && matcher->loose->escapes;
     for (size_t i = 0; matcher->loose && i < plan->allowed_count; i++)
         escapes |= plan->allowed[i]->loose->escapes;
-    return intake_start(&row->intake, matcher->loose, escapes, plan->from);
+    return inlet_start(&row->inlet, matcher->loose, escapes, plan->from);
 }
 
 bool row_feed(struct row *row, const uint8_t *text, size_t size) {
-    if (intake_is_used(&row->intake))
-        return intake_feed(&row->intake, text, size);
+    if (inlet_is_used(&row->inlet))
+        return inlet_feed(&row->inlet, text, size);
     scan(row, text, size);
     return true;
 }
 
 bool row_finish(struct row *row) {
-    if (intake_is_used(&row->intake) && !intake_finish(&row->intake))
+    if (inlet_is_used(&row->inlet) && !inlet_finish(&row->inlet))
         return false;
     for (size_t i = 0; row->judge && i < row->judge->phrase_lists; i++)
         scanner_finish(&row->judge->phrases[i].scanner);

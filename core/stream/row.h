@@ -1,17 +1,17 @@
-/* A row searches one text for one list: intake, scanner, and then a selector or a judge. */
+/* A row searches one text for one list: inlet, scanner, and then a selector or a judge. */
 #ifndef KMP_ROW_H
 #define KMP_ROW_H
 
 #include "stream/judge.h"
 #include "stream/select.h"
 
-/* Is called after each block that the intake has passed on. Returns the first scanned offset that
+/* Is called after each block that the inlet has passed on. Returns the first scanned offset that
  * may still be asked about. */
 typedef uint64_t scanned_fn(void *sink);
 
 struct row {
     struct scanner scanner;
-    struct intake intake;
+    struct inlet inlet;
     const kmp_matcher *matcher;
     struct judge *judge; /* NULL if the hits go to a selector */
     uint64_t scan_from;  /* the patterns are not looked for before this scanned offset */

@@ -43,7 +43,7 @@ void kmp_stream_close(kmp_stream *stream) {
     merger_free(stream->merger);
     twin_free(stream->twin);
     free(stream->short_text);
-    intake_free(&stream->row.intake);
+    inlet_free(&stream->row.inlet);
     free(stream->selector.waiting.items);
     tally_free(&stream->reporter.tally);
     locator_free(&stream->locator);
@@ -94,7 +94,7 @@ static bool start_chooser(kmp_stream *stream, uint64_t longest) {
         return false;
     struct chooser *chooser = stream->chooser;
     chooser->choice = choice_of(stream);
-    chooser->intake = stream->reported_through;
+    chooser->inlet = stream->reported_through;
     chooser->longest = longest;
     chooser->reporter = &stream->reporter;
     chooser_start(chooser);
@@ -103,7 +103,7 @@ static bool start_chooser(kmp_stream *stream, uint64_t longest) {
 
 static bool start_direct(kmp_stream *stream, struct restart from) {
     const kmp_matcher *matcher = stream->row.matcher;
-    stream->reported_through = &stream->row.intake;
+    stream->reported_through = &stream->row.inlet;
     stream->reporter.tally.chains = matcher->automaton.outputs;
     stream->selector.is_ripe = ripeness_of(stream);
     stream->selector.longest_suffices = stream->any_match;
@@ -117,7 +117,7 @@ static bool start_direct(kmp_stream *stream, struct restart from) {
 
 static bool start_judged(kmp_stream *stream, struct restart from) {
     const struct searched_list *list = stream->lists;
-    stream->reported_through = &stream->row.intake;
+    stream->reported_through = &stream->row.inlet;
     if (!start_chooser(stream, list->matcher->automaton.longest) ||
         (!stream->judge && !(stream->judge = calloc(1, sizeof *stream->judge))))
         return false;
@@ -211,7 +211,7 @@ static uint64_t output_memory(const kmp_stream *stream) {
 }
 
 uint64_t kmp_stream_memory(const kmp_stream *stream) {
-    uint64_t bytes = sizeof *stream + output_memory(stream) + intake_memory(&stream->row.intake) +
+    uint64_t bytes = sizeof *stream + output_memory(stream) + inlet_memory(&stream->row.inlet) +
                      queue_memory(&stream->selector.waiting);
     if (stream->judge)
         bytes += sizeof *stream->judge + judge_memory(stream->judge);

@@ -1,9 +1,9 @@
 /* A stream finds occurrences, chooses matches among them, and puts those out. It finds them in one
  * of three ways, the simplest that its options allow:
  *
- *   direct   intake -> scan -> select ---------------------.
- *   judged   intake -> scan -> judge ------------> choose -+-> report -+-> locate  -> matches
- *   merged   undo -> intake -> scan -> judge -> merge -^               '-> replace -> text
+ *   direct   inlet -> scan -> select ----------------------.
+ *   judged   inlet -> scan -> judge -------------> choose -+-> report -+-> locate  -> matches
+ *   merged   undo -> inlet -> scan -> judge -> merge --^               '-> replace -> text
  *            (one such track for each list and each round of undoing)
  */
 #ifndef KMP_STREAM_H
@@ -48,7 +48,7 @@ struct kmp_stream {
 
     /* Putting out. */
     struct reporter reporter;
-    const struct intake *reported_through; /* NULL if the reporter gets offsets as sent */
+    const struct inlet *reported_through; /* NULL if the reporter gets offsets as sent */
     struct window window;
     struct locator locator;
     struct replacer replacer;
