@@ -1,14 +1,18 @@
-"""Many texts, uploads, sequences, /grep and compressed logs."""
+"""Many texts, uploads, sequences, /grep, compressed logs and archives."""
+import bz2
 import gzip
+import http.client
+import io
 import json
 import lzma
 import random
 import subprocess
+import tarfile
 import tempfile
 import time
 from pathlib import Path
 
-from rig import BUILD, ENGLISH, MIB, RARE, kmpd, medians, post, row
+from rig import BUILD, ENGLISH, MIB, RARE, kmpd, medians, peak_mib, post, row
 
 GENOMES = Path("/usr/share/doc/kleborate/examples/data")
 
@@ -16,6 +20,16 @@ GENOMES = Path("/usr/share/doc/kleborate/examples/data")
 def seconds_of(*command):
     start = time.perf_counter()
     subprocess.run(command, stdout=subprocess.PIPE, check=True)
+    return time.perf_counter() - start
+
+
+def seconds_to_post(server, path, body, headers):
+    start = time.perf_counter()
+    client = http.client.HTTPConnection("127.0.0.1", server.port)
+    client.request("POST", path, body, headers)
+    answer = client.getresponse()
+    assert answer.read() and answer.status == 200
+    client.close()
     return time.perf_counter() - start
 
 
@@ -99,4 +113,39 @@ def gzipped_log():
                 lambda: seconds_of("rg", "-zF", '" 503 ', file.name), 3)
 
 
-SECTIONS = [many_texts, upload, sequences, grep, gzipped_log]
+def tar_of_logs(log, file_size):
+    out = io.BytesIO()
+    with tarfile.open(fileobj=out, mode="w") as archive:
+        for at in range(0, len(log), file_size):
+            info = tarfile.TarInfo(f"logs/{at}.log")
+            info.size = min(file_size, len(log) - at)
+            archive.addfile(info, io.BytesIO(log[at:at + file_size]))
+    return out.getvalue()
+
+
+def archives():
+    log = access_log(16 * MIB)
+    for file_size, target in [(MIB, 0.8), (16 * 1024, 0)]:
+        tar = tar_of_logs(log, file_size)
+        packed, times = gzip.compress(tar, 6), 10 ** 9 // len(tar) + 1
+        path = "/match?pattern=%22+503+&unpack"
+        with kmpd() as server:
+            compare(f"1 GB of tar.gz in files of {file_size // 1024:,} KiB, against one gzipped text",
+                    times * len(tar), lambda: post(server, f"{path}&format=archive", packed, times),
+                    lambda: post(server, path, packed, times), target)
+            row("its peak memory", f"{peak_mib(server):.0f} MiB", "32 MiB", peak_mib(server) < 32)
+
+
+def cheap_parts():
+    charsets = ["gbk", "big5", "euc-kr", "euc-jp", "koi8-r", "cp932", "cp1251", "iso-2022-jp"]
+    parts = "".join(f"--b\r\nContent-Type: text/plain; charset={name}\r\n\r\na\r\n" for name in charsets)
+    with kmpd() as server:
+        for work, body, headers in [
+                ("10,000 parts in eight charsets", (parts * 1250 + "--b--").encode(),
+                 {"Content-Type": "multipart/form-data; boundary=b"}),
+                ("30,000 bzip2 members of one byte", bz2.compress(b"a") * 30_000, {})]:
+            seconds, = medians(lambda: seconds_to_post(server, "/match?pattern=b&unpack", body, headers))
+            row(work, f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
+
+
+SECTIONS = [many_texts, upload, sequences, grep, gzipped_log, archives, cheap_parts]
