@@ -6,7 +6,7 @@
 #include "fuzz/fuzz.h"
 #include "request/body.h"
 
-enum { MAX_INPUT = 2048, MAX_FILES = 4, ROOM = 64 * 1024 };
+enum { MAX_SIZE = 2048, MAX_FILES = 4, ROOM = 64 * 1024 };
 
 struct trace {
     uint64_t texts, hash;
@@ -95,8 +95,8 @@ static size_t make_files(struct bytes input, uint8_t *letters, struct bytes *fil
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static uint8_t letters[MAX_INPUT], inner[ROOM], outer[ROOM];
-    if (size < 3 || size > MAX_INPUT)
+    static uint8_t letters[MAX_SIZE], inner[ROOM], outer[ROOM];
+    if (size < 3 || size > MAX_SIZE)
         return 0;
     struct bytes input = {data + 3, size - 3}, files[MAX_FILES];
     struct trace expected = {0}, trace = {0};
