@@ -21,8 +21,6 @@ static const struct {
                         "values of a document, pass format=json."},
     {WARN_FINAL_NEWLINE, "The text ends in a newline, which counts as a symbol. Use printf rather "
                          "than echo to leave it out."},
-    {WARN_EDGE_SPACES,
-     "Some lines begin or end with spaces, which were kept as part of their patterns."},
     {WARN_PACKED_TWICE,
      "The body was unpacked, and is still compressed. Take one layer off before you send it."},
     {WARN_XZ, "The body looks like xz but was read as it is. Pass unpack=true."},
