@@ -31,6 +31,15 @@ void write_set_summary(struct answer *answer, const struct set_name *name, uint6
     answer_format(answer, "{\"name\":\"%s\",\"size\":%lu", name->text, size);
 }
 
+/* `tag` is NULL if there is no such set, and empty if its file is damaged. */
+static bool holds_if_match(struct request *request, const char *tag) {
+    struct bytes wanted = request->headers.if_match;
+    return !wanted.data || (tag && tag_is_listed(wanted, tag, false)) ||
+           refuse(&request->scope, PROBLEM_PRECONDITION,
+                  "The set %s. GET it for its ETag, or drop If-Match.",
+                  tag ? "is not the version that If-Match names" : "does not exist");
+}
+
 void reply_set_tag(struct request *request, const struct set_header *header) {
     struct set_job *job = request->state;
     job->tag = set_tag_of(header);
@@ -118,7 +127,7 @@ static bool set_get(struct request *request) {
         request->reply.status = STATUS_NOT_MODIFIED;
         request->reply.type = NULL;
     }
-    bool done = meets_if_match(request, job->tag.text) && (is_known || write_set(request, &set));
+    bool done = holds_if_match(request, job->tag.text) && (is_known || write_set(request, &set));
     set_close(&set);
     return done;
 }
@@ -128,7 +137,7 @@ static bool set_get(struct request *request) {
 static bool meets_preconditions(struct request *request, const struct set_summary *old) {
     struct set_tag tag = old->state == SET_SOUND ? set_tag_of(&old->header) : (struct set_tag){""};
     bool exists = old->state != SET_ABSENT;
-    return meets_if_match(request, exists ? tag.text : NULL) &&
+    return holds_if_match(request, exists ? tag.text : NULL) &&
            (!exists || !tag_is_listed(request->headers.if_none_match, tag.text, true) ||
             refuse(&request->scope, PROBLEM_PRECONDITION,
                    "The set exists, in a version that If-None-Match names. Drop that header to "

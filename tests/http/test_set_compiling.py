@@ -2,6 +2,7 @@
 import contextlib
 import fcntl
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 from duplex import Duplex
 from harness import eventually, read_reply
@@ -106,6 +107,19 @@ def test_a_patch_in_line_hears_only_of_its_own_fault(start):
         assert [reply.status for reply in replies] == [200, 200, 200, status, 200]
         assert all(reply.json["added"] == 1 for reply in replies if reply.status == 200)
     assert kmpd.get("/sets/s").ok()["size"] == 10
+
+
+def test_patches_whose_clients_leave_take_no_other_with_them(start):
+    def add(number):
+        with send(kmpd, "PATCH", "/sets/s", json.dumps({"add": [f"w{number}"]})) as client:
+            return number % 3 and read_reply(client).ok()["added"] and f"w{number}"
+
+    kmpd = start()
+    kmpd.put_set("s?column=1", words(0)).ok(201)
+    with ThreadPoolExecutor(12) as pool:
+        answered = set(filter(None, pool.map(add, range(120))))
+    assert len(answered) == 80 and answered <= set(kmpd.get("/sets/s").ok()["patterns"])
+    eventually(kmpd.is_idle)
 
 
 def test_old_versions_under_streams_do_not_crowd_out_the_current_one(start):
