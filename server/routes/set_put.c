@@ -160,9 +160,12 @@ static bool take_json(struct request *request) {
     struct options *options = &request->options;
     bool encoding_was_in_query = options->of[OPT_ENCODING].given;
     enum option_id source;
+    struct bytes body = collected(request), member = bytes_of("\"patterns");
+    bool is_request = !body.size || memmem(body.data, body.size, member.data, member.size);
     if (!options_from_json(options, &request->body.collected) ||
-        !options_choose(options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source) ||
-        !check_labels(options, source))
+        !options_choose(options, OPT_PATTERNS, OPT_PATTERNS_BASE64, true, &source))
+        return !is_request && point_to_json_lists(&request->scope);
+    if (!check_labels(options, source))
         return false;
     if (options->of[OPT_ENCODING].given && !encoding_was_in_query)
         return refuse(&request->scope, PROBLEM_REQUEST,
