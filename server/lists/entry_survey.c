@@ -29,7 +29,7 @@ static bool is_host_rule(struct bytes entry) {
     }
     if (starts_with(entry, bytes_of("*.")))
         return is_host_name(bytes_after(entry, 2));
-    return entry.size > 3 && has_only(entry, isalnum, ".-_[]") &&
+    return memchr(entry.data, '[', entry.size) && has_only(entry, isalnum, ".-_[]") &&
            memmem(entry.data, entry.size, "[.]", 3);
 }
 
@@ -66,7 +66,7 @@ static void survey_bases(struct entry_survey *survey, struct bytes entry) {
     for (size_t i = 0; i < min_u64(entry.size, LONGEST_RULE) && !survey->has_other_than_bases;
          i++) {
         int letter = survey->is_fasta ? toupper(entry.data[i]) : entry.data[i];
-        const char *found = memchr(letters, letter == 'U' ? 'T' : letter, strlen(letters));
+        const char *found = letter ? strchr(letters, letter == 'U' ? 'T' : letter) : NULL;
         if (!found)
             survey->has_other_than_bases = true;
         else if (found < letters + COUNT_OF(survey->bases))
@@ -84,7 +84,7 @@ void survey_entry(struct entry_survey *survey, struct bytes entry) {
         return;
     if (is_host_rule(entry))
         survey->host_rules++;
-    else if (is_range(entry))
+    else if (isxdigit(entry.data[entry.size - 1]) && is_range(entry))
         survey->ranges++;
     else if (!survey->is_fasta) /* where a star ends a protein */
         survey_stars(survey, entry);

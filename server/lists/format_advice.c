@@ -90,7 +90,8 @@ static bool survey_json(struct json_reader *reader, struct bytes text, bool has_
 static bool begins_like_json(struct bytes text) {
     struct bytes inside = trim(bytes_after(text, text.size > 0));
     return inside.size && (text.data[0] == '{' || text.data[0] == '[') &&
-           (inside.data[0] == '"' || (text.data[0] == '[' && memchr("'{[", inside.data[0], 3)));
+           (inside.data[0] == '"' ||
+            (text.data[0] == '[' && inside.data[0] && strchr("'{[", inside.data[0])));
 }
 
 static bool advise_on_json(struct scope *scope, struct bytes start, struct advice *advice) {

@@ -52,8 +52,7 @@ static struct bytes held_text(const struct list_reader *reader) {
 static bool may_be_an_array(struct list_reader *reader, struct bytes piece) {
     for (size_t i = 0; i < piece.size && reader->opening_seen < 2; i++) {
         uint8_t byte = piece.data[i];
-        if (is_blank(byte) ||
-            (reader->opening_seen == 0 && memchr(UTF8_MARK, byte, strlen(UTF8_MARK))))
+        if (is_blank(byte) || (reader->opening_seen == 0 && byte && strchr(UTF8_MARK, byte)))
             continue;
         if (reader->opening_seen++ == 0 ? byte != '[' : byte != '"' && byte != ']')
             return false;

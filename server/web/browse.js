@@ -73,7 +73,8 @@ function cellsOf(match, index) {
   const [before, text, after] = excerptOf(match);
   const colour = found.palette(match);
   /** @type {ReturnType<typeof cellsOf>} */
-  const cells = [["number", "No.", String(index + 1)], ["place", "Line", `${match.line}:${match.column}`],
+  const cells = [["number", "No.", String(index + 1)],
+    ["place", has.where ? "At" : "Line", `${match.line}:${match.column}`],
     ["excerpt", "Match", html("span", {}, html("span", { class: "before" }, before),
       html("mark", { class: `clipped ${colour}` }, text), html("span", { class: "after clipped" }, after))]];
   const { where = "" } = match;

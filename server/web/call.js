@@ -6,7 +6,7 @@ import { callOf, hasList, needsJson, readSearch } from "./search.js";
 import { WRITERS } from "./snippets.js";
 import { readState } from "./state.js";
 
-const LONGEST_QUOTED_TEXT = 2000;
+const LONGEST_QUOTED = 2000;
 const LONGEST_SHOWN = 5000;
 /** More than this is sent a second time only if the user asks. */
 const LARGEST_SENT_UNASKED = 100000;
@@ -14,22 +14,26 @@ const STAND_IN = "text.txt";
 
 let code = "";
 
-/** @param {import("./search.js").Search} search */
+/**
+ * A long text is sent from a file, and so is one with a NUL, which a shell cannot pass. That puts the
+ * patterns into the URL, so there must be room for them.
+ * @param {import("./search.js").Search} search
+ */
 function plainCall(search) {
   const files = chosenFiles();
   const isPacked = search.view === "match" && files.some(({ name }) => /\.(b?gz|zst|xz|bz2)$/i.test(name));
-  return callOf(search, search.view, files[0] || search.text, isPacked ? { unpack: true } : {});
+  const isSaved = !files.length && !needsJson(search) && String(search.patterns).length <= LONGEST_QUOTED
+    && (search.text.length > LONGEST_QUOTED || search.text.includes("\0"));
+  const call = isSaved
+    ? callOf({ ...search, encoding: "auto" }, search.view, new File([search.text], STAND_IN), {})
+    : callOf(search, search.view, files[0] || search.text, isPacked ? { unpack: true } : {});
+  return { call, isSaved, paths: isSaved ? [STAND_IN] : files.map(({ name }) => `./${name}`) };
 }
 
 export function showCode() {
   const search = readSearch();
-  const paths = chosenFiles().map(({ name }) => `./${name}`);
-  // A shell cannot pass a NUL.
-  const isSaved = !paths.length && !needsJson(search)
-    && (search.text.length > LONGEST_QUOTED_TEXT || search.text.includes("\0"));
-  const write = WRITERS[String(readState().get("language"))];
-  const ofFile = callOf({ ...search, encoding: "auto" }, search.view, new File([], ""), {});
-  code = isSaved ? write(ofFile, [STAND_IN]) : write(plainCall(search), paths);
+  const { call, isSaved, paths } = plainCall(search);
+  code = WRITERS[String(readState().get("language"))](call, paths);
   byId("command").hidden = !hasList(search);
   byId("code-note").textContent = isSaved ? `once the text is saved as ${STAND_IN}` : "";
   byId("code").textContent = clipped(code, LONGEST_SHOWN);
@@ -47,7 +51,7 @@ function showRaw(status, text) {
 const fetchRaw = latestOnly(async (signal) => {
   byId("ask-raw").hidden = true;
   const files = chosenFiles();
-  const request = await send(plainCall(readSearch()), { signal });
+  const request = await send(plainCall(readSearch()).call, { signal });
   const { size } = request.response;
   const body = await unlessStale(request.response.slice(0, LONGEST_SHOWN).text(), signal);
   const headers = request.getAllResponseHeaders().match(/^kmpd-(?!cache).*/gm);

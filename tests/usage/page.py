@@ -19,10 +19,13 @@ class Page:
     def open(self, url, width=1200, dark=False):
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": 1000, "deviceScaleFactor": 1, "mobile": False})
-        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [
-            {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}]})
+        self.set_theme("dark" if dark else "light")
         self.browser.get("about:blank")
         self.browser.get(url)
+
+    def set_theme(self, name):
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [
+            {"name": "prefers-color-scheme", "value": name}]})
 
     def element(self, name):
         return self.browser.find_element("id", name)

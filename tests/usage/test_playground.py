@@ -75,7 +75,7 @@ def test_emoji_chinese_and_markup_are_text(page):
 def test_by_keyboard(page):
     def tab_to(name):
         for _ in range(60):
-            if page.browser.switch_to.active_element.get_attribute("id") == name:
+            if page.js("return document.activeElement.id") == name:
                 return page.browser.switch_to.active_element
             webdriver.ActionChains(page.browser).send_keys(Keys.TAB).perform()
         pytest.fail(f"Tab never reaches #{name}")
@@ -141,6 +141,7 @@ def test_grep(page):
     assert page.js("const pane = arguments[0];"
                    "return pane.scrollWidth <= pane.clientWidth && pane.scrollHeight <= pane.clientHeight",
                    page.element("output"))
+    page.says("#raw", "kmpd-count: 2\n\n1:xxx")
     page.picture("long-lines")
 
 
@@ -217,6 +218,8 @@ def test_a_secret_in_a_json_log(page):
     assert [list(json.loads(line).values())[-1] for line in masked.splitlines()] == [
         "[secret]", "/db?pw=[secret]", '{"pw":"[secret]"}', "sent PIN [secret]"]
     page.picture("json-log")
+    page.set_theme("dark")
+    page.picture("dark")
     page.click("view-match")
     page.shows("#table td.where", ["line 1 /password", "line 2 /url", "line 3 /body", "line 4 /msg"])
     page.picture("json-match")
@@ -428,20 +431,20 @@ def test_json_and_fasta_are_imported(page, kmpd):
 TABLE = 'id;term;category\r\n1;"Müller; ""Sen.""";person\r\n\r\n2; Köln ;place\r\n'
 
 
-@pytest.mark.parametrize("content", [
-    TABLE.encode(), TABLE.encode("utf-8-sig"), TABLE.encode("utf-16"), f"sep=;\r\n{TABLE}".encode(),
-    f"# exported\nAll terms;;\n;;\n{TABLE}".encode(), TABLE.replace("\r\n", "\r").encode(),
-    'category\tterm\nperson\t"Müller; ""Sen."""\nplace\tKöln'.encode()],
-    ids=["plain", "marked", "utf-16", "sep", "titles", "cr", "reordered"])
-def test_a_dropped_table_is_stored_as_previewed(page, kmpd, content):
-    kmpd.request("DELETE", "/sets/my-terms")
-    page.drop("patterns", "my terms.csv", content)
-    page.shows("#preview td.hue-0", ['Müller; "Sen."', "Köln"])
-    assert page.texts("#preview .hue-1") == ["category", "person", "place"]
-    page.click("store")
-    page.says("#set-messages", "Stored 2 patterns.")
-    stored = kmpd.get("/sets/my-terms").ok()
-    assert (stored["patterns"], stored["labels"]) == (['Müller; "Sen."', "Köln"], ["person", "place"])
+def test_a_dropped_table_is_stored_as_previewed(page, kmpd):
+    for number, content in enumerate([
+            TABLE.encode(), TABLE.encode("utf-8-sig"), TABLE.encode("utf-16"), f"sep=;\r\n{TABLE}".encode(),
+            f"# exported\nAll terms;;\n;;\n{TABLE}".encode(), TABLE.replace("\r\n", "\r").encode(),
+            'category\tterm\nperson\t"Müller; ""Sen."""\nplace\tKöln'.encode()]):
+        page.drop("patterns", f"my terms{number}.csv", content)
+        eventually(page.element("store").is_displayed)
+        assert page.texts("#preview td.hue-0") == ['Müller; "Sen."', "Köln"]
+        assert page.texts("#preview .hue-1") == ["category", "person", "place"]
+        page.click("store")
+        page.says("#set-title", f"my-terms{number} ")
+        assert page.texts("#set-messages") == ["Stored 2 patterns."]
+        stored = kmpd.get(f"/sets/my-terms{number}").ok()
+        assert (stored["patterns"], stored["labels"]) == (['Müller; "Sen."', "Köln"], ["person", "place"])
 
 
 def test_an_import_is_adjusted_warned_of_and_confirmed(page, start, tmp_path):
@@ -502,10 +505,11 @@ def test_a_phone_in_the_dark(page, kmpd):
     page.open(kmpd.url, width=360, dark=True)
     assert page.js("return getComputedStyle(document.body).backgroundColor") == "rgb(17, 21, 28)"
     page.press("Tag names")
-    page.click("inside-summary", "more-summary")
-    page.says("#borders", "Zoë")
     page.says("#legend", "person")
     fits("phone")
+    page.click("inside-summary", "more-summary")
+    page.says("#borders", "Zoë")
+    fits("phone-more")
     page.press("Redact")
     page.says("#output", "<person>")
     fits("phone-replace")
