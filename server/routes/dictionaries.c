@@ -12,14 +12,6 @@ bool check_labels(const struct options *options, enum option_id source) {
                   kmp_list_count(labels), option_name(source), count);
 }
 
-bool meets_if_match(struct request *request, const char *tag) {
-    struct bytes wanted = request->headers.if_match;
-    return !wanted.data || (tag && tag_is_listed(wanted, tag, false)) ||
-           refuse(&request->scope, PROBLEM_PRECONDITION,
-                  "The set %s. GET it for its ETag, or drop If-Match.",
-                  tag ? "is not the version that If-Match names" : "does not exist");
-}
-
 void write_entry(struct answer *answer, struct bytes entry, bool is_base64) {
     struct json_text text;
     json_text_begin(&text, answer, is_base64);
