@@ -92,8 +92,8 @@ ALWAYS_INLINE struct branch close_node(struct walk *walk, uint32_t depth) {
     return branch;
 }
 
-/* Reading a key misses the cache, so measuring does without where it can. */
-static void walk_key(struct walk *walk, size_t index) {
+/* Reading a key misses the cache, so measuring does without where it can. False if stopped. */
+static bool walk_key(struct walk *walk, size_t index) {
     const struct trie *trie = walk->trie;
     const struct key *key = &trie->plan->keys[index];
     bool has_edges = trie->plan->flags & KMP_WHOLE_WORD;
@@ -102,6 +102,8 @@ static void walk_key(struct walk *walk, size_t index) {
     for (uint32_t i = 0; has_edges && i < key->size; i++)
         walk->draft.live -= key->bytes[i] == WORD_EDGE;
     for (uint32_t depth = key->size; depth > trie->plan->shared[index]; depth--) {
+        if (!pacer_allows(trie->plan->pacer, 1))
+            return false;
         struct branch branch = close_node(walk, depth);
         if (walk->nodes)
             branch.label = (uint8_t)trie->automaton->column_of[key->bytes[depth - 1]];
@@ -109,6 +111,7 @@ static void walk_key(struct walk *walk, size_t index) {
         walk->draft.pattern = NO_PATTERN;
         walk->draft.live -= !has_edges || key->bytes[depth - 1] != WORD_EDGE;
     }
+    return true;
 }
 
 static void walk_keys(struct walk *walk, const struct trie *trie, uint8_t *nodes) {
@@ -120,12 +123,11 @@ static void walk_keys(struct walk *walk, const struct trie *trie, uint8_t *nodes
                           .top = trie->branches,
                           .rows_end = ROOT + row_size(trie->automaton)};
     for (size_t i = trie->plan->count; i-- > 0;) {
-        if (!pacer_allows(trie->plan->pacer, 1 + trie->plan->keys[i].size - trie->plan->shared[i]))
-            return;
         const struct key *ahead = &trie->plan->keys[minus_or_zero(i, KEYS_AHEAD)];
         if (nodes || (trie->plan->flags & KMP_WHOLE_WORD))
             __builtin_prefetch(ahead->bytes + ahead->size - 1);
-        walk_key(walk, i);
+        if (!walk_key(walk, i))
+            return;
     }
     close_node(walk, 0);
 }
