@@ -59,8 +59,9 @@ static bool note_rules(struct maker *maker, edge_rules rules) {
 
 /* Gives back the room that was not used, and adds the rest to the matcher's size. */
 static void *trim(kmp_matcher *matcher, void *column, size_t capacity, size_t item_size) {
-    void *trimmed = column ? realloc(column, matcher->keys.count * item_size) : NULL;
-    matcher->bytes += (trimmed ? matcher->keys.count : capacity) * item_size;
+    size_t used = matcher->keys.count * item_size;
+    void *trimmed = column && used ? realloc(column, used) : NULL;
+    matcher->bytes += trimmed ? used : capacity * item_size;
     return trimmed ? trimmed : column;
 }
 

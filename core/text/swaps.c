@@ -17,7 +17,8 @@ ALWAYS_INLINE size_t slot_of(uint32_t bytes, size_t size) {
 }
 
 ALWAYS_INLINE uint32_t *flips_of(const struct swaps *swaps, uint32_t bytes, size_t size) {
-    return &swaps->pages[swaps->page_of[slot_of(bytes, size)]][bytes >> 8 * (size - 1) & 0x3F];
+    return &swaps
+                ->pages[swaps->page_of[slot_of(bytes, size)]][bytes >> (size == 2 ? 8 : 16) & 0x3F];
 }
 
 static bool add_page(struct swaps *swaps) {

@@ -131,6 +131,7 @@ struct entry_trial entry_trial_new(struct random *random, size_t size) {
     choose_options(random, &trial);
     struct alphabet alphabet = alphabet_for(random, trial.syntax);
     choose_map(random, &alphabet, &trial);
+    CHECK(trial.entry_count > 0);
     char cores[MOST_ENTRIES][TRIAL_STRING];
     size_t longest = trial.fragments || trial.in_base64 ? 11 : 4;
     for (size_t i = 0; i < trial.entry_count; i++) {

@@ -241,6 +241,12 @@ TEST(an_entry_is_searched_for_after_each_round_of_undoing) {
         count_with("a b|c+d", options_of(0, KMP_UNESCAPE, KMP_ESCAPE_PERCENT), "a+b c d"), 2);
 }
 
+TEST(of_an_entrys_equal_keys_the_freer_one_counts) {
+    kmp_options *options = options_of(KMP_WHOLE_WORD, KMP_FRAGMENTS, 6);
+    assert_ok(kmp_options_set(options, KMP_UNESCAPE, KMP_ESCAPE_ANSI, NULL, 0));
+    assert_int_equal(count_with("abcdef\033[m", options, "abcdef xabcdefx"), 2);
+}
+
 TEST(equal_keys_form_groups_without_an_entry_twice) {
     kmp_matcher *matcher =
         matcher_of("ab|AB|ab*|ab|b", options_of(KMP_IGNORE_CASE, KMP_SYNTAX, KMP_SYNTAX_WILDCARD));
@@ -340,6 +346,7 @@ int main(void) {
         cmocka_unit_test(by_line_takes_out_only_the_strings_that_cross_a_line),
         cmocka_unit_test(a_map_makes_no_lines),
         cmocka_unit_test(an_entry_is_searched_for_after_each_round_of_undoing),
+        cmocka_unit_test(of_an_entrys_equal_keys_the_freer_one_counts),
         cmocka_unit_test(equal_keys_form_groups_without_an_entry_twice),
         cmocka_unit_test(a_failed_allocation_is_reported),
         cmocka_unit_test(a_compilation_can_be_stopped_at_every_step)};
