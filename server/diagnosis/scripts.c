@@ -6,8 +6,9 @@
 /* What the bytes hold if they are read as UTF-16 in one order. */
 struct census {
     size_t units;
-    size_t alphabetic, han, kana, marks; /* `marks` are punctuation */
-    size_t indic, hangul;                /* these say little, as tabs and GBK look the same */
+    size_t alphabetic, han, kana, marks; /* `marks`: punctuation and symbols */
+    /* These prove little: Indic letters look like tabs, and Hangul like GBK. */
+    size_t other_letters, hangul;
     /* Han whose bytes other encodings would hardly have in those places: a high byte that is ASCII,
      * and a low byte that is a control code or beyond the lead bytes of Shift_JIS. */
     size_t telling;
@@ -23,13 +24,14 @@ static struct census take_census(struct bytes text, size_t high_at) {
         uint8_t high = text.data[at + high_at], low = text.data[at + 1 - high_at];
         uint32_t code = (uint32_t)high << 8 | low;
         bool is_han = is_within(code, 0x4E00, 0x9FFF);
-        census.alphabetic += is_high_half(high);
-        census.indic += is_within(code, 0x0900, 0x0EFF);
+        census.alphabetic += is_high_half(high) && code >= '\t';
+        census.other_letters += is_within(code, 0x0100, 0x02FF) ||
+                                is_within(code, 0x0900, 0x0EFF) || is_within(code, 0x1E00, 0x1EFF);
         census.hangul += is_within(code, 0xAC00, 0xD7A3);
         census.han += is_han;
         census.kana += is_within(code, 0x3041, 0x30FF);
-        census.marks += is_within(code, 0x2010, 0x2026) || is_within(code, 0x3000, 0x301F) ||
-                        is_within(code, 0xFF01, 0xFF5F);
+        census.marks += is_within(code, 0x2010, 0x2026) || is_within(code, 0x2100, 0x27FF) ||
+                        is_within(code, 0x3000, 0x301F) || is_within(code, 0xFF01, 0xFF5F);
         census.telling +=
             is_han && high < 0x80 && (low >= 0xA0 || (low && low < ' ' && !is_blank(low)));
     }
@@ -38,7 +40,7 @@ static struct census take_census(struct bytes text, size_t high_at) {
 
 static size_t strangers(struct census census) {
     return census.units - census.alphabetic - census.han - census.kana - census.marks -
-           census.indic - census.hangul;
+           census.other_letters - census.hangul;
 }
 
 /* Valid UTF-8, but for a character that is cut off at its end. */
@@ -50,7 +52,7 @@ static bool starts_as_utf8(struct bytes start) {
 static bool is_han_text(struct census census) {
     size_t eastern = census.han + census.kana + census.marks;
     return census.units >= 4 &&
-           strangers(census) + census.indic + census.hangul <= census.units / 32 &&
+           strangers(census) + census.other_letters + census.hangul <= census.units / 32 &&
            2 * eastern >= census.units && census.telling + census.kana >= 2 &&
            6 * (census.telling + census.kana) >= eastern;
 }
@@ -61,11 +63,38 @@ static bool is_hangul_text(struct census census) {
            census.han <= census.hangul / 4;
 }
 
-bool looks_like_eastern_utf16(struct bytes start) {
-    if (starts_as_utf8(start))
+/* Other encodings would have few of these high bytes, and on both sides. */
+static bool is_mixed_text(struct census census, struct census turned) {
+    return census.alphabetic >= 4 && 8 * census.alphabetic >= census.units &&
+           turned.alphabetic <= census.alphabetic / 2 && strangers(census) <= census.units / 32;
+}
+
+/* Big5 in particular also reads well as UTF-16. */
+static bool may_be_double_bytes(struct bytes start) {
+    struct pair_look look = {0};
+    pair_look_push(&look, start);
+    for (size_t at = 0; at < start.size; at++)
+        if (start.data[at] < ' ' && !is_blank(start.data[at]) && start.data[at] != '\033')
+            return false;
+    return !look.is_ruled_out;
+}
+
+/* Such a start may also be valid UTF-8, with NULs. */
+static bool is_alphabetic_text(struct census census) {
+    return census.alphabetic >= 8 && 8 * (census.alphabetic + census.marks) >= 7 * census.units;
+}
+
+bool starts_like_utf16(struct bytes start) {
+    bool could_be_other = starts_as_utf8(start) || may_be_double_bytes(start);
+    if (could_be_other && !memchr(start.data, 0, start.size))
         return false;
-    struct census big = take_census(start, 0), little = take_census(start, 1);
-    return is_han_text(big) || is_han_text(little) || is_hangul_text(big) || is_hangul_text(little);
+    struct census both[] = {take_census(start, 0), take_census(start, 1)};
+    for (size_t i = 0; i < 2; i++)
+        if (is_alphabetic_text(both[i]) ||
+            (!could_be_other && (is_han_text(both[i]) || is_hangul_text(both[i]) ||
+                                 is_mixed_text(both[i], both[1 - i]))))
+            return true;
+    return false;
 }
 
 static size_t count_ill_formed(struct bytes text) {
@@ -78,7 +107,7 @@ static size_t count_ill_formed(struct bytes text) {
 bool reads_well_as_utf16(struct bytes start) {
     for (size_t high_at = 0; high_at < 2; high_at++) {
         struct census census = take_census(start, high_at);
-        if (5 * (census.alphabetic + census.indic) >= 4 * census.units ||
+        if (5 * (census.alphabetic + census.other_letters) >= 4 * census.units ||
             (strangers(census) <= census.units / 32 && 8 * count_ill_formed(start) >= start.size))
             return true;
     }

@@ -10,8 +10,8 @@ static inline bool is_high_half(uint8_t byte) {
     return byte == 0 || (byte >= 3 && byte <= 6);
 }
 
-/* Chinese, Japanese or Korean in UTF-16, which may have no such high byte at all. */
-bool looks_like_eastern_utf16(struct bytes start);
+/* By its characters. Chinese, Japanese and Korean may have no such high byte at all. */
+bool starts_like_utf16(struct bytes start);
 /* For a start that has some sign of UTF-16: whether all of it fits that, and not UTF-8. */
 bool reads_well_as_utf16(struct bytes start);
 /* Whether more bytes could show these to be UTF-16 or UTF-32. */

@@ -53,12 +53,12 @@ static bool looks_like_utf16(const struct sniffer *sniffer) {
            least = min_u64(sniffer->high_halves[0], sniffer->high_halves[1]);
     struct bytes sample = sniffer_sample(sniffer);
     return (most >= 3 && most >= sniffer->seen / 20 && least <= most / 8) ||
-           looks_like_eastern_utf16(sample);
+           starts_like_utf16(sample);
 }
 
 bool sniffer_is_sure_of_utf16(const struct sniffer *sniffer) {
     struct bytes sample = sniffer_sample(sniffer);
-    return reads_well_as_utf16(sample) || looks_like_eastern_utf16(sample);
+    return reads_well_as_utf16(sample) || starts_like_utf16(sample);
 }
 
 /* The one explanation that fits best. */

@@ -30,7 +30,8 @@ bool body_unpacks(const struct body *body, bool by_default) {
     if (of[OPT_TEXT].given)
         return false;
     return of[OPT_UNPACK].given ? of[OPT_UNPACK].number
-                                : by_default || of[OPT_FORMAT].given || body_is_multipart(body);
+                                : by_default || of[OPT_FORMAT].given || of[OPT_LIST_FORMAT].given ||
+                                      body_is_multipart(body);
 }
 
 static unsigned refused_signs(const struct body *body, const struct receiver *receiver) {

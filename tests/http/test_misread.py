@@ -11,7 +11,9 @@ from uploads import MULTIPART, PACKERS, multipart, part
 ROUTES = ["/replace?pattern=secret&mask=*", "/grep?pattern=secret&invert"]
 CHINESE = "今天的天气很好我们一起去公园散步然后在湖边的小饭馆里吃午饭"
 WIDE = {"English": "a secret\n", "Russian": "это secret, и никто его не знает", "Chinese": CHINESE,
-        "Japanese": "これは秘密のメッセージです。誰にも言わないでください", "Korean": "이것은 비밀 메시지 입니다 아무 에게도"}
+        "mixed": "一、ERROR ── 磁盘 /dev/sda1 一直是满的", "Japanese": "これは秘密のメッセージです。誰にも言わないでください",
+        "Vietnamese": "Người ấy đã để lại một bí mật",
+        "Korean": "이것은 비밀 메시지 입니다 아무 에게도"}
 UNREADABLE = {"zip": (zip_of({"a": b"secret"}), "format=archive"), "7z": (b"7z\xbc\xaf\x27\x1csecret", "7z"),
               "PDF": (b"%PDF-1.7 secret", "pdftotext"),
               "packed PDF": (gzip.compress(b"%PDF-1.7"), "pdftotext"),
@@ -65,8 +67,9 @@ def test_a_text_that_is_said_to_be_binary_is_searched(kmpd, body):
 @pytest.mark.parametrize("body", [
     b"%PDF", b"P", b"PK\3", b"one\0two\0six\0ten\0", b"\xffsecret", tar_of({"a": b"secret"}),
     "Größenänderung déjà été".encode("cp1252"), CHINESE.encode("gbk"), "メッセージデータ".encode("cp932"),
+    "一下上不在他們".encode("big5"), b"".join(b"%c\5\0\0" % byte for byte in range(99)),
     random.Random(1).randbytes(5000), b'-\n"\\\r\naa\n\0\xf0\x9f\x98\x80"a"\\\r\n\\\0\x80"a\\\0\x80a'],
-                         ids=range(11))
+                         ids=range(13))
 def test_other_texts_pass_whole(kmpd, body):
     for form in [body, bytewise(body)]:
         reply = kmpd.post(ROUTES[0], form)
