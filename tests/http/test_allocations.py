@@ -7,7 +7,7 @@ import tempfile
 import pycurl
 import pytest
 
-from archiving import tar_of, zip_of
+from archives import tar_of, zip_of
 from harness import BUILD, Daemon, eventually
 from uploads import MULTIPART, PACKERS, multipart, part
 

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
 import oracle
-from archiving import tar_of, zip_of
+from archives import tar_of, zip_of
 from harness import MIB, chunk, eventually, query
 
 SECONDS, ROUNDS, CLIENTS = 60, 6, 8
