@@ -35,7 +35,8 @@ void list_cache_free(struct list_cache *cache) {
 void shared_list_release(struct shared_list *shared) {
     if (shared && --shared->references == 0) {
         if (shared->charged_to)
-            overflow_refund(shared->charged_to, list_charge_of(shared->list));
+            overflow_refund(shared->charged_to, shared->bytes);
+        own_options_free(shared->options);
         kmp_list_free(shared->list);
         free(shared);
     }
@@ -47,11 +48,13 @@ static struct shared_list *take_out(struct list_cache *cache, size_t index) {
     return shared;
 }
 
-static struct shared_list *find(struct list_cache *cache, const uint8_t *digest) {
+static struct shared_list *find(struct list_cache *cache, const uint8_t *digest,
+                                enum set_part part) {
     struct shared_list *found = NULL;
     pthread_mutex_lock(&cache->lock);
     for (size_t i = cache->count; !found && i--;)
-        if (memcmp(cache->lists[i]->digest, digest, KMP_DIGEST_SIZE) == 0)
+        if (memcmp(cache->lists[i]->digest, digest, KMP_DIGEST_SIZE) == 0 &&
+            (cache->lists[i]->options != NULL) == (part == SET_OPTIONS))
             found = take_out(cache, i);
     if (found) {
         cache->lists[cache->count++] = found;
@@ -69,7 +72,7 @@ static bool fits(const struct list_cache *cache, uint64_t bytes) {
 static void make_room(struct list_cache *cache, uint64_t bytes, bool among_used) {
     for (size_t i = 0; i < cache->count && !fits(cache, bytes);) {
         struct shared_list *shared = cache->lists[i];
-        uint64_t size = list_charge_of(shared->list);
+        uint64_t size = shared->bytes;
         if (shared->references > 1) {
             if (!among_used || !overflow_charge(cache->overflow, size)) {
                 i++;
@@ -83,7 +86,7 @@ static void make_room(struct list_cache *cache, uint64_t bytes, bool among_used)
 }
 
 static bool keep(struct list_cache *cache, struct shared_list *shared) {
-    uint64_t bytes = list_charge_of(shared->list);
+    uint64_t bytes = shared->bytes;
     if (bytes > cache->max_bytes)
         return false;
     pthread_mutex_lock(&cache->lock);
@@ -104,12 +107,15 @@ static struct shared_list *load(struct list_cache *cache, struct scope *scope,
                                 const struct stored_set *set, enum set_part part) {
     kmp_list *list = set_load_part(scope, set, part);
     struct shared_list *shared = list ? malloc(sizeof *shared) : NULL;
-    if (!shared) {
+    struct own_options *options = shared && part == SET_OPTIONS ? own_options_new(list) : NULL;
+    if (!shared || (part == SET_OPTIONS && !options)) {
+        free(shared);
         list_free(scope, list);
         refuse_out_of_memory(scope);
         return NULL;
     }
-    *shared = (struct shared_list){.list = list, .references = 1};
+    uint64_t copies = options ? 1 + MAX_TRANSLATIONS : 1;
+    *shared = (struct shared_list){list, options, copies * list_charge_of(list), .references = 1};
     memcpy(shared->digest, set->header.parts[part].digest, KMP_DIGEST_SIZE);
     if (keep(cache, shared))
         scope_refund(scope, list_charge_of(list));
@@ -119,12 +125,12 @@ static struct shared_list *load(struct list_cache *cache, struct scope *scope,
 struct shared_list *list_cache_get(struct list_cache *cache, struct scope *scope,
                                    const struct stored_set *set, enum set_part part) {
     const uint8_t *digest = set->header.parts[part].digest;
-    struct shared_list *shared = find(cache, digest);
+    struct shared_list *shared = find(cache, digest, part);
     struct latch latch;
     memcpy(latch.key, digest, sizeof latch.key);
     if (shared || !latch_enter(scope, &latch))
         return shared;
-    if (!(shared = find(cache, digest)))
+    if (!(shared = find(cache, digest, part)))
         shared = load(cache, scope, set, part);
     latch_leave(scope, &latch);
     return shared;

@@ -5,6 +5,7 @@
 
 #include "sets/folder.h"
 #include "sets/overflow.h"
+#include "sets/own_options.h"
 
 /* NULL if out of memory. */
 struct list_cache *list_cache_new(uint64_t max_bytes, struct overflow *overflow);
@@ -12,6 +13,8 @@ void list_cache_free(struct list_cache *cache);
 
 struct shared_list {
     kmp_list *list;
+    struct own_options *options; /* if it is a set's options, and else NULL */
+    uint64_t bytes;
     atomic_size_t references;
     struct overflow *charged_to; /* once it has been put out while in use */
     uint8_t digest[KMP_DIGEST_SIZE];

@@ -5,14 +5,13 @@
 
 bool recipe_take_own(struct recipe *recipe, struct scope *scope, struct list_cache *lists,
                      const struct stored_set *set) {
-    struct list_options own;
     if (!set->header.has_options)
         return true;
     if (!(recipe->held = list_cache_get(lists, scope, set, SET_OPTIONS)))
         return false;
-    list_options_decode(recipe->held->list, &own); /* checked when it was read */
-    list_options_overrule(&recipe->list, &own);
-    recipe->own = own.given;
+    const struct list_options *own = &recipe->held->options->list;
+    list_options_overrule(&recipe->list, own);
+    recipe->own = own->given;
     return true;
 }
 
@@ -25,7 +24,7 @@ void recipe_free(struct recipe *recipe) {
 struct compilation {
     struct scope *scope;
     const struct order *order;
-    kmp_options *options;
+    const kmp_options *options;
     struct compiled *compiled;
     struct latch latch;
     uint64_t charged; /* for the automaton */
@@ -132,15 +131,31 @@ static bool obtain(struct compilation *compilation) {
     return done;
 }
 
+/* `made` is what the caller must free, also after a failure. */
+static bool translate(struct compilation *compilation, const struct recipe *recipe,
+                      kmp_options **made) {
+    const struct list_options *list = &recipe->list;
+    unsigned strings = list->given & LIST_STRINGS;
+    struct own_options *own = strings && !(strings & ~recipe->own) ? recipe->held->options : NULL;
+    struct translation_key key = {recipe->flags, recipe->as_phrases, .given = list->given};
+    memcpy(key.number, list->number, sizeof key.number);
+    if (own && (compilation->options = own_options_find(own, &key)))
+        return true;
+    kmp_status status = list_options_translate(list, recipe->flags, made);
+    if (status == KMP_OK && recipe->as_phrases)
+        status = kmp_options_set(*made, KMP_AS_PHRASES, 1, NULL, 0);
+    compilation->options = *made;
+    if (status == KMP_OK && own && own_options_keep(own, &key, *made))
+        *made = NULL;
+    return scope_check(compilation->scope, status);
+}
+
 bool compile_order(struct scope *scope, const struct order *order, const struct recipe *recipe,
                    struct compiled *compiled) {
     struct compilation compilation = {scope, order, .compiled = compiled};
-    kmp_options **options = &compilation.options;
-    bool done = scope_check(scope, list_options_translate(&recipe->list, recipe->flags, options)) &&
-                (!recipe->as_phrases ||
-                 scope_check(scope, kmp_options_set(*options, KMP_AS_PHRASES, 1, NULL, 0))) &&
-                obtain(&compilation);
-    kmp_options_free(*options);
+    kmp_options *made = NULL;
+    bool done = translate(&compilation, recipe, &made) && obtain(&compilation);
+    kmp_options_free(made);
     return done;
 }
 

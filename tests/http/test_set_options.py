@@ -50,9 +50,11 @@ def test_a_search_is_that_of_the_same_list_with_the_merged_options(kmpd):
 
     chance, patterns = random.Random(1), ["café", "a b", "fi", "x-y"]
     text = "CAFÉ cafe cafe\u0301s a  b ab ﬁ fit f.i xy x-y a%20b caf\\u00e9"
-    for _ in range(80):
-        own, asked = some_options(), some_options()
-        kmpd.put_set("m", {"patterns": patterns, **own})
+    for step in range(160):
+        if step % 8 == 0:
+            own = some_options()
+            kmpd.put_set("m", {"patterns": patterns, **own})
+        asked = some_options()
         by_set = kmpd.post("/match", {"set": "m", "text": text, **asked}).ok()
         assert by_set == kmpd.post("/match", {"patterns": patterns, "text": text, **asked, **own}).ok()
 
