@@ -55,6 +55,9 @@ bool advise_on_entries(struct scope *scope, const kmp_list *entries,
         if ((i + 1) % ENTRIES_PER_SLICE == 0 && !pace(scope))
             return false;
     }
+    if (survey_shows_quotes(survey))
+        advice_add_finding(advice, "Entries stand in single or curly quotes, which are searched "
+                                   "for too. Remove them, or pass syntax=literal to keep them.");
     if (survey->ranges)
         advice_add_finding(advice,
                            "Address ranges (CIDR) are not matched as ranges, only as the text that "

@@ -7,7 +7,7 @@
 #include "lists/entry_survey.h"
 #include "lists/list_format.h"
 
-enum { MAX_FINDINGS = 600, MAX_ADVISED_QUERY = 160, MAX_ADVICE = 820 };
+enum { MAX_FINDINGS = 700, MAX_ADVISED_QUERY = 160, MAX_ADVICE = 920 };
 
 /* What surrounds a list that was copied from a chat or a wiki. */
 #define CODE_FENCE "```"

@@ -61,6 +61,19 @@ static void survey_stars(struct entry_survey *survey, struct bytes entry) {
     survey->starred_words += has_only(stem, isalpha, " -'");
 }
 
+static bool is_oddly_quoted(struct bytes entry) {
+    static const char *const pairs[][2] = {{"'", "'"}, {"“", "”"}, {"‘", "’"}};
+    entry.size -= entry.data[entry.size - 1] == ',';
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        struct bytes opener = bytes_of(pairs[i][0]), closer = bytes_of(pairs[i][1]);
+        if (entry.size > opener.size + closer.size && entry.data[0] == opener.data[0] &&
+            starts_with(entry, opener) &&
+            starts_with(bytes_after(entry, entry.size - closer.size), closer))
+            return true;
+    }
+    return false;
+}
+
 static void survey_bases(struct entry_survey *survey, struct bytes entry) {
     static const char letters[] = "ACGTURYSWKMBDHVN";
     for (size_t i = 0; i < min_u64(entry.size, LONGEST_RULE) && !survey->has_other_than_bases;
@@ -82,12 +95,18 @@ void survey_entry(struct entry_survey *survey, struct bytes entry) {
     entry = trim(entry);
     if (entry.size == 0 || entry.size > LONGEST_RULE)
         return;
-    if (is_host_rule(entry))
+    if (is_oddly_quoted(entry))
+        survey->quoted++;
+    else if (is_host_rule(entry))
         survey->host_rules++;
     else if (isxdigit(entry.data[entry.size - 1]) && is_range(entry))
         survey->ranges++;
     else if (!survey->is_fasta) /* where a star ends a protein */
         survey_stars(survey, entry);
+}
+
+bool survey_shows_quotes(const struct entry_survey *survey) {
+    return survey->quoted > 1 && 2 * survey->quoted > survey->entries;
 }
 
 bool survey_shows_domains(const struct entry_survey *survey) {

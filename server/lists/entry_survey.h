@@ -9,6 +9,7 @@ struct entry_survey {
     size_t starred, starred_words; /* `a1/b*` and `harm*`; the first count includes the second */
     size_t host_rules;             /* `||a.example^`, `*.a.example` and `a[.]example` */
     size_t ranges;                 /* `192.0.2.0/24` and `192.0.2.1-192.0.2.9` */
+    size_t quoted;                 /* `'pear'` and `“pear”,`, which no table reader unquotes */
 
     bool is_fasta, is_hosts_file;
     bool has_other_than_bases; /* from then on, no letters are counted */
@@ -18,6 +19,7 @@ struct entry_survey {
 /* `entry` is not empty. */
 void survey_entry(struct entry_survey *survey, struct bytes entry);
 
+bool survey_shows_quotes(const struct entry_survey *survey);
 bool survey_shows_domains(const struct entry_survey *survey);
 bool survey_shows_wildcards(const struct entry_survey *survey);
 bool survey_shows_iupac(const struct entry_survey *survey);

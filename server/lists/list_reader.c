@@ -1,5 +1,6 @@
 #include "lists/list_reader.h"
 
+#include "diagnosis/warnings.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 #include "json/reader.h"
@@ -70,25 +71,40 @@ static bool is_array_of_strings(struct bytes text) {
     return is_flat && !reader.fault;
 }
 
-static bool release_held(struct list_reader *reader) {
-    bool done = reader->kind->push(reader->state, reader->held.data, reader->held.size);
-    buffer_free(reader->file.scope, &reader->held);
-    reader->is_holding = false;
-    return done;
-}
-
-static bool finish_holding(struct list_reader *reader) {
+static bool switch_if_an_array(struct list_reader *reader) {
     if (!pace_bulk(reader->file.scope, reader->held.size))
         return false;
-    if (reader->opening_seen == 2 && is_array_of_strings(held_text(reader))) {
-        end_kind(reader);
-        if (!begin_as(reader, &json_list))
-            return false;
-    }
-    return release_held(reader);
+    if (reader->opening_seen < 2 || !is_array_of_strings(held_text(reader)))
+        return true;
+    end_kind(reader);
+    return begin_as(reader, &json_list);
+}
+
+/* ---- A file with a `format` must be text ---- */
+
+/* Its parser would only say that the first byte is wrong. */
+static bool check_is_text(struct list_reader *reader) {
+    struct bytes start = {reader->held.data, min_u64(reader->held.size, SNIFFED_SIZE)};
+    unsigned signs = sniff_form(start);
+    return !signs || refuse(reader->file.scope, PROBLEM_REQUEST, "The list cannot be decoded. %s",
+                            warning_text(signs));
 }
 
 /* ---- The reader ---- */
+
+static bool has_format(const struct list_reader *reader) {
+    return reader->file.format.layout != LIST_OF_LINES;
+}
+
+/* An entry that is too long is often a whole list that was not split. False. */
+static bool add_advice_to_refusal(struct list_reader *reader) {
+    struct scope *scope = reader->file.scope;
+    size_t used = strlen(scope->detail);
+    advice_write(&reader->file.advice, reader->advice);
+    if (scope->problem == PROBLEM_TOO_LARGE && reader->file.advice.query[0])
+        (void)snprintf(scope->detail + used, MAX_DETAIL - used, " %s", reader->advice);
+    return false;
+}
 
 bool list_reader_open(struct list_reader *reader, struct scope *scope,
                       const struct list_format *format) {
@@ -100,22 +116,42 @@ bool list_reader_open(struct list_reader *reader, struct scope *scope,
         .file = {.scope = scope,
                  .format = *format,
                  .entries = {.scope = scope, .allows_binary = format->allows_binary}},
-        .is_holding = format->layout == LIST_OF_LINES && !format->column.data};
+        .is_holding = !format->column.data};
     return check_options(scope, format) && begin_as(reader, kinds[format->layout]);
 }
 
+static bool release_held(struct list_reader *reader) {
+    bool done = reader->kind->push(reader->state, reader->held.data, reader->held.size);
+    buffer_free(reader->file.scope, &reader->held);
+    reader->is_holding = false;
+    return done;
+}
+
+static bool take_piece(struct list_reader *reader, struct bytes piece) {
+    if (!reader->is_holding)
+        return reader->kind->push(reader->state, piece.data, piece.size);
+    if (!buffer_append(reader->file.scope, &reader->held, piece.data, piece.size, SIZE_MAX))
+        return false;
+    if (has_format(reader))
+        return reader->held.size < SNIFFED_SIZE || (check_is_text(reader) && release_held(reader));
+    return may_be_an_array(reader, piece) || release_held(reader);
+}
+
 bool list_reader_push(void *self, const void *bytes, size_t size) {
-    struct list_reader *reader = self;
-    if (reader->is_holding && may_be_an_array(reader, (struct bytes){bytes, size}))
-        return buffer_append(reader->file.scope, &reader->held, bytes, size, SIZE_MAX);
-    return (!reader->is_holding || release_held(reader)) &&
-           reader->kind->push(reader->state, bytes, size);
+    return take_piece(self, (struct bytes){bytes, size}) || add_advice_to_refusal(self);
+}
+
+static bool finish_holding(struct list_reader *reader) {
+    return !reader->is_holding ||
+           ((has_format(reader) ? check_is_text(reader) : switch_if_an_array(reader)) &&
+            release_held(reader));
 }
 
 bool list_reader_finish(struct list_reader *reader) {
     struct list_file *file = &reader->file;
-    if ((reader->is_holding && !finish_holding(reader)) || !reader->kind->finish(reader->state) ||
-        !advise_on_entries(file->scope, file->entries.patterns, &file->format, &file->advice))
+    if (!finish_holding(reader) || !reader->kind->finish(reader->state))
+        return add_advice_to_refusal(reader);
+    if (!advise_on_entries(file->scope, file->entries.patterns, &file->format, &file->advice))
         return false;
     advice_write(&file->advice, reader->advice);
     reader->patterns = file->entries.patterns;

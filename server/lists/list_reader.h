@@ -18,7 +18,8 @@ struct list_reader {
     const struct list_kind *kind;
     void *state;
 
-    /* What begins like a JSON array of strings is held, since only its end tells. */
+    /* The start of a file with a `format` is held until it can be checked, and all that begins like
+     * a JSON array of strings, since only its end tells. */
     bool is_holding;
     unsigned opening_seen; /* how much of `["` */
     struct buffer held;

@@ -1,5 +1,6 @@
 """Lists as their keepers publish them: tables, comments, and the warnings that give the query."""
 import csv
+import gzip
 import io
 import json
 import random
@@ -87,6 +88,8 @@ def test_how_options_read_a_file(kmpd, body, options, expected):
     ('[{"t":"a"}]', {"format": "json", "label_column": "k"}, ["`label_column`", "`k`"]),
     ('["\\ud800"]', {"format": "json"}, ["index 0", "surrogate"]),
     ('["a"]', {"format": "json", "column": 1}, ["`column`", "`format`", "`path`"]),
+    (gzip.compress(b">a\nAC", mtime=0), {"format": "fasta", "unpack": False}, ["gzip"]),
+    ('["pear", "leek"]'.encode("utf-16le"), {"format": "json"}, ["UTF-16"]),
     ('["a"]', {"format": "json", "path": "a"}, ["`path`"]),
     (b"a,b\nc,\xe9", {"column": 1}, ["line 2", "encoding"]),
     (b"a,\xe9", {"column": 1, "label_column": 2, "encoding": "binary"}, ["line 1", "UTF-8"])])
@@ -179,6 +182,11 @@ def test_ranges_of_addresses_are_warned_of(kmpd, entry):
     assert "warnings" not in put(kmpd, body, strict=True, syntax="literal").ok()
 
 
+@pytest.mark.parametrize("body", ["'pear'\n'leek'\n", "“pear”,\n“leek”,\n“fig”"])
+def test_quotes_that_no_table_has_are_warned_of(kmpd, body):
+    assert "curly quotes" in put(kmpd, body).json["warnings"][0]
+
+
 def test_entries_in_a_json_request_are_warned_of_too(kmpd):
     assert "syntax=wildcard" in kmpd.put_set("list", {"patterns": ["harm*"]}).json["warnings"][0]
     assert "warnings" not in kmpd.put_set("list", {"patterns": ["harm*"], "syntax": "literal"}).ok()
@@ -261,6 +269,7 @@ def test_a_long_entry_is_refused_in_every_format(start):
     for body, layout, place in [(">a\nAC\n>b\nACG\nTA", "fasta", "record 2"),
                                 ('["a","abcde"]', "json", "index 1"), ('"a"\n"abcde"', "ndjson", "line 2")]:
         put(kmpd, body, format=layout).problem(413, "too_large", place, "max-pattern")
+    put(kmpd, "a, b, c").problem(413, "too_large", "line 1", "?column=*")
     put(kmpd, f"[{'1' * 200_000}]", format="json").problem(413, "too_large", "number")
 
 
