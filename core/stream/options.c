@@ -16,17 +16,18 @@ static kmp_status choose_mode(kmp_stream *stream, unsigned mode) {
     return KMP_OK;
 }
 
+static const uint64_t highest[] = {[KMP_LIMIT] = UINT64_MAX,
+                                   [KMP_UNIT] = KMP_UNIT_UTF16,
+                                   [KMP_LINES] = 1,
+                                   [KMP_CONTEXT] = KMP_MAX_CONTEXT,
+                                   [KMP_COUNTS] = 1,
+                                   [KMP_RESUMABLE] = 1,
+                                   [KMP_KERNEL] = KMP_KERNEL_NEON,
+                                   [KMP_FOLLOW] = 1,
+                                   [KMP_MODE] = KMP_LEFTMOST_FIRST,
+                                   [KMP_ANY_MATCH] = 1};
+
 kmp_status kmp_stream_set(kmp_stream *stream, kmp_option option, uint64_t value) {
-    static const uint64_t highest[] = {[KMP_LIMIT] = UINT64_MAX,
-                                       [KMP_UNIT] = KMP_UNIT_UTF16,
-                                       [KMP_LINES] = 1,
-                                       [KMP_CONTEXT] = KMP_MAX_CONTEXT,
-                                       [KMP_COUNTS] = 1,
-                                       [KMP_RESUMABLE] = 1,
-                                       [KMP_KERNEL] = KMP_KERNEL_NEON,
-                                       [KMP_FOLLOW] = 1,
-                                       [KMP_MODE] = KMP_LEFTMOST_FIRST,
-                                       [KMP_ANY_MATCH] = 1};
     if (stream->phase != STREAM_NEW || (size_t)option >= COUNT_OF(highest) ||
         value > highest[option])
         return KMP_ERR_ARGUMENT;

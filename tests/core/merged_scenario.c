@@ -50,18 +50,19 @@ static size_t write_noise(struct random *random, char *out) {
 /* Escapes about one character in `odds`. The decider stays, so that it still decides. */
 static struct bytes escape_some(struct random *random, const uint8_t *text, size_t size,
                                 size_t odds) {
-    struct bytes out = {zeroed(0, 1), 0};
+    struct bytes out = {0};
     size_t capacity = 0;
     for (size_t at = 0, length; at < size; at += length) {
         uint32_t code;
         length = first_piece(text + at, size - at, &code);
-        CHECK((out.each = array_grow(out.each, &capacity, out.size + LONGEST_PIECE, 1)) != NULL);
+        out.each = grown(out.each, &capacity, out.size + LONGEST_PIECE, 1);
         if (one_in(random, 3 * odds))
             out.size += write_noise(random, (char *)out.each + out.size);
         char *end = memcpy(out.each + out.size, text + at, length);
         bool is_escaped = text[at] != *DECIDER && one_in(random, odds);
         out.size += is_escaped ? write_escaped(random, text + at, length, code, end) : length;
     }
+    out.each = grown(out.each, &capacity, 1, 1);
     return out;
 }
 

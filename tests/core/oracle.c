@@ -31,9 +31,7 @@ static bool *find_word_insides(const struct scenario *scenario) {
 }
 
 static void add_match(struct oracle *oracle, struct expected_match match) {
-    oracle->matches =
-        array_grow(oracle->matches, &oracle->capacity, oracle->count + 1, sizeof match);
-    CHECK(oracle->matches != NULL);
+    oracle->matches = grown(oracle->matches, &oracle->capacity, oracle->count + 1, sizeof match);
     oracle->matches[oracle->count++] = match;
 }
 
@@ -63,6 +61,7 @@ static void find_occurrences(struct oracle *found, const kmp_list *patterns,
 
 /* Frees the phrases. No offset is above `size`. */
 static void drop_allowed(struct oracle *oracle, struct oracle *phrases, size_t size) {
+    CHECK(size < SIZE_MAX);
     size_t *allowed_to = zeroed(size, sizeof *allowed_to), kept = 0;
     for (size_t i = 0; i < phrases->count; i++)
         for (size_t at = phrases->matches[i].start; at < phrases->matches[i].end; at++)

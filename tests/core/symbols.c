@@ -15,6 +15,13 @@ static const uint8_t forms[][5] = {{0xC2, 0xDF, 0x80, 0xBF, 2}, {0xE0, 0xE0, 0xA
                                    {0xEE, 0xEF, 0x80, 0xBF, 3}, {0xF0, 0xF0, 0x90, 0xBF, 4},
                                    {0xF1, 0xF3, 0x80, 0xBF, 4}, {0xF4, 0xF4, 0x80, 0x8F, 4}};
 
+void *grown(void *array, size_t *capacity, size_t needed, size_t item_size) {
+    void *larger = array_grow(array, capacity, needed, item_size);
+    if (!larger)
+        abort();
+    return larger;
+}
+
 size_t first_piece(const uint8_t *text, size_t size, uint32_t *code) {
     *code = text[0] < 0x80 ? text[0] : (uint32_t)STRAY + text[0];
     for (size_t f = 0; text[0] >= 0x80 && size > 1 && f < COUNT_OF(forms); f++) {
@@ -39,9 +46,7 @@ bool string_holds(const char *string, uint32_t code) {
 }
 
 static void add(struct symbols *symbols, struct symbol symbol) {
-    symbols->each =
-        array_grow(symbols->each, &symbols->capacity, symbols->count + 1, sizeof symbol);
-    CHECK(symbols->each != NULL);
+    symbols->each = grown(symbols->each, &symbols->capacity, symbols->count + 1, sizeof symbol);
     symbols->each[symbols->count++] = symbol;
 }
 

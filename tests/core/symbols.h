@@ -16,6 +16,9 @@ struct symbols {
     size_t count, capacity;
 };
 
+/* array_grow that cannot fail. */
+void *grown(void *array, size_t *capacity, size_t needed, size_t item_size);
+
 /* The size of the first character or ill-formed piece. */
 size_t first_piece(const uint8_t *text, size_t size, uint32_t *code);
 bool string_holds(const char *string, uint32_t code);
