@@ -1,6 +1,9 @@
 """Requests that the tests of the JSON formats share."""
+import os
+
 from harness import chunk, query
 
+SEED_FACTOR = int(os.environ.get("TEST_SEED_FACTOR", 1))
 MASK = {"pattern": "hunter2", "mask": "*"}
 
 

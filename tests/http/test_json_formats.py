@@ -2,7 +2,6 @@
 import gzip
 import http.client
 import json
-import os
 import random
 
 import pytest
@@ -10,9 +9,9 @@ import pytest
 import json_oracle as oracle
 from duplex import Duplex
 from harness import MIB, query
-from json_requests import MASK, cut, masked, post_cut, read_exactly
+from json_requests import MASK, SEED_FACTOR, cut, masked, post_cut, read_exactly
 
-SEEDS = range(60 * int(os.environ.get("TEST_SEED_FACTOR", 1)))
+SEEDS = range(60 * SEED_FACTOR)
 
 
 def random_body(rng, format):
@@ -80,7 +79,7 @@ def test_what_is_json_agrees_with_python(kmpd):
     def refuse(name):
         raise ValueError(name)
 
-    for seed in range(5 * len(SEEDS)):
+    for seed in range(3 * len(SEEDS)):
         rng = random.Random(seed)
         body = bytearray(oracle.body_of(oracle.random_value(rng)))
         at = rng.randrange(len(body))

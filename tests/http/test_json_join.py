@@ -1,6 +1,5 @@
 """join: strings in line after line are one text."""
 import json
-import os
 import random
 import re
 
@@ -9,7 +8,7 @@ import pytest
 import json_oracle as oracle
 from duplex import Duplex
 from harness import MIB, query
-from json_requests import MASK, masked, post_cut, read_exactly
+from json_requests import MASK, SEED_FACTOR, masked, post_cut, read_exactly
 
 CONTENT, REASONING = "/choices/*/delta/content", "/choices/*/delta/reasoning"
 
@@ -49,7 +48,7 @@ def random_events(rng, prefix):
 
 
 def test_joined_again_the_strings_equal_the_answer_for_the_joined_text(kmpd):
-    for seed in range(80 * int(os.environ.get("TEST_SEED_FACTOR", 1))):
+    for seed in range(80 * SEED_FACTOR):
         rng = random.Random(seed)
         format = rng.choice(["sse", "ndjson"])
         body, options = random_events(rng, "data: " * (format == "sse")), oracle.random_replacing(rng)
@@ -67,6 +66,28 @@ def test_joined_again_the_strings_equal_the_answer_for_the_joined_text(kmpd):
             elif options.get("template", "").startswith("<"):
                 assert [re.sub('<"|>', "", string) for string in received] == sent, seed
                 assert not any(string.startswith(">") or string.endswith('<"') for string in received), seed
+
+
+LIST_OPTIONS = [{"ignore_case": True, "whole_word": True}, {"normalize": "nfkc", "skip": "spaces"},
+                {"ignore_accents": True, "collapse_spaces": True}, {"unescape": "backslash"},
+                {"allow": "aab"}, {"extend": "word"}, {"extend": "line"}, {"until": '"'},
+                {"syntax": "wildcard"}, {"map_from": "1", "map_to": "a", "mode": "leftmost-first"},
+                {"set": "letters"}]
+
+
+@pytest.mark.parametrize("list_options", LIST_OPTIONS, ids=lambda options: "-".join(options))
+def test_values_and_joined_texts_equal_plain_texts_with_any_option(kmpd, list_options):
+    kmpd.put_set("letters", {"patterns": ["AB", "É"], "ignore_case": True})
+    for seed in range(8 * SEED_FACTOR):
+        rng = random.Random(seed)
+        options = {**oracle.random_replacing(rng), "mode": None, **list_options}
+        texts = [oracle.random_text(rng, 6) for _ in range(40)]
+        body = "".join(oracle.Value((), oracle.spell(rng, text)).source + "\n" for text in texts)
+        *apart, whole = (kmpd.post("/replace", text, **options).body.decode()
+                         for text in [*texts[:5], "".join(texts)])
+        alone, joined = (list(map(json.loads, kmpd.post("/replace", body, format="ndjson", join=join,
+                                                        **options).body.splitlines())) for join in [None, ""])
+        assert (alone[:5], "".join(joined)) == (apart, whole), seed
 
 
 def contents(kmpd, *events, **options):
