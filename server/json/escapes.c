@@ -31,40 +31,40 @@ struct json_escape json_unicode_escape(const uint8_t *at, const uint8_t *end) {
                                 PAIR_ESCAPE_SIZE};
 }
 
-/* Moves what comes before the next backslash to `out`, and returns its size. Lines are too short
- * to be worth a call of memchr and one of memmove. */
+/* Moves what comes before the next backslash or quote to `out`, and returns its size. Lines are too
+ * short to be worth a call of memchr and one of memmove. */
 ALWAYS_INLINE size_t move_plain(uint8_t *out, const uint8_t *in, size_t size) {
     size_t done = 0;
     for (; size - done >= VECTOR_SIZE; done += VECTOR_SIZE) {
         byte_vector bytes = vector_at(in + done);
-        size_t plain = vector_first((byte_vector)(bytes == '\\'));
-        if (plain < VECTOR_SIZE &&
-            (uintptr_t)in - (uintptr_t)out < VECTOR_SIZE) { /* a whole store would hit the escape */
-            memmove(out + done, in + done, plain);
+        size_t plain = vector_first((byte_vector)((bytes == '\\') | (bytes == '"')));
+        if (plain < VECTOR_SIZE && (uintptr_t)in - (uintptr_t)out - 1 < VECTOR_SIZE - 1) {
+            memmove(out + done, in + done, plain); /* a whole store would hit what is unread */
             return done + plain;
         }
         memcpy(out + done, &bytes, sizeof bytes);
         if (plain < VECTOR_SIZE)
             return done + plain;
     }
-    for (; done < size && in[done] != '\\'; done++)
+    for (; done < size && in[done] != '\\' && in[done] != '"'; done++)
         out[done] = in[done];
     return done;
 }
 
-size_t json_unescape(struct bytes escaped, uint8_t *out) {
-    size_t size = 0;
-    for (size_t done = 0; done < escaped.size;) {
-        const uint8_t *in = escaped.data + done;
-        if (*in == '\\') {
-            struct json_escape escape = json_escape_at(in, escaped.data + escaped.size);
+size_t json_unescape_first(struct bytes *rest, uint8_t *out) {
+    const uint8_t *in = rest->data;
+    size_t size = 0, left = rest->size;
+    while (left) {
+        size_t plain = move_plain(out + size, in, left);
+        size += plain, in += plain, left -= plain;
+        while (left && *in == '\\') {
+            struct json_escape escape = json_escape_at(in, in + left);
             size += utf8_encode(escape.code, out + size);
-            done += escape.size;
-            continue;
+            in += escape.size, left -= escape.size;
         }
-        size_t plain = move_plain(out + size, in, escaped.size - done);
-        done += plain;
-        size += plain;
+        if (left && *in == '"')
+            break;
     }
+    *rest = (struct bytes){in, left};
     return size;
 }

@@ -30,9 +30,14 @@ static inline struct json_escape json_escape_at(const uint8_t *at, const uint8_t
                : json_unicode_escape(at, end);
 }
 
+/* As json_unescape, for a string that goes on to a quote in `rest`. It leaves `rest` there. */
+size_t json_unescape_first(struct bytes *rest, uint8_t *out);
+
 /* Undoes escapes that are known to be valid, and returns the new size, which is no larger. `out`
  * has room for the old size, and may be the string itself. Half a surrogate pair becomes the three
  * bytes that UTF-8 would have for it. */
-size_t json_unescape(struct bytes escaped, uint8_t *out);
+static inline size_t json_unescape(struct bytes escaped, uint8_t *out) {
+    return json_unescape_first(&escaped, out);
+}
 
 #endif

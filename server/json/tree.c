@@ -137,18 +137,14 @@ struct bytes json_tree_string(const struct json_tree *tree, char *string) {
 struct json_strings json_strings_of(const struct json_tree *tree, const cJSON *list) {
     bool is_lifted = tree->lifted_is_list && list->child && stands_in(list->child->valuestring);
     return (struct json_strings){tree, is_lifted ? NULL : list->child,
-                                 is_lifted ? tree->lifted : NULL};
+                                 is_lifted ? tree->lifted : NULL, tree->lifted};
 }
 
 /* The check has made sure that there is one. */
-static uint8_t *closing_quote(uint8_t *string) {
-    for (uint8_t *quote = string;; quote++) {
-        const uint8_t *escapes = quote = rawmemchr(quote, '"');
-        while (escapes[-1] == '\\')
-            escapes--;
-        if ((quote - escapes) % 2 == 0)
-            return quote;
-    }
+static const uint8_t *after_next_quote(const uint8_t *at) {
+    while (*at++ != '"')
+        continue;
+    return at;
 }
 
 bool json_strings_next(struct json_strings *strings, struct bytes *string) {
@@ -158,12 +154,14 @@ bool json_strings_next(struct json_strings *strings, struct bytes *string) {
         strings->item = strings->item->next;
         return true;
     }
-    uint8_t *first = strings->lifted;
-    if (!first)
+    if (!strings->lifted)
         return false;
-    uint8_t *end = closing_quote(first);
-    bool is_last = end == tree->lifted + tree->lifted_size;
-    strings->lifted = is_last ? NULL : (uint8_t *)rawmemchr(end + 1, '"') + 1;
-    *string = unescape(tree, first, (size_t)(end - first));
+    /* Each entry moves down to the end of the one before, where a vector can be stored whole. */
+    struct bytes rest = {strings->lifted,
+                         (size_t)(tree->lifted + tree->lifted_size - strings->lifted)};
+    size_t size = json_unescape_first(&rest, strings->unescaped_end);
+    *string = with_nuls(tree, strings->unescaped_end, size);
+    strings->unescaped_end += size;
+    strings->lifted = rest.size ? after_next_quote(rest.data + 1) : NULL;
     return true;
 }

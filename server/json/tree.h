@@ -30,7 +30,9 @@ struct bytes json_tree_string(const struct json_tree *tree, char *string);
 struct json_strings {
     const struct json_tree *tree;
     const cJSON *item;
-    uint8_t *lifted; /* the next entry of a lifted list */
+    /* Of a lifted list. */
+    const uint8_t *lifted; /* its next entry */
+    uint8_t *unescaped_end;
 };
 
 struct json_strings json_strings_of(const struct json_tree *tree, const cJSON *list);
