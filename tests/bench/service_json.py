@@ -132,6 +132,12 @@ def many_event_streams():
         "1", cores < 1)
 
 
+def cost(server, path, body):
+    before = cpu_millis(server)
+    seconds = post(server, path, body)
+    return cpu_millis(server) - before, seconds
+
+
 def json_requests():
     text = PROSE[:10_000_000]
     texts = [text[at:at + 100] for at in range(0, len(text), 100)]
@@ -142,9 +148,12 @@ def json_requests():
         put_words(server)
         for work, body, target in [("one JSON `text` of 10 MB", one, 0.6),
                                    ("100,000 `texts` of 100 bytes, with `matching_only`", many, 0.5)]:
-            compare(f"{work} and 5,000 words, against the same bytes streamed", len(text),
-                    lambda: post(server, "/match", body), lambda: post(server, "/match?set=words", plain),
-                    target)
+            rounds = [(*cost(server, "/match", body), *cost(server, "/match?set=words", plain))
+                      for _ in range(41)]
+            cpu, elapsed, plain_cpu, plain_elapsed = map(statistics.median, zip(*rounds))
+            row(f"{work} and 5,000 words, against the same bytes streamed",
+                f"{cpu:.0f} against {plain_cpu:.0f} ms of CPU: {plain_cpu / cpu:.2f}× "
+                f"({plain_elapsed / elapsed:.2f}× by the clock)", f"{target}×", plain_cpu / cpu >= target)
 
 
 SECTIONS = [json_lines, large_values, event_delay, many_event_streams, json_requests]
