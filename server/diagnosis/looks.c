@@ -4,7 +4,7 @@
 
 #include "base/lines.h"
 
-/* Fewer could well be a word in a quoted mail. */
+/* A quoted mail also begins with `>`. With fewer letters, its second line could be a word. */
 enum { FEWEST_BASES = 4, FEWEST_RESIDUES = 20 };
 enum { LONGEST_FIELD_NAME = 255 };
 

@@ -19,7 +19,8 @@ static inline bool looks_like_form(const struct form_look *look) {
 
 /* A header line, a line of sequence, and for FASTQ a `+` line. */
 struct record_look {
-    uint8_t first, last, line; /* bytes, and how many lines have ended */
+    uint8_t first, last; /* the first byte, and the latest */
+    uint8_t line;        /* how many lines have ended */
     uint8_t letters;
     bool is_ruled_out, is_protein, has_separator;
 };

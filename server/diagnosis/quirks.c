@@ -10,7 +10,7 @@ static const struct quirk {
     /* An encoding, under any of its names, has the quirk if it decodes `probe` to a text that
      * begins like `given`. */
     const char *probe;
-    const char *given, *meant; /* characters */
+    const char *given, *meant; /* the characters that iconv gives, and those that Windows means */
     unsigned warning;
     bool garbles; /* it would be wrong in an answer, and not only hard to search for */
 } table[] = {{"\x5C\x82\xA0\x81\x40", "¥‾", "\\~", WARN_SHIFT_JIS, true},
@@ -53,7 +53,7 @@ bool quirks_open(struct quirks *quirks, const char *encoding) {
 static bool holds_any(struct bytes text, struct bytes characters) {
     for (size_t at = 0; at < text.size; at++) {
         size_t size = utf8_announced(text.data[at]);
-        /* All of them begin with one of these, which spares most of a text the closer look. */
+        /* Every `given` character has one of three lead bytes, so most bytes need no search. */
         if ((text.data[at] == 0xC2 || text.data[at] == 0xE2 || text.data[at] == 0xE3) &&
             size <= text.size - at &&
             memmem(characters.data, characters.size, text.data + at, size))

@@ -6,7 +6,8 @@
 
 #include "base/bytes.h"
 
-/* Bits by row of the table. */
+/* A bit for each row of the table in quirks.c: the encoding has that quirk, and the text shows it.
+ */
 struct quirks {
     uint8_t possible, seen;
 };

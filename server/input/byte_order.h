@@ -1,5 +1,5 @@
-/* Tells the byte order of UTF-16 and UTF-32 that have no mark, by which reading is more like text.
- */
+/* Tells the byte order of UTF-16 and UTF-32 that have no mark: the order that gives the likelier
+ * characters wins. */
 #ifndef KMPD_INPUT_BYTE_ORDER_H
 #define KMPD_INPUT_BYTE_ORDER_H
 
@@ -9,7 +9,7 @@ enum { ORDER_SAMPLE = 512 };
 
 struct byte_order {
     size_t width, size;
-    int lead; /* of big-endian */
+    int lead; /* how much likelier big-endian is than little-endian */
     uint8_t sample[ORDER_SAMPLE];
 };
 

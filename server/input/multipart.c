@@ -21,8 +21,9 @@ struct multipart {
     enum place place;
     uint64_t parts;
     size_t delimiter_size, head_size;
-    /* A line that may yet prove to be a delimiter. The first may follow the start of the body or
-     * a head at once, so there a line end is held that is no part of the content. */
+    /* `held` is a line that may yet prove to be a delimiter. A delimiter begins with CRLF, except
+     * at the start of the body and right after a part's head. There a CRLF is `borrowed`: it is
+     * held as if it had come, and never passed on. */
     size_t held_size, borrowed;
     uint8_t delimiter[MAX_DELIMITER], held[MAX_DELIMITER + MAX_LINE_REST], head[MAX_HEAD];
 };
@@ -125,7 +126,8 @@ static bool read_held(struct multipart *multipart, struct bytes *in) {
                         "parts' headers, with CRLF.");
 }
 
-/* A delimiter holds one CR, at its start. So of one that is cut off, that is the last CR. */
+/* Passes content on up to the next delimiter. The piece may end inside a delimiter. Since its only
+ * CR is its first byte, it can then begin only at the piece's last CR. */
 static bool read_content(struct multipart *multipart, struct bytes *in) {
     size_t size = multipart->delimiter_size, tail = min_u64(in->size, size);
     const uint8_t *start = memmem(in->data, in->size, multipart->delimiter, size);

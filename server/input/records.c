@@ -98,7 +98,8 @@ static bool end_record(struct records *records) {
            pass_batch(records);
 }
 
-/* These take the first bytes of `in`, which do not end a line. */
+/* Each read_ function takes some bytes off the front of `in`, which never starts with a line end.
+ */
 
 static bool read_between(struct records *records, struct bytes *in) {
     struct progress *at = &records->at;
@@ -147,7 +148,8 @@ static bool is_base(uint8_t byte) {
     return byte > ' ' && byte < 0x7F && byte != '>' && byte != '@' && byte != '+';
 }
 
-/* Copies the bases that the text starts with, and perhaps a vector more. Returns their number. */
+/* Copies the bases that the text starts with, and returns their number. It may write up to a vector
+ * beyond them. */
 static size_t copy_bases(uint8_t *out, const uint8_t *text, size_t size) {
     size_t at = 0;
     for (; size - at >= VECTOR_SIZE; at += VECTOR_SIZE) {

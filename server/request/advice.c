@@ -90,7 +90,7 @@ static bool has_form_fields(struct bytes body) {
     form_look_push(&look, start);
     struct bytes name = take_until(&start, '=');
     for (size_t id = 0; name.size < body.size && id < OPTION_COUNT; id++)
-        if (bytes_equal(name, option_table[id].name)) /* curl -d encodes nothing */
+        if (bytes_equal(name, option_table[id].name)) /* as in curl -d pattern=a */
             return true;
     return looks_like_form(&look) && look.is_encoded;
 }

@@ -61,7 +61,7 @@ void headers_add(struct headers *headers, struct scope *scope, struct bytes name
         if (++known == known_headers + COUNT_OF(known_headers))
             return;
     struct bytes *slot = (struct bytes *)((char *)headers + known->offset);
-    if (known->rule != FRAMES_BODY) /* those are judged exactly as libmicrohttpd sees them */
+    if (known->rule != FRAMES_BODY) /* libmicrohttpd does not trim these, and we must agree */
         value = trim(value);
     if (!slot->data || known->rule == LAST_COUNTS) {
         *slot = value;

@@ -163,7 +163,7 @@ static bool read_json_text(struct analyze_job *job, struct bytes *text) {
     return decoded;
 }
 
-/* fetch() calls any string text/plain. */
+/* Finds a JSON request that was taken for the text, as fetch() labels any string text/plain. */
 static unsigned warn_of_json(const struct analyze_job *job, struct bytes text) {
     const struct body *body = &job->request->body;
     if (job->request->options.json.root || decoding_is_declared_binary(&body->intake.decoding))

@@ -2,7 +2,7 @@
 
 #include "work/pace.h"
 
-/* The work that follows is in proportion to the numbers that it needs room for. */
+/* libkmp asks before it allocates. Its next work grows with that memory, so this also paces. */
 static bool admit(void *user, uint64_t bytes) {
     struct analysis *analysis = user;
     struct scope *scope = analysis->answer->scope;

@@ -3,7 +3,7 @@
 #include <archive.h>
 #include <archive_entry.h>
 
-#include "fuzz/fuzz.h"
+#include "fuzz/unpacking.h"
 #include "request/body.h"
 
 enum { MAX_SIZE = 2048, MAX_FILES = 4, ROOM = 64 * 1024 };
@@ -38,11 +38,7 @@ static bool end(void *self) {
 
 static bool read_body(struct bytes bytes, size_t piece, bool is_abandoned, struct trace *trace) {
     static const struct stage_type tracer = {.begin = begin, .push = push, .end = end};
-    struct scope scope = fuzz_scope();
-    struct limits limits = *scope.limits;
-    limits.unpack_free = MIB;
-    limits.max_unpack_ratio = 1;
-    scope.limits = &limits;
+    struct scope scope = fuzz_scope_for_unpacking();
     struct options options = {.scope = &scope, .route = FOR_MATCH};
     options.of[OPT_FORMAT] = (struct option){.given = true, .number = AS_ARCHIVE};
     struct body body = {&scope, &(struct headers){0}, &options, .first = {0}};

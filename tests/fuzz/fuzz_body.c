@@ -1,7 +1,7 @@
 /* A body through all its stages: parts, unpacking, decoding, records, warnings. How it is cut must
  * not matter. */
 #include "diagnosis/warnings.h"
-#include "fuzz/fuzz.h"
+#include "fuzz/unpacking.h"
 #include "request/body.h"
 
 struct trace {
@@ -46,11 +46,7 @@ static bool end(void *self) {
 
 /* 0 if it is refused. */
 static uint64_t read_body(struct bytes bytes, unsigned style, size_t piece) {
-    struct scope scope = fuzz_scope();
-    struct limits limits = *scope.limits;
-    limits.unpack_free = MIB;
-    limits.max_unpack_ratio = 1;
-    scope.limits = &limits;
+    struct scope scope = fuzz_scope_for_unpacking();
     struct options options = {.scope = &scope, .route = FOR_MATCH};
     struct headers headers = {
         .content_type = bytes_of(style % 4 ? "multipart/form-data; boundary=B" : "text/plain")};
