@@ -8,6 +8,7 @@ import { guessColumns, guessFormat, guessHeader, guessSeparator, rowsOf } from "
 
 const HEAD_BYTES = 32768;
 const SHOWN_ROWS = 8;
+const EVERY_CELL = "*";
 const MOST_COLUMNS = 200;
 /** Stands for a table that cannot be previewed, so that its columns can still be chosen. */
 const UNSEEN_ROWS = [Array(10).fill("")];
@@ -37,7 +38,7 @@ function offerColumns() {
   const width = Math.min(Math.max(1, ...rows.map((row) => row.length)), MOST_COLUMNS);
   const columns = Array.from({ length: width }, (_, index) =>
     [String(index + 1), clipped(headings[index] || `column ${index + 1}`, 30)]);
-  offer(column, columns);
+  offer(column, separator.value ? [...columns, [EVERY_CELL, "every cell"]] : columns);
   offer(labelColumn, [["", "no labels"], ...columns]);
   return { columns, body: rows.slice(separator.value ? Number(header.value) : 0) };
 }
@@ -45,10 +46,11 @@ function offerColumns() {
 function showPreview() {
   const { columns, body } = offerColumns();
   const isTable = separator.value !== "";
+  const takesAll = column.value === EVERY_CELL;
   const colours = format.value ? {}
     : { [isTable ? labelColumn.value : ""]: "hue-1", [column.value]: "hue-0" };
   const row = (/** @type {string} */ tag, /** @type {string[]} */ cells) => html("tr", {},
-    ...columns.map(([number], index) => html(tag, { class: colours[number] || "" },
+    ...columns.map(([number], index) => html(tag, { class: takesAll ? "hue-0" : colours[number] || "" },
       clipped(cells[index] || "", 100).replace(/\r\n?|\n/g, "↵"))));
   byId("preview").replaceChildren(html("table", {}, isTable ? row("th", columns.map(([, text]) => text)) : "",
     ...body.slice(0, SHOWN_ROWS).map((cells) => row("td", cells))));
@@ -56,6 +58,7 @@ function showPreview() {
   for (const [kind, applies] of Object.entries(kinds)) {
     for (const label of document.querySelectorAll(`.${kind}`)) label.toggleAttribute("hidden", !applies);
   }
+  labelColumn.disabled = takesAll;
   byId("trim-row").hidden = isTable || format.value !== "";
   byId("preview").hidden = head === null;
   byId("preview-note").textContent = head === null
@@ -69,7 +72,8 @@ function guessLayout() {
   const headerRow = guessHeader(rows.slice(0, SHOWN_ROWS));
   offerColumns();
   header.value = String(headerRow);
-  [column.value, labelColumn.value] = guessColumns(rows, headerRow);
+  const isOneLine = head !== null && !headerRow && rows.length === 1 && rows[0].length > 2;
+  [column.value, labelColumn.value] = isOneLine ? [EVERY_CELL, ""] : guessColumns(rows, headerRow);
 }
 
 const readFile = latestOnly(async (signal) => {
@@ -103,7 +107,7 @@ function columnOptions() {
   const names = row > 1 ? readRows()[row - 1] : [];
   const named = (/** @type {string} */ number) => names[Number(number) - 1] || number;
   return { separator: separator.value, column: named(column.value), header: row === 1,
-    label_column: labelColumn.value && named(labelColumn.value) };
+    label_column: labelColumn.disabled ? "" : labelColumn.value && named(labelColumn.value) };
 }
 
 function layoutOptions() {

@@ -206,6 +206,7 @@ def test_fasta_however_it_is_wrapped_and_cut(kmpd, line_end, encoding):
     data = body.encode(encoding)
     reply = put(kmpd, [data[at:at + 997] for at in range(0, len(data), 997)], format="fasta")
     assert contents(kmpd, reply) == records and "warnings" not in reply.json
+    assert contents(kmpd, put(kmpd, gzip.compress(data), format="fasta")) == records
 
 
 @pytest.mark.parametrize("body, expected", [

@@ -236,7 +236,8 @@ def test_a_secret_in_a_json_log(page):
 
 def test_an_event_stream_plays_beside_its_masked_copy(page):
     page.js("window.seen = []; new MutationObserver(() => seen.push([sent.textContent, passed.textContent]))"
-            ".observe(player, {childList: true, subtree: true})")
+            ".observe(player, {childList: true, subtree: true});"
+            "const wait = setTimeout; window.setTimeout = (call, _, ...rest) => wait(call, 0, ...rest)")
     page.press("A model's stream")
     whole = "Sure! The staging key is **************, and Dr ****** can rotate it."
     page.shows("#passed", [whole])
@@ -414,7 +415,7 @@ def test_sets_keep_their_options_and_are_searched_together(page, start):
     page.picture("set-options")
 
 
-def test_json_and_fasta_are_imported(page, kmpd):
+def test_json_fasta_and_a_line_of_commas_are_imported(page, kmpd):
     page.drop("patterns", "terms.json", b'[{"term": "pear", "kind": "fruit"}]')
     page.says("#preview", "pear")
     page.fill(**{"import-path": "/*/term", "label-member": "kind"})
@@ -426,6 +427,10 @@ def test_json_and_fasta_are_imported(page, kmpd):
     page.click("store")
     page.shows("#entry-list li", ["GTGYCAGCMG515F×"])
     assert page.texts("#set-options code") == ["syntax=iupac"]
+    page.drop("sets", "line.txt", b"pear, leek, fig")
+    page.shows("#preview td.hue-0", ["pear", "leek", "fig"])
+    page.click("store")
+    page.shows("#entry-list li", ["pear×", "leek×", "fig×"])
 
 
 TABLE = 'id;term;category\r\n1;"Müller; ""Sen.""";person\r\n\r\n2; Köln ;place\r\n'
