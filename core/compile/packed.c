@@ -20,7 +20,12 @@ struct builder {
     uint32_t *targets;    /* depths; an edge's symbol is the last of its target's prefix */
     uint32_t *states;     /* by depth */
     size_t slots;
+    struct pacer *pacer;
 };
+
+static bool goes_to(const struct builder *builder, uint32_t depth) {
+    return depth <= builder->size && pacer_allows(builder->pacer, 1);
+}
 
 static uint32_t fallback_of(const struct builder *builder, uint32_t depth) {
     return depth ? builder->borders[depth - 1] : 0;
@@ -35,7 +40,7 @@ static size_t column_into(const struct builder *builder, uint32_t target) {
 static void list_edges(struct builder *builder) {
     uint32_t count = 0;
     builder->row_starts[0] = builder->row_starts[1] = 0;
-    for (uint32_t depth = 1; depth <= builder->size; depth++) {
+    for (uint32_t depth = 1; goes_to(builder, depth); depth++) {
         bool goes_on = depth < builder->size;
         uint32_t fallback = fallback_of(builder, depth);
         for (uint32_t i = builder->row_starts[fallback]; i < builder->row_starts[fallback + 1]; i++)
@@ -60,7 +65,7 @@ static void place_rows(struct builder *builder) {
     bool taken[2 * VIEW] = {false};
     size_t view_start = 0, state = ROOT;
     size_t full_row = (builder->automaton->columns + 1) & ~1U;
-    for (uint32_t depth = 0; depth <= builder->size; depth++) {
+    for (uint32_t depth = 0; goes_to(builder, depth); depth++) {
         state += depth == builder->size;
         if (state - view_start >= VIEW) {
             memcpy(taken, taken + VIEW, VIEW);
@@ -88,7 +93,7 @@ static void write_rows(const struct builder *builder, const struct blueprint *pl
     struct automaton *automaton = builder->automaton;
     memset(automaton->check, FREE_SLOT & 0xFF, builder->slots * sizeof *automaton->check);
     uint32_t width = 0;
-    for (uint32_t depth = 0; depth <= builder->size; depth++) {
+    for (uint32_t depth = 0; goes_to(builder, depth); depth++) {
         for (size_t column = 0; depth < FULL_ROWS && column < automaton->columns; column++)
             write_edge(builder, depth, column, column == column_into(builder, 1));
         for (uint32_t i = builder->row_starts[depth]; i < builder->row_starts[depth + 1]; i++)
@@ -98,6 +103,8 @@ static void write_rows(const struct builder *builder, const struct blueprint *pl
         if (depth < builder->size)
             width += symbol_width(plan, builder->key[depth]);
     }
+    if (builder->pacer->has_stopped)
+        return;
     uint32_t after_match = builder->states[fallback_of(builder, builder->size)];
     automaton->live[builder->states[builder->size] / 2] = automaton->live[after_match / 2];
     chain_pattern(automaton, 0, width, NO_PATTERN);
@@ -110,6 +117,8 @@ static kmp_status lay_out(struct builder *builder, const struct blueprint *plan)
         builder->borders[builder->size - 1] = 0;
     list_edges(builder);
     place_rows(builder);
+    if (builder->pacer->has_stopped)
+        return KMP_ERR_STOPPED;
 
     size_t slot_bytes = sizeof *automaton->table + sizeof *automaton->check + sizeof(uint32_t) / 2;
     if (!admit_tables(automaton, plan, builder->slots * slot_bytes))
@@ -123,7 +132,7 @@ static kmp_status lay_out(struct builder *builder, const struct blueprint *plan)
     if (!automaton->table || !automaton->check || !automaton->live)
         return KMP_ERR_MEMORY;
     write_rows(builder, plan);
-    return KMP_OK;
+    return pacer_status(builder->pacer, 0);
 }
 
 kmp_status build_packed(struct automaton *automaton, const struct blueprint *plan) {
@@ -137,7 +146,8 @@ kmp_status build_packed(struct automaton *automaton, const struct blueprint *pla
                               .borders = scratch,
                               .row_starts = scratch + room,
                               .states = scratch + 2 * room,
-                              .targets = scratch + 3 * room};
+                              .targets = scratch + 3 * room,
+                              .pacer = plan->pacer};
     kmp_status status = lay_out(&builder, plan);
     free(scratch);
     return status;
