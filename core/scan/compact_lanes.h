@@ -11,6 +11,7 @@
 struct round {
     uint8_t *nodes;
     uint32_t rows_end;
+    size_t keyed; /* the first column of bytes that some key holds */
     const size_t *column_of;
     size_t slice, stride;
     const uint8_t *text;
@@ -40,9 +41,11 @@ ALWAYS_INLINE lane_set step_rows(const struct round *round, size_t lanes) {
     lane_set in_rows = 0;
     _Pragma("GCC unroll 32") for (size_t left = lanes; left > 0; left--) {
         uint32_t state = lane_state(round, left - 1)[-1];
-        bool is_row = state < round->rows_end;
-        uint8_t *row = node_of(round->nodes, state & -(uint32_t)is_row);
-        uint32_t next = word_at(row_entry(row, lane_column(round, left - 1)));
+        size_t column = lane_column(round, left - 1);
+        size_t from = if_below(column, round->keyed, ROOT, state);
+        bool is_row = from < round->rows_end;
+        uint8_t *row = node_of(round->nodes, from & -(size_t)is_row);
+        uint32_t next = word_at(row_entry(row, column));
         *lane_state(round, left - 1) = next;
         __builtin_prefetch(round->nodes + next);
         in_rows = 2 * in_rows + is_row;

@@ -9,7 +9,7 @@ enum {
     NARROW = 8, /* lanes whose states fit in registers */
     WIDE = 32,  /* for tables beyond the cache, where the point is to have many misses under way */
     BLOCK_SIZE = 16 * 1024,
-    SHORT_SLICE = 128,
+    SHORT_SLICE = SHORTEST_SWEEP / NARROW,
     MAX_WARM_UP = 512,
     CACHED_HITS = 256, /* are handed on while their outputs are still in the cache */
     PADDING = 16       /* keeps the lanes' stores out of one cache set */
@@ -65,6 +65,7 @@ ALWAYS_INLINE void run_rounds(const struct pass *pass, size_t lanes, size_t slic
     const struct automaton *automaton = pass->scanner->automaton;
     struct round round = {automaton->compact.nodes,
                           automaton->compact.rows_end,
+                          automaton->columns <= UINT8_MAX,
                           automaton->column_of,
                           slice,
                           slice + PADDING,
@@ -189,7 +190,7 @@ static void sweep_bytes(struct pass *pass, size_t end) {
     const struct automaton *automaton = scanner->automaton;
     size_t deepest = scanner->words ? 2 * (size_t)automaton->longest + 1 : automaton->longest;
     size_t most = min_u64(deepest, MAX_WARM_UP);
-    while (pass->at < end && pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE) {
+    while (pass->at < end && pass->size - pass->at >= SHORTEST_SWEEP) {
         struct cut cut = cut_for(scanner, pass->size - pass->at);
         size_t longest_warm_up = min_u64(most, cut.slice);
         /* From deeper than any warm-up reaches, every guess would be wrong. */
@@ -226,7 +227,7 @@ void sweep_to(struct pass *pass, size_t end) {
     if (has_lanes && !(walk_style(pass) & WALK_WORDS))
         sweep_bytes(pass, end);
     while (has_lanes && (walk_style(pass) & WALK_WORDS) && pass->at < end &&
-           pass->size - pass->at >= (size_t)NARROW * SHORT_SLICE)
+           pass->size - pass->at >= SHORTEST_SWEEP)
         sweep_marked_copy(pass);
     walk_to(pass, end);
 }

@@ -5,7 +5,7 @@
 #include "scan/scanner.h"
 #include "text/unicode.h"
 
-enum { MAX_HITS = MAX_FOUND, MARKED_SIZE = 16 * 1024 };
+enum { MAX_HITS = MAX_FOUND, MARKED_SIZE = 16 * 1024, SHORTEST_SWEEP = 1024 };
 
 /* A stretch of text with WORD_EDGE put in at the edges of its words. */
 struct marked_text {

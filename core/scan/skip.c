@@ -170,7 +170,6 @@ ALWAYS_INLINE bool follow_round(struct follower *follower, unsigned style,
     struct scanner *scanner = follower->pass->scanner;
     bool is_list = scanner->filter->kind == FILTER_LIST;
     follower->cost = 0;
-    follower->worth = is_list ? scanner->filter->list.worth : 1;
     follower->allowance = scanner->credit + OVERDRAFT - follower->worth * (int64_t)first;
     bool pays = is_list && search->count >= FEWEST_TRIALS
                     ? follow_trials(follower, style, search)
@@ -188,10 +187,17 @@ ALWAYS_INLINE bool follow_round(struct follower *follower, unsigned style,
     return pays;
 }
 
+static int64_t worth_of(const struct filter *filter) {
+    return filter->kind == FILTER_LIST ? filter->list.worth : 1;
+}
+
 ALWAYS_INLINE bool skip(struct pass *pass, unsigned style) {
     struct scanner *scanner = pass->scanner;
-    struct follower follower = {
-        .pass = pass, .automaton = scanner->automaton, .at = pass->at, .state = pass->state};
+    struct follower follower = {.pass = pass,
+                                .automaton = scanner->automaton,
+                                .at = pass->at,
+                                .state = pass->state,
+                                .worth = worth_of(scanner->filter)};
     struct search search;
     search.text = pass->text;
     search.end = pass->size - scanner->tuning.reach;
@@ -232,6 +238,8 @@ static int64_t find_padded(const struct scanner *scanner, struct search *search,
 ALWAYS_INLINE bool skip_padded(struct pass *pass, unsigned style) {
     struct scanner *scanner = pass->scanner;
     struct follower follower = {.pass = pass, .automaton = scanner->automaton, .state = ROOT};
+    /* A text that is too short for lanes would be walked. */
+    follower.worth = worth_of(scanner->filter) * (pass->size < SHORTEST_SWEEP ? STEP_COST : 1);
     size_t starts = pass->size + 1 - scanner->filter->shortest;
     struct search search;
     search.text = pass->text;
