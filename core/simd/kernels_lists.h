@@ -145,7 +145,9 @@ static NEVER_INLINE size_t look_again(const struct tier *tier, const uint8_t *te
 }
 
 static size_t find_in_tiers(const struct list_filter *filter, struct search *search) {
-    struct marks passed, kept = {0};
+    struct marks passed, kept;
+    clear_masks(kept.masks, next_span(search).chunks); /* no later span is longer */
+    kept.marked = 0;
     size_t looks = 0;
     search->count = 0;
     while (search->next < search->end && search->count < ENOUGH_FOUND && looks < ENOUGH_LOOKS) {

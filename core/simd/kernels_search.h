@@ -46,6 +46,12 @@ ALWAYS_INLINE size_t list_positions(uint64_t mask, size_t base, size_t expected,
     return count;
 }
 
+/* For the few masks of a short text, memset would be slow to start. */
+ALWAYS_INLINE void clear_masks(volatile uint64_t *masks, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        masks[i] = 0;
+}
+
 /* `marked` has a bit for each of the masks that is not empty. */
 ALWAYS_INLINE void list_block(struct search *search, const uint64_t *masks, uint64_t marked,
                               size_t base) {

@@ -31,15 +31,27 @@ ALWAYS_INLINE void copy_text(uint8_t *out, const uint8_t *text, size_t size) {
     }
 }
 
-/* Whether the first two probes agree anywhere. It reads at least one vector at each. */
-ALWAYS_INLINE bool gate_starts(const struct probes *probes, const uint8_t *text, size_t starts) {
+ALWAYS_INLINE bool has_zero(vec bytes) {
+    return truth_bits(vec_equal(bytes, vec_splat(0))) != 0;
+}
+
+/* Copies the text, and says whether the first two probes agree anywhere in it. */
+ALWAYS_INLINE bool copy_and_gate(uint8_t *out, const uint8_t *text, size_t size,
+                                 const struct probes *probes, size_t starts) {
     struct probe_vectors wanted;
     load_probes(&wanted, probes, GATE_PROBES, true);
-    size_t last = minus_or_zero(starts, sizeof(vec));
+    if (starts < sizeof(vec)) {
+        copy_text(out, text, size);
+        return has_zero(probe_difference(&wanted, GATE_PROBES, out));
+    }
+    size_t last = starts - sizeof(vec);
     vec least = probe_difference(&wanted, GATE_PROBES, text + last);
-    for (size_t at = 0; at < last; at += sizeof(vec))
+    for (size_t at = 0; at < last; at += sizeof(vec)) {
         least = vec_min(least, probe_difference(&wanted, GATE_PROBES, text + at));
-    return truth_bits(vec_equal(least, vec_splat(0))) != 0;
+        copy_vector(out + at, text + at);
+    }
+    copy_text(out + last, text + last, size - last);
+    return has_zero(least);
 }
 
 static bool pad_text(uint8_t *out, const uint8_t *text, size_t size, const struct probes *probes,
@@ -48,9 +60,10 @@ static bool pad_text(uint8_t *out, const uint8_t *text, size_t size, const struc
     UNROLLED
     for (size_t at = 0; at < CHUNK; at += sizeof(vec))
         memcpy(out + size + at, &zeros, sizeof zeros);
+    if (probes && starts)
+        return copy_and_gate(out, text, size, probes, starts);
     copy_text(out, text, size);
-    /* A load from the copy must wait for the stores, so the text itself is read where it can be. */
-    return starts && (!probes || gate_starts(probes, starts < sizeof(vec) ? out : text, starts));
+    return starts;
 }
 
 static size_t join_texts(uint8_t *out, size_t room, const kmp_text *texts, size_t count,

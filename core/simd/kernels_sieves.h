@@ -233,7 +233,7 @@ static NEVER_INLINE uint64_t sieve_strides(const struct stride_filter *filter, c
     uint64_t runs[BLOCK_CHUNKS + 1], passed[PROBE_BATCH / CHUNK], marked = 0;
     mark_runs(filter, text, chunks, runs);
     size_t stride = filter->stride, total = list_probes(runs, chunks, stride, probes);
-    memset(masks, 0, chunks * sizeof *masks);
+    clear_masks(masks, chunks);
     for (size_t first = 0, count; first < total; first += count) {
         count = min_u64(total - first, PROBE_BATCH);
         for (size_t i = 0; i < count; i++)
