@@ -83,13 +83,13 @@ def event(content):
 
 
 @contextlib.contextmanager
-def event_streams(server, count):
+def event_streams(server, count, path=EVENTS):
     with contextlib.ExitStack() as stack:
         clients = [stack.enter_context(socket.create_connection(("127.0.0.1", server.port)))
                    for _ in range(count)]
         for client in clients:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            client.sendall(head(EVENTS))
+            client.sendall(head(path))
             assert client.recv(MIB).startswith(b"HTTP/1.1 200")
         yield clients
 
@@ -110,26 +110,30 @@ def event_delay():
         f"median {median:.2f} ms, 99% in {slow:.2f}", "1", median < 1)
 
 
-def many_event_streams():
-    streams, rate, seconds = 2000, 50, 3
+def cores_for_events(path):
+    streams, rate, seconds = 2000, 50, 2
     events = [event(PROSE[at:at + 4]) for at in range(10000, 10000 + 4 * rate * seconds, 4)]
     with kmpd() as server:
         put_words(server)
-        with event_streams(server, streams) as clients:
+        with event_streams(server, streams, path) as clients:
             before, start, received = cpu_millis(server), time.perf_counter(), 0
             for number, each in enumerate(events):
                 time.sleep(max(0, start + number / rate - time.perf_counter()))
                 for client in clients:
                     client.send(each)
             time.sleep(0.1)
-            spent, elapsed = cpu_millis(server) - before, time.perf_counter() - start - 0.1
+            spent = cpu_millis(server) - before
             for client in clients:
                 received += client.recv(MIB, socket.MSG_WAITALL | socket.MSG_DONTWAIT).count(b"data: ")
     assert received > 0.9 * streams * len(events)
-    cores = spent / 1000 / seconds
-    row("`format=sse`, live: 2,000 streams of 50 events a second",
-        f"{cores:.2f} cores; {streams * len(events) / elapsed:,.0f} events a second were sent",
-        "1", cores < 1)
+    return spent / 1000 / seconds
+
+
+def many_event_streams():
+    """The client may fall behind, so this is the CPU time for one second's events."""
+    ours, plain = medians(lambda: cores_for_events(EVENTS), lambda: cores_for_events(MASK), rounds=3)
+    row("`format=sse`, live: 2,000 streams of 50 events a second, against the same as plain text",
+        f"{ours:.2f} against {plain:.2f} cores", "1", ours < 1)
 
 
 def cost(server, path, body):
