@@ -10,17 +10,20 @@ enum {
     TRIAL_COST = 10,
     TRIAL_STEP_COST = 2, /* one of many at once */
     ROUGH_DOUBT = 3,     /* a rough filter's candidates may all be false, and miss the cache */
-    FEWEST_TRIALS = 3,   /* fewer candidates have no misses to overlap */
+    FEW_CANDIDATES = 16,
     MAX_CREDIT = 32 * 1024,
     TOLERATED_GATES = 8, /* if more than one group in this many opens, other probes may do better */
     OVERDRAFT = 4096     /* one cluster of matches is no reason to give up */
 };
+
+#define CACHED_BYTES (16 * MIB)
 
 struct follower {
     struct pass *pass;
     const struct automaton *automaton;
     size_t at;
     uint32_t state;
+    size_t fewest_trials; /* fewer candidates are followed one after another */
     /* The account of one round. */
     int64_t cost;
     int64_t worth;     /* of a byte that need not be swept */
@@ -171,7 +174,7 @@ ALWAYS_INLINE bool follow_round(struct follower *follower, unsigned style,
     bool is_list = scanner->filter->kind == FILTER_LIST;
     follower->cost = 0;
     follower->allowance = scanner->credit + OVERDRAFT - follower->worth * (int64_t)first;
-    bool pays = is_list && search->count >= FEWEST_TRIALS
+    bool pays = is_list && search->count >= follower->fewest_trials
                     ? follow_trials(follower, style, search)
                     : follow_candidates(follower, style, search);
     if (pays && search->next > follower->at)
@@ -240,6 +243,8 @@ ALWAYS_INLINE bool skip_padded(struct pass *pass, unsigned style) {
     struct follower follower = {.pass = pass, .automaton = scanner->automaton, .state = ROOT};
     /* A text that is too short for lanes would be walked. */
     follower.worth = worth_of(scanner->filter) * (pass->size < SHORTEST_SWEEP ? STEP_COST : 1);
+    /* Trials pay for a few candidates only by overlapping loads from memory. */
+    follower.fewest_trials = scanner->automaton->bytes <= CACHED_BYTES ? FEW_CANDIDATES : 2;
     size_t starts = pass->size + 1 - scanner->filter->shortest;
     struct search search;
     search.text = pass->text;
