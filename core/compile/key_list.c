@@ -57,12 +57,17 @@ static bool note_rules(struct maker *maker, edge_rules rules) {
     return true;
 }
 
-/* Gives back the room that was not used, and adds the rest to the matcher's size. */
-static void *trim(kmp_matcher *matcher, void *column, size_t capacity, size_t item_size) {
-    size_t used = matcher->keys.count * item_size;
-    void *trimmed = column && used ? realloc(column, used) : NULL;
-    matcher->bytes += trimmed ? used : capacity * item_size;
-    return trimmed ? trimmed : column;
+/* Gives back the room that was not used, and adds the rest to the matcher's size. False if out of
+ * memory. */
+static bool trim_columns(kmp_matcher *matcher) {
+    struct key_table *table = &matcher->keys;
+    size_t count = max_u64(table->count, 1);
+    uint32_t *entries = table->entries ? realloc(table->entries, count * sizeof *entries) : NULL;
+    table->entries = entries ? entries : table->entries;
+    edge_rules *rules = table->rules ? realloc(table->rules, count * sizeof *rules) : NULL;
+    table->rules = rules ? rules : table->rules;
+    matcher->bytes += count * ((entries ? sizeof *entries : 0) + (rules ? sizeof *rules : 0));
+    return (entries || !table->entries) && (rules || !table->rules);
 }
 
 /* ---- Keys ---- */
@@ -210,7 +215,5 @@ kmp_status key_list_make(kmp_matcher *matcher, const kmp_list *entries, const km
     if (status != KMP_OK)
         return status;
     matcher->bytes += matcher->loose ? loose_memory(matcher->loose) : 0;
-    table->entries = trim(matcher, table->entries, maker.entries_capacity, sizeof *table->entries);
-    table->rules = trim(matcher, table->rules, maker.rules_capacity, sizeof *table->rules);
-    return KMP_OK;
+    return trim_columns(matcher) ? KMP_OK : KMP_ERR_MEMORY;
 }

@@ -50,37 +50,53 @@ static void report_singles(struct selector *selector, uint64_t offset, const str
     }
 }
 
+ALWAYS_INLINE void put_match(kmp_match *match, uint64_t end, uint32_t length, uint32_t pattern) {
+    match->end = end;
+    __asm__("" : "+r"(end), "+m"(match->end)); /* plain stores are faster than a vector's */
+    match->start = end - length;
+    match->pattern = pattern;
+}
+
 /* Fills the batch with the chains of as many hits as fit in `room`, and returns how many that is.
  * All the chains advance together, since the end of a loop over one would be mispredicted. */
-static size_t list_chains(const struct output *outputs, uint64_t offset, const struct hit *hits,
-                          size_t count, size_t room, struct batch *batch) {
+static NEVER_INLINE size_t list_chains(const struct output *outputs, uint64_t offset,
+                                       const struct hit *hits, size_t count, size_t room,
+                                       struct batch *batch) {
+    /* For each chain that goes on: its next pattern, and above that the slot for it. */
+    uint64_t links[BATCH_SIZE + 1];
     kmp_match *matches = batch->matches;
-    uint16_t continued[BATCH_SIZE]; /* matches whose chain goes on, in the next slot */
-    size_t taken = 0, filled = 0, waiting = 0;
-    for (; taken < count && outputs[hits[taken].pattern].total <= room - filled; taken++) {
-        const struct output *head = &outputs[hits[taken].pattern];
-        uint64_t end = offset + hits[taken].end;
-        matches[filled] = (kmp_match){end - head->length, end, hits[taken].pattern};
-        continued[waiting] = (uint16_t)filled;
-        waiting += head->total > 1;
-        filled += head->total;
-    }
-    for (size_t i = 0; i < waiting; i++) {
-        kmp_match *match = &matches[continued[i]];
-        uint32_t pattern = outputs[match->pattern].next;
-        match[1] = (kmp_match){match->end - outputs[pattern].length, match->end, pattern};
-        continued[waiting] = continued[i] + 1;
-        waiting += outputs[pattern].total > 1;
+    size_t filled = 0, waiting = 0;
+    const struct hit *hit = hits;
+    for (; hit < hits + count; hit++) {
+        uint32_t pattern = hit->pattern;
+        const struct output *head = &outputs[pattern];
+        uint64_t total = head->total, end = offset + hit->end;
+        if (filled + total > room)
+            break;
+        put_match(&matches[filled], end, head->length, pattern);
+        links[waiting] = filled << 32 | head->next;
+        __builtin_prefetch(&outputs[if_below(1, total, head->next, pattern)]);
+        waiting += total > 1;
+        filled += total;
     }
     batch->count = filled;
-    return taken;
+    for (size_t i = 0; i < waiting; i++) {
+        uint32_t pattern = (uint32_t)links[i];
+        size_t before = links[i] >> 32;
+        const struct output *link = &outputs[pattern];
+        put_match(&matches[before + 1], matches[before].end, link->length, pattern);
+        links[waiting] = (before + 1) << 32 | link->next;
+        waiting += link->total > 1;
+    }
+    return (size_t)(hit - hits);
 }
 
 static void report_chains(struct selector *selector, uint64_t offset, const struct hit *hits,
                           size_t count) {
     struct batch batch;
     batch.count = 0;
-    for (size_t taken = 1; taken && !selector->reporter->tallies; hits += taken, count -= taken) {
+    for (size_t taken = 1; taken && count && !selector->reporter->tallies;
+         hits += taken, count -= taken) {
         taken = list_chains(selector->automaton->outputs, offset, hits, count,
                             min_u64(BATCH_SIZE, selector->reporter->to_deliver), &batch);
         selector->reporter->count += batch.count;

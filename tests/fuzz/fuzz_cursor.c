@@ -21,7 +21,7 @@ static bool read_text(void *user, const void *bytes, size_t size) {
 
 static kmp_matcher *compile(const kmp_list *list, unsigned flags, bool unescapes) {
     kmp_options *options;
-    kmp_matcher *matcher;
+    kmp_matcher *matcher = NULL;
     CHECK(kmp_options_new(flags, "", 0, "", 0, &options) == KMP_OK &&
           kmp_options_set(options, KMP_UNESCAPE, unescapes ? ALL_ESCAPES : 0, NULL, 0) == KMP_OK &&
           kmp_compile_with(list, options, NULL, NULL, &matcher) == KMP_OK);
