@@ -16,4 +16,4 @@ def test_a_chain_is_left_early_where_the_route_allows(kmpd):
 
 
 def test_what_is_left_is_refused(kmpd):
-    kmpd.post("/replace", {**NESTED, "replacement": "x"}).problem(413, "too_large", "occurrences")
+    kmpd.post("/replace", {**NESTED, "replacement": "x"}).problem(413, "too_large", "nested entries")
