@@ -1,6 +1,7 @@
 #include "json/values.h"
 
 #include "base/lines.h"
+#include "base/warnings.h"
 #include "text/utf8.h"
 #include "work/pace.h"
 #include "json/escapes.h"
@@ -152,13 +153,27 @@ static struct bytes without_mark(struct bytes text) {
 
 /* ---- One value ---- */
 
-static bool refuse_value(struct json_values *values) {
-    const struct json_reader *reader = &values->reader;
-    return refuse(values->scope, PROBLEM_JSON, "The body is not valid JSON at byte %lu: %s. %s",
-                  values->offset, reader->fault,
-                  reader->depth == 0 && reader->place == AFTER_VALUE
-                      ? "For a value in each line, pass format=ndjson."
-                      : "Correct it there, or leave `format` out to search it as plain text.");
+/* `rest` begins at the fault. */
+static const char *advice_at(const struct json_reader *reader, struct bytes rest) {
+    uint8_t byte =
+        rest.size && reader->place != IN_STRING && reader->place != IN_NAME ? rest.data[0] : 0;
+    if (byte == '/' || byte == '#' || byte == '`')
+        return "JSON has no comments and no Markdown fence, so remove it";
+    if (reader->depth == 0 && reader->place == AFTER_VALUE)
+        return "For a value in each line, pass format=ndjson";
+    if (reader->depth && reader->place == BEFORE_VALUE && (byte == 'N' || byte == 'I'))
+        return "JSON has no NaN and no Infinity, so write null";
+    if (reader->depth &&
+        (reader->place == BEFORE_NAME ? byte == '}' : reader->place == BEFORE_VALUE && byte == ']'))
+        return "Remove any comma after the last item";
+    return "Correct it there";
+}
+
+static bool refuse_value(const struct json_values *values, struct bytes rest) {
+    return refuse(values->scope, PROBLEM_JSON,
+                  "The body is not valid JSON at byte %lu: %s. %s, or leave `format` out to search "
+                  "it as plain text.",
+                  values->offset, values->reader.fault, advice_at(&values->reader, rest));
 }
 
 /* Leaves in `rest` what must be read again, with more input. */
@@ -174,7 +189,7 @@ static bool read_span(struct json_values *values, struct bytes *rest, bool is_la
         return false;
     span.size -= rest->size;
     values->offset += span.size;
-    return values->reader.fault ? refuse_value(values) : leave(values, span);
+    return values->reader.fault ? refuse_value(values, *rest) : leave(values, span);
 }
 
 /* A long number is not read again for each piece of its digits. */
@@ -260,12 +275,21 @@ static bool fits_in_line(struct json_values *values, uint64_t size, uint64_t lin
                   line, limit);
 }
 
+static bool warn_if_indented(const struct json_values *values, struct bytes first_line) {
+    first_line = trim(first_line);
+    return (!bytes_equal(first_line, "{") && !bytes_equal(first_line, "[")) ||
+           scope_warn(values->scope, "The body looks like one JSON value over several lines, so "
+                                     "most of them were searched as plain text. Pass format=json.");
+}
+
 /* `line` is without its end. Files that were put together have a byte-order mark each. */
 static bool read_line(struct json_values *values, struct bytes line) {
     if (!fits_in_line(values, line.size, ++values->line) ||
         (line.size > SLICE_SIZE && !pace_bulk(values->scope, line.size)))
         return false;
     line = values->layout == LAYOUT_EVENTS ? data_of(without_mark(line)) : without_mark(line);
+    if (values->line == 1 && !warn_if_indented(values, line))
+        return false;
     return line.size == 0 ||
            ((starts_like_json(line) ? read_json_line : give_plain)(values, line) &&
             give_batch_if_full(values));

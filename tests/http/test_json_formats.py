@@ -97,7 +97,9 @@ def test_what_is_json_agrees_with_python(kmpd):
 @pytest.mark.parametrize("body, words", [
     (b"", ["byte 0", "ends too early"]), (b'{"a":"b"', ["byte 8", "ends too early"]),
     (b'{"a":1}\n{"a":2}', ["byte 8", "format=ndjson"]), (b'["a\\x"]', ["byte 3", "escape"]),
-    (b'["a\nb"]', ["byte 3", "control"]), (b"[1,]", ["byte 3"]), (b"\xef\xbb\xbf[tru]", ["byte 4"]),
+    (b'["a\nb"]', ["byte 3", "control"]), (b"[1,]", ["byte 3", "comma"]),
+    (b'{"a":1,}', ["byte 7", "comma"]), (b"[NaN]", ["byte 1", "NaN"]), (b"// a\n1", ["byte 0", "comments"]),
+    (b"\xef\xbb\xbf[tru]", ["byte 4"]),
     (b"[" * 257 + b"]" * 257, ["byte 256", "nesting"])])
 def test_a_body_that_is_no_json_is_refused_with_the_offset(kmpd, body, words):
     kmpd.post("/replace", body, format="json", **MASK).problem(400, "invalid_json", *words)
@@ -189,6 +191,11 @@ def test_max_body_bounds_a_line_but_not_a_value(start):
     body = b"[" + b",".join([line] * 100) + b"]"
     assert masked(kmpd, body, "json") == body
     post_cut(kmpd, "/replace", b"1" * 5000, 100, format="json", **MASK).problem(413, "too_large", "number")
+
+
+def test_an_indented_value_is_no_json_lines(kmpd):
+    reply = kmpd.post("/replace", json.dumps(["hunter2"], indent=1), format="ndjson", **MASK)
+    assert json.loads(reply.body) == ["*******"] and "format=json" in reply.headers["kmpd-warning"]
 
 
 def test_events(kmpd):
