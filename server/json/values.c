@@ -279,7 +279,8 @@ static bool warn_if_indented(const struct json_values *values, struct bytes firs
     first_line = trim(first_line);
     return (!bytes_equal(first_line, "{") && !bytes_equal(first_line, "[")) ||
            scope_warn(values->scope, "The body looks like one JSON value over several lines, so "
-                                     "most of them were searched as plain text. Pass format=json.");
+                                     "most of them were searched as plain text. On /match and "
+                                     "/replace, pass format=json.");
 }
 
 /* `line` is without its end. Files that were put together have a byte-order mark each. */
@@ -288,7 +289,7 @@ static bool read_line(struct json_values *values, struct bytes line) {
         (line.size > SLICE_SIZE && !pace_bulk(values->scope, line.size)))
         return false;
     line = values->layout == LAYOUT_EVENTS ? data_of(without_mark(line)) : without_mark(line);
-    if (values->line == 1 && !warn_if_indented(values, line))
+    if (values->line == 1 && values->layout == LAYOUT_LINES && !warn_if_indented(values, line))
         return false;
     return line.size == 0 ||
            ((starts_like_json(line) ? read_json_line : give_plain)(values, line) &&
