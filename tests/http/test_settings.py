@@ -1,4 +1,5 @@
 """Flags, variables and the file."""
+import platform
 import re
 import subprocess
 
@@ -86,7 +87,8 @@ def test_a_bad_file_is_one_line(tmp_path, content, words):
     ("--listen 8080", "HOST:PORT"), ("--listen 127.0.0.1:65536", "HOST:PORT"),
     ("--listen unix:", "path"), ("--config /nonexistent", "/nonexistent"),
     ("--auth-token x", "KMPD_AUTH_TOKEN"), ("--auth-token-file /dev/null", "auth-token-file"),
-    ("--search-token x", "KMPD_SEARCH_TOKEN"),
+    ("--search-token x", "KMPD_SEARCH_TOKEN"), ("--config a\x1bb", "a?b"),
+    ("--kernel neon" if platform.machine() == "x86_64" else "--kernel sse", "cannot run"),
     ("--tls-cert x", "tls-key"), ("--tls-cert /dev/null --tls-key /dev/null", "PEM"),
     ("--socket-mode 668", "660"), ("--socket-mode 1777", "660"), ("--allowed-hosts *.example", "whole names"),
     ("--allowed-hosts http://localhost", "whole names"), ("--cors-origins app.example", "https://"),
