@@ -59,8 +59,8 @@ def test_a_json_list_with_no_string(kmpd):
 
 
 def test_a_parameter_with_no_value_hides_no_charset(kmpd):
-    reply = kmpd.post("/match?pattern=%C3%A9", b"\xe9", {"Content-Type": "text/plain; flowed; charset=latin1"})
-    assert reply.ok()["count"] == 1
+    headers = {"Content-Type": "text/plain; flowed; charset=latin1"}
+    assert kmpd.post("/match?pattern=%C3%A9", b"\xe9", headers).ok()["count"] == 1
 
 
 def test_a_file_with_a_line_end_in_its_name_forges_no_line(kmpd):
