@@ -4,6 +4,7 @@
 
 #include "compile/bases.h"
 #include "compile/expansion.h"
+#include "text/escapes.h"
 
 /* What became of the strings of one entry. */
 struct outcome {
@@ -101,10 +102,19 @@ static kmp_status add_unfindable_key(struct maker *maker) {
     return add_key(maker, key);
 }
 
-/* An escaped line end does not end a line of the text as sent. */
 static bool crosses_lines(const kmp_options *options, struct string key) {
-    return (options->name.flags & KMP_BY_LINE) && !options->unescape &&
+    return (options->name.flags & KMP_BY_LINE) &&
            (memchr(key.bytes, '\n', key.size) || memchr(key.bytes, '\r', key.size));
+}
+
+/* The key may lie in `room` already. False if out of memory. */
+static bool use_stand_ins(struct spelling *room, struct string *key) {
+    if (key->bytes != room->bytes && !spelling_reserve(room, key->size))
+        return false;
+    for (size_t at = 0; at < key->size; at++)
+        room->bytes[at] = (uint8_t)with_stand_in(key->bytes[at]);
+    key->bytes = room->bytes;
+    return true;
 }
 
 static kmp_status take_string(void *user, struct string string, uint64_t count) {
@@ -122,6 +132,9 @@ static kmp_status take_string(void *user, struct string string, uint64_t count) 
         maker->outcome.has_blank = true;
         return KMP_OK;
     }
+    if (needs_stand_ins(maker->options->name.flags, maker->options->unescape) &&
+        !use_stand_ins(&maker->spelling, &string))
+        return KMP_ERR_MEMORY;
     if (crosses_lines(maker->options, string)) {
         maker->outcome.has_line_end = true;
         return KMP_OK;
@@ -211,7 +224,7 @@ kmp_status key_list_make(kmp_matcher *matcher, const kmp_list *entries, const km
         status = add_unfindable_key(&maker);
     free(maker.spelling.bytes);
     if (status == KMP_OK && matcher->loose)
-        status = loose_finish(matcher->loose);
+        status = loose_finish(matcher->loose, options->unescape);
     if (status != KMP_OK)
         return status;
     matcher->bytes += matcher->loose ? loose_memory(matcher->loose) : 0;

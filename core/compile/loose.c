@@ -161,9 +161,10 @@ static void choose_triggers(struct loose *loose) {
             add_code_trigger(loose, code);
 }
 
-kmp_status loose_finish(struct loose *loose) {
+kmp_status loose_finish(struct loose *loose, unsigned unescape) {
     if (loose->reading.flags & KMP_BY_LINE) { /* only now, since this is for the text alone */
         loose->reading.keeps_line_ends = true;
+        loose->reading.has_stand_ins = unescape;
         code_set_remove(&loose->word_chars, '\n');
         code_set_remove(&loose->word_chars, '\r');
     }

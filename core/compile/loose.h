@@ -73,7 +73,7 @@ kmp_status loose_open(const kmp_options *options, struct oddity *dropped_pairs,
 /* False if out of memory. */
 bool loose_spell(struct loose *loose, const uint8_t *string, size_t size,
                  struct spelling *spelling);
-kmp_status loose_finish(struct loose *loose);
+kmp_status loose_finish(struct loose *loose, unsigned unescape);
 void loose_free(struct loose *loose);
 uint64_t loose_memory(const struct loose *loose);
 

@@ -198,6 +198,7 @@ kmp_status kmp_compile_paced(const kmp_list *patterns, const kmp_options *option
         return KMP_ERR_MEMORY;
     built->options = options->name;
     built->unescape = options->unescape;
+    built->may_repeat = options_expand(options) && (options->name.flags & NORMALIZING);
     built->needs_judge = options_need_judge(options);
     built->flags = options->name.flags &
                    (KMP_IGNORE_CASE | (built->needs_judge ? 0U : LEFTMOST_FLAGS | KMP_WHOLE_WORD));

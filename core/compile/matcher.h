@@ -17,6 +17,9 @@ struct kmp_matcher {
     struct options_name options;
     unsigned flags;   /* those of the options that the automaton itself sees to */
     bool needs_judge; /* the automaton then knows of no mode and no words */
+    /* Two occurrences of one entry can lie in the same characters as sent, and are to count once.
+     */
+    bool may_repeat;
     unsigned unescape;
     uint64_t bytes;
     atomic_size_t references;

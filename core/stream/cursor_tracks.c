@@ -89,11 +89,11 @@ static void resume_stretch(struct numbers *numbers, struct stretch *stretch,
 static bool resume_undoer(struct numbers *numbers, struct round *round) {
     struct undo_state state;
     uint8_t lead[UTF8_MAX];
-    round->needed = round->lower->needed;
-    state.from = round->needed + take(numbers, numbers->text_size);
+    round->needed = sizeof lead; /* a round may count from anywhere that leaves room for its lead */
+    state.from = round->lower->needed + take(numbers, numbers->text_size);
     state.blanks = take(numbers, MAX_BLANK_ESCAPES);
     state.left_as_is = take(numbers, LONGEST_ESCAPE);
-    size_t size = take(numbers, min_u64(sizeof lead, round->needed));
+    size_t size = take(numbers, sizeof lead);
     put_le(lead, take(numbers, UINT32_MAX), sizeof lead);
     return undoer_resume(&round->undoer, round->needed, lead, size, &state);
 }

@@ -151,10 +151,10 @@ static NEVER_INLINE kmp_status feed_short(kmp_stream *stream, const uint8_t *tex
 
 kmp_status kmp_stream_feed(kmp_stream *stream, const void *bytes, size_t size) {
     const uint8_t *text = bytes;
-    if (stream->phase == STREAM_NEW && stream->is_warm && size <= BLOCK)
-        return feed_short(stream, text, size);
-    if (size > TINY_PIECE || !stream->is_bare)
-        return feed(stream, text, size);
+    if (size > TINY_PIECE || !stream->is_bare) {
+        bool is_short = stream->phase == STREAM_NEW && stream->is_warm && size <= BLOCK;
+        return is_short ? feed_short(stream, text, size) : feed(stream, text, size);
+    }
     struct scanner *scanner = &stream->row.scanner;
     const struct automaton *automaton = scanner->automaton;
     for (; size; text++, size--) {

@@ -1,4 +1,4 @@
-/* The merging stage, for a stream with several lists, with escapes to undo, or with stretches. It
+/* The merging stage, for several lists, escapes, stretches, or entries that may be found twice. It
  * puts what all tracks have found into one order, by offsets as sent, for the chooser. */
 #ifndef KMP_MERGE_H
 #define KMP_MERGE_H

@@ -1,9 +1,6 @@
 #include "stream/rounds.h"
 
-enum {
-    MOST_UNMERGED = 1 << 21, /* occurrences in one track, as while a long phrase is under way */
-    BYTES_PER_STEP = 32      /* of a search for line ends */
-};
+enum { MOST_UNMERGED = 1 << 21 }; /* occurrences in one track, as while a phrase is under way */
 
 /* ---- Offsets as sent ---- */
 
@@ -22,29 +19,6 @@ static uint64_t sent_end(const struct track *track, uint64_t scanned) {
 }
 
 /* ---- What the tracks find ---- */
-
-static bool holds_line_end(const struct window *window, uint64_t from, uint64_t to) {
-    for (size_t size; from < to; from += size) {
-        const uint8_t *text;
-        size = window_span(window, from, to, &text);
-        if (memchr(text, '\n', size) || memchr(text, '\r', size))
-            return true;
-    }
-    return false;
-}
-
-/* An escaped line end may be part of a match, but ends no line, so it cannot be a frame. */
-static bool stays_in_line(const struct list_search *search, const kmp_match *sent) {
-    const kmp_matcher *matcher = search->list->matcher;
-    const struct window *window = search->common->window;
-    if (!matcher->unescape || !(matcher->options.flags & KMP_BY_LINE))
-        return true;
-    unsigned frame = matcher_frame(matcher);
-    effort_spend(search->common->effort, (sent->end - sent->start) / BYTES_PER_STEP);
-    return !holds_line_end(window, sent->start + frame, sent->end - frame) &&
-           (!frame || (window_byte(window, sent->start) == '\n' &&
-                       window_byte(window, sent->end - 1) == '\n'));
-}
 
 static void keep_group(struct track *track, kmp_match sent, uint32_t key) {
     const struct list_search *search = track->round->search;
@@ -68,7 +42,7 @@ static uint64_t take_pattern(void *sink, const kmp_match *occurrence) {
     kmp_match sent = {sent_start(track, occurrence->start), sent_end(track, occurrence->end), 0};
     if (sent.end <= search->common->merged_to)
         return NOTHING_SHORTER;
-    if (sent.start < search->common->floor || !stays_in_line(search, &sent))
+    if (sent.start < search->common->floor)
         return 0;
     keep_group(track, sent, occurrence->pattern);
     return search->common->wants_shorter ? 0 : NOTHING_SHORTER;
@@ -108,7 +82,7 @@ static void init_round(struct list_search *search, struct round *round) {
     if (round > search->rounds) {
         round->lower = round - 1;
         round->window = &round->undoer.window;
-        undoer_init(&round->undoer, round->lower->window, list->matcher->unescape);
+        undoer_init(&round->undoer, round->lower->window, list->matcher);
     }
     for (size_t i = 0; i < search->track_count; i++) {
         struct track *track = &round->tracks[i];

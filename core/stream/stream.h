@@ -84,7 +84,8 @@ static inline bool stream_extends(const kmp_stream *stream) {
 /* By the options so far. */
 static inline enum stream_way stream_way(const kmp_stream *stream) {
     const kmp_matcher *matcher = stream->row.matcher;
-    if (stream->list_count > 1 || matcher->unescape || stream->lists->stretch)
+    if (stream->list_count > 1 || matcher->unescape || stream->lists->stretch ||
+        matcher->may_repeat)
         return WAY_MERGED;
     return matcher->needs_judge || stream->mode != matcher_mode(matcher) ||
                    (stream_replaces(stream) && !stream->mode)

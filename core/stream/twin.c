@@ -1,6 +1,7 @@
 #include "stream/twin.h"
 
 #include "stream/stream.h"
+#include "text/escapes.h"
 
 enum {
     /* Tabs, line ends and ESC have a meaning to some option. These controls have none. */
@@ -18,8 +19,9 @@ static bool is_barrier_for(const kmp_matcher *matcher, uint8_t byte) {
     const struct loose *loose = matcher->loose;
     bool is_in_no_key = automaton->columns <= UINT8_MAX && automaton->column_of[byte] == 0;
     return is_in_no_key && !automaton->ascii_words[byte] &&
-           (!loose ||
-            (reading_leaves(&loose->reading, byte) && !code_set_has(&loose->word_chars, byte)));
+           (!loose || (reading_leaves(&loose->reading, byte) &&
+                       !(loose->reading.has_stand_ins && line_end_behind(byte)) &&
+                       !code_set_has(&loose->word_chars, byte)));
 }
 
 static bool is_barrier(const kmp_stream *stream, uint8_t byte) {

@@ -2,9 +2,13 @@
 
 #include "text/escapes.h"
 
-void undoer_init(struct undoer *undoer, const struct window *lower, unsigned kinds) {
+void undoer_init(struct undoer *undoer, const struct window *lower, const kmp_matcher *matcher) {
+    unsigned kinds = matcher->unescape;
     static const uint8_t starts[] = {'\\', '%', '&', ANSI_START};
-    *undoer = (struct undoer){.lower = lower, .kinds = kinds, .first_bytes.width = 1};
+    *undoer = (struct undoer){.lower = lower,
+                              .kinds = kinds,
+                              .has_stand_ins = needs_stand_ins(matcher->options.flags, kinds),
+                              .first_bytes.width = 1};
     for (unsigned i = 0; i < COUNT_OF(starts); i++)
         if (escape_may_start(kinds, starts[i]))
             nibble_filter_allow(&undoer->first_bytes, i, 0, starts[i]);
@@ -221,6 +225,7 @@ static bool undo_candidates(struct undoer *undoer, const struct candidates *foun
     uint8_t *out = window_free_space(&undoer->window);
     uint64_t from = undoer->from, end = undoer->window.end, blanks = undoer->blanks;
     struct undone *last = &undoer->escapes[undoer->end - 1];
+    const bool has_stand_ins = undoer->has_stand_ins;
     struct escape escape = {0};
     for (size_t i = 0, count = found->search.count; i < count && !escape.is_cut; i++) {
         uint64_t at = offset + found->search.found[i];
@@ -238,7 +243,7 @@ static bool undo_candidates(struct undoer *undoer, const struct candidates *foun
         *++last = (struct undone){end, at + escape.size,
                                   (uint8_t)(stays ? escape.size : escape.meaning_size),
                                   (uint8_t)escape.size};
-        put_le(out, escape.meaning, UTF8_MAX);
+        put_le(out, has_stand_ins ? with_stand_in(escape.meaning) : escape.meaning, UTF8_MAX);
         out += escape.meaning_size, end += escape.meaning_size;
         from += stays ? 0 : escape.size;
     }

@@ -3,6 +3,7 @@
 #ifndef KMP_UNDO_H
 #define KMP_UNDO_H
 
+#include "compile/matcher.h"
 #include "simd/kernels.h"
 #include "stream/window.h"
 
@@ -17,6 +18,7 @@ struct undoer {
     const struct window *lower;
     const struct kernels *kernels;
     unsigned kinds;
+    bool has_stand_ins;               /* for line ends */
     struct nibble_filter first_bytes; /* of escapes */
 
     struct window window;
@@ -35,7 +37,7 @@ struct undo_state {
     size_t left_as_is; /* bytes that finish an escape which is not undone */
 };
 
-void undoer_init(struct undoer *undoer, const struct window *lower, unsigned kinds);
+void undoer_init(struct undoer *undoer, const struct window *lower, const kmp_matcher *matcher);
 void undoer_free(struct undoer *undoer);
 size_t undoer_memory(const struct undoer *undoer);
 

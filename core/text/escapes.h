@@ -28,6 +28,23 @@ static inline bool escape_may_start(unsigned kinds, uint8_t byte) {
     return kinds & escape_kind_of[byte];
 }
 
+/* With KMP_BY_LINE no key may hold a line end, but an escaped one ends no line. So there it is
+ * undone to a control character that is out of use, and keys are spelled with that too. */
+enum { LF_STAND_IN = 0x16, CR_STAND_IN = 0x17 };
+
+static inline uint32_t with_stand_in(uint32_t code) {
+    return code == '\n' ? LF_STAND_IN : code == '\r' ? CR_STAND_IN : code;
+}
+
+/* 0 if it stands in for nothing. */
+static inline uint8_t line_end_behind(uint32_t code) {
+    return code == LF_STAND_IN ? '\n' : code == CR_STAND_IN ? '\r' : 0;
+}
+
+static inline bool needs_stand_ins(unsigned flags, unsigned kinds) {
+    return kinds && (flags & KMP_BY_LINE);
+}
+
 /* The general case of escape_read. */
 struct escape escape_parse(const uint8_t *text, size_t size);
 

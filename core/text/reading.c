@@ -1,5 +1,7 @@
 #include "text/reading.h"
 
+#include "text/escapes.h"
+
 struct reading reading_for(unsigned flags) {
     static const struct {
         unsigned flags, changes, drops;
@@ -145,7 +147,10 @@ size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t 
     if (first.code == UTF8_ILL_FORMED)
         return escape_stray_byte(text[0], out);
     bool is_kept = reading->keeps_line_ends && is_line_end(first.code);
-    if (is_kept || (first.size == size && reading_leaves(reading, first.code)))
+    uint8_t line_end = reading->has_stand_ins ? line_end_behind(first.code) : 0;
+    if (line_end)
+        text = &line_end;
+    else if (is_kept || (first.size == size && reading_leaves(reading, first.code)))
         return utf8_encode(first.code, out);
     struct codes codes;
     normalize(reading, text, size, &codes);
@@ -161,7 +166,7 @@ size_t reading_spell(const struct reading *reading, const uint8_t *text, size_t 
         if (is_space)
             code = ' ';
         else if (reading->keeps_line_ends && is_line_end(code)) /* a map makes no new lines */
-            code = codes.each[i];
+            code = reading->has_stand_ins ? with_stand_in(code) : codes.each[i];
         written += utf8_encode(code, out + written);
     }
     return written;

@@ -23,6 +23,8 @@ struct reading {
     struct code_map map;         /* applies after normalising and folding, and before dropping */
     struct code_set skipped;     /* as they are read */
     bool keeps_line_ends;
+    bool
+        has_stand_ins; /* for escaped line ends, which are read as any other text would have them */
 };
 
 struct character {

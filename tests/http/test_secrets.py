@@ -79,6 +79,40 @@ def test_match_and_grep_see_through_escapes(kmpd):
     assert kmpd.post("/grep", text, **options).body.decode() == text.replace('k"2\n', "")
 
 
+@pytest.mark.parametrize("options", [
+    {"pattern": "a b", "collapse_spaces": True}, {"pattern": "ab", "skip": "newlines"},
+    {"pattern": "a\nb", "skip": "spaces"}, {"pattern": "ab", "skip_chars": "\r\n"}, {"pattern": "a\r\nb"},
+    {"pattern": "a--b", "map_from": "\r\n", "map_to": "--"}])
+@pytest.mark.parametrize("whole_line", [False, True])
+def test_grep_reads_an_escaped_line_end_like_any_character(kmpd, options, whole_line):
+    text = b"a\\r\\nb\na\r\nb\n"
+    if options["pattern"] == "a\nb":
+        text = text.replace(b"\\r", b"")
+    answer = kmpd.post("/grep", text, **options, unescape="backslash", whole_line=whole_line)
+    assert answer.body == text.splitlines(keepends=True)[0]
+
+
+def test_grep_allows_no_phrase_across_lines(kmpd):
+    options = {"pattern": "A", "allow": "A\nB", "unescape": "backslash"}
+    assert kmpd.post("/grep", [b"A\n", b"B\nA\\nB\n", b"A\n"], **options).body == b"A\nA\n"
+
+
+def test_grep_with_a_long_pattern_at_every_byte(kmpd):
+    line = b"a" * (1 << 20) + b"\n"
+    assert kmpd.post("/grep", line, pattern="a" * 4000, unescape="percent").body == line
+
+
+def test_a_cursor_from_inside_the_first_escape(kmpd):
+    options = {"pattern": "u00e9x", "whole_word": True, "unescape": "backslash"}
+    cursor = kmpd.post("/match", "\\u00e9", **options, more=True).ok()["cursor"]
+    assert kmpd.post("/match", "x", **options, cursor=cursor).ok()["count"] == 1
+
+
+def test_an_entry_is_found_once_in_a_ligature(kmpd):
+    answer = kmpd.post("/match", {"pattern": "*f*", "syntax": "wildcard", "normalize": "nfkc", "text": "ﬀ"})
+    assert answer.ok()["matches"] == [{"start": 0, "end": 3, "pattern": 0}]
+
+
 @pytest.mark.parametrize("case", json.loads((FIXTURES / "cursors-v3.json").read_text()))
 def test_format_3_opens(kmpd, case):
     for name, content in case.get("sets", {}).items():
