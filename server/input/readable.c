@@ -10,6 +10,7 @@ struct readable {
     struct text_head head;
     struct sniffer sniffer;
     bool is_holding; /* the sniffer's sample has all of the text so far */
+    size_t passed;   /* of that sample */
 };
 
 static bool begin(void *self, const struct text_head *head) {
@@ -21,6 +22,7 @@ static bool begin(void *self, const struct text_head *head) {
                                           : 0;
     readable->head = *head;
     readable->is_holding = wanted && !head->depth;
+    readable->passed = 0;
     readable->sniffer = (struct sniffer){.wanted = wanted};
     return stage_begin(readable->link.next, head);
 }
@@ -69,10 +71,22 @@ static bool is_in_doubt(const struct sniffer *sniffer) {
            (may_become_signature(start, WARN_UNREADABLE) || may_be_wide_text(start));
 }
 
+/* It could still be half of a character of UTF-16, but that tells no secret, and a live client may
+ * wait for its answer. */
+static bool is_one_letter(const struct sniffer *sniffer) {
+    return sniffer->seen == 1 && sniffer->sample[0] >= '\t' && sniffer->sample[0] <= '~' &&
+           !may_become_signature(sniffer_sample(sniffer), WARN_UNREADABLE);
+}
+
+static bool pass_sample_to(struct readable *readable, size_t end) {
+    struct bytes next = {readable->sniffer.sample + readable->passed, end - readable->passed};
+    readable->passed = end;
+    return next.size == 0 || stage_push(readable->link.next, next);
+}
+
 static bool release(struct readable *readable, size_t held) {
     readable->is_holding = false;
-    return held == 0 ||
-           stage_push(readable->link.next, (struct bytes){readable->sniffer.sample, held});
+    return pass_sample_to(readable, held);
 }
 
 static bool push(void *self, const void *bytes, size_t size) {
@@ -82,7 +96,7 @@ static bool push(void *self, const void *bytes, size_t size) {
     if (readable->sniffer.wanted && !sniff(readable, piece))
         return false;
     if (readable->is_holding && is_in_doubt(&readable->sniffer))
-        return true;
+        return !is_one_letter(&readable->sniffer) || pass_sample_to(readable, 1);
     return (!readable->is_holding || release(readable, held)) &&
            stage_push(readable->link.next, piece);
 }

@@ -44,7 +44,7 @@ static void advise_on_json(const struct options *options, const struct option_ro
 
 bool refuse_value(const struct options *options, const struct option_row *row, const cJSON *value) {
     static const char *const wanted[] = {[TYPE_BOOLEAN] = "true or false",
-                                         [TYPE_NUMBER] = "a whole number from 0",
+                                         [TYPE_NUMBER] = "a whole number",
                                          [TYPE_CHOICE] = "one of: ",
                                          [TYPE_STRING] = "a string",
                                          [TYPE_LIST] = "a list of strings"};
@@ -54,7 +54,7 @@ bool refuse_value(const struct options *options, const struct option_row *row, c
     for (size_t i = 0; row->choices && row->choices[i]; i++)
         append_name(range, sizeof range, row->choices[i]);
     if (row->type == TYPE_NUMBER)
-        (void)snprintf(range, sizeof range, " to %lu", row->highest);
+        (void)snprintf(range, sizeof range, " from %lu to %lu", row->lowest, row->highest);
     advise_on_json(options, row, value, advice, sizeof advice);
     return refuse(options->scope, PROBLEM_REQUEST, "`%s` must be %s%s.%s", row->name,
                   wanted[row->type], range, advice);

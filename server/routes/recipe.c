@@ -136,26 +136,29 @@ static bool check_map(struct scope *scope, const struct list_options *list) {
                   from, to);
 }
 
-static bool check_word_chars(struct scope *scope, const struct list_options *list) {
-    return !list_options_have(list, LIST_WORD_CHARS) || list_options_use_words(list) ||
-           refuse(scope, PROBLEM_REQUEST,
+static bool wastes_word_chars(const struct list_options *list) {
+    return list_options_have(list, LIST_WORD_CHARS) && !list_options_use_words(list);
+}
+
+bool refuse_word_chars(struct scope *scope) {
+    return refuse(scope, PROBLEM_REQUEST,
                   "`word_chars` has no effect without `whole_word`. Add whole_word=true.");
 }
 
 bool check_list_options(struct scope *scope, const struct list_options *list) {
-    return check_clashes(scope, list) && check_map(scope, list) && check_word_chars(scope, list);
+    return check_clashes(scope, list) && check_map(scope, list) &&
+           (!wastes_word_chars(list) || refuse_word_chars(scope));
 }
 
 bool recipe_choose(struct request *request, const struct stored_set *set, struct recipe *recipe) {
     struct scope *scope = &request->scope;
     struct list_options *list = &recipe->list;
     unsigned nulls;
-    /* The reason for `word_chars` may be one of the set's own options. */
     if (!read_list_options(&request->options, list, &nulls) || !check_clashes(scope, list) ||
         !check_map(scope, list) ||
-        (set && !recipe_take_own(recipe, scope, request->service->store->lists, set)) ||
-        !check_word_chars(scope, list))
+        (set && !recipe_take_own(recipe, scope, request->service->store->lists, set)))
         return false;
+    recipe->wastes_word_chars = wastes_word_chars(list);
     if (request->options.route != FOR_REPLACE)
         list_options_drop(list, LIST_BIT(LIST_EXTEND) | LIST_BIT(LIST_UNTIL));
     return true;

@@ -10,6 +10,9 @@
  * it, with recipe_free, also after a failure. */
 bool recipe_choose(struct request *request, const struct stored_set *set, struct recipe *recipe);
 
+/* For a search in which no list has a use for `word_chars`. */
+bool refuse_word_chars(struct scope *scope);
+
 /* Those that a request gives, each checked by itself. `nulls` gets the LIST_BITs of JSON's nulls.
  */
 bool read_list_options(const struct options *options, struct list_options *list, unsigned *nulls);

@@ -69,12 +69,21 @@ static bool compile(struct search_lists *lists, enum option_id source, const str
     return done;
 }
 
+/* The reason for the request's `word_chars` may be an own option of any one set. */
+static bool check_word_chars(struct search_lists *lists) {
+    for (size_t i = 0; i < lists->count; i++)
+        if (!lists->of[i].recipe.wastes_word_chars)
+            return true;
+    return refuse_word_chars(&lists->request->scope);
+}
+
 static bool compile_patterns(struct search_lists *lists, struct search_list *list,
                              const struct stored_set *set) {
     const struct option *of = lists->request->options.of;
     bool has_phrases = of[OPT_ALLOW].given || of[OPT_ALLOW_SET].given;
     list->recipe.flags = lists->needs.flags | (has_phrases ? KMP_WITH_ALLOW : 0U);
-    if (!recipe_choose(lists->request, set, &list->recipe) || !adapt_mode(lists, list))
+    if (!recipe_choose(lists->request, set, &list->recipe) || !check_word_chars(lists) ||
+        !adapt_mode(lists, list))
         return false;
     struct recipe recipe = list->recipe;
     recipe.flags |= lists->mode_is_compiled ? lists->mode : 0;

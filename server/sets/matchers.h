@@ -8,8 +8,9 @@
 
 /* All that a list is compiled with. */
 struct recipe {
-    unsigned flags;  /* what the search adds, such as its mode */
-    bool as_phrases; /* for kmp_stream_allow */
+    unsigned flags;         /* what the search adds, such as its mode */
+    bool as_phrases;        /* for kmp_stream_allow */
+    bool wastes_word_chars; /* they are given, and no option of this list uses them */
     struct list_options list;
     unsigned own;             /* the LIST_BITs of those that are a set's own */
     struct shared_list *held; /* their strings */

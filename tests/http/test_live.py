@@ -232,3 +232,13 @@ def test_curl_sees_a_whole_answer_and_a_broken_one(kmpd):
     broken = subprocess.run([*curl, "-H", "Content-Encoding: gzip"], input=gzip.compress(text)[:-9],
                             capture_output=True, env=ENVIRONMENT)
     assert broken.returncode == 18 and whole.stdout.startswith(broken.stdout)
+
+
+@pytest.mark.parametrize("first", [b"H", b"1", b"\n"])
+def test_a_first_piece_of_one_byte_is_answered(kmpd, first):
+    with Duplex(kmpd, "/replace?pattern=zz&mask=*") as live:
+        live.send(first)
+        assert live.read_chunk() == first
+        live.send(b"a zz")
+        live.end()
+        assert live.read_rest() == b"a **"

@@ -240,3 +240,13 @@ def test_allowed_phrases_are_literal_and_read_as_each_list_is(kmpd):
                       {"Accept": "application/x-ndjson"})
     assert [(line["set"], line["start"]) for line in map(json.loads, reply.body.splitlines()[:-1])] == [
         ("exact", 4), ("stars", 8)]
+
+
+def test_word_chars_need_only_one_list_that_uses_them(kmpd):
+    kmpd.put_set("of-words", {"patterns": ["cat"], "whole_word": True}).ok(201)
+    kmpd.put_set("of-parts", {"patterns": ["dog"]}).ok(201)
+    for names in (["of-words", "of-parts"], ["of-parts", "of-words"]):
+        answer = kmpd.post("/replace", "cat-dog cat", set=names, word_chars="-", mask="*")
+        assert answer.body == b"cat-*** ***"
+    kmpd.post("/match", "a", pattern="a", set="of-parts", word_chars="-").problem(400, "invalid_request",
+                                                                                  "`word_chars`")
