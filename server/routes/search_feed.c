@@ -22,8 +22,14 @@ static unsigned needless_for_form(const struct search_job *job) {
     bool minds_mark = !job->kind->answers_text || of[OPT_WHOLE_LINE].number;
     return (of[OPT_TEXT].given || of[OPT_TEXTS].given ? WARN_NOT_UTF8 | WARN_WIDE_TEXT : 0U) |
            (minds_mark ? 0U : WARN_UTF8_MARK) | (search_has_sequences(job) ? ~0U : 0U) |
-           (search_has_format(job, AS_ARCHIVE) ? ~(unsigned)WARN_NOT_UTF8 : 0U) |
            (job->format.type ? ~(unsigned)(WARN_PACKAGED | WARN_WIDE_TEXT | WARN_NOT_UTF8) : 0U);
+}
+
+/* The type of a text answer depends on whether it is UTF-8, whatever the patterns. */
+static unsigned signs_to_sniff(const struct search_job *job) {
+    bool needs_type =
+        job->kind->answers_text && !job->is_json_form && !search_option(job, OPT_CURSOR)->given;
+    return job->wanted_warnings | (needs_type ? WARN_NOT_UTF8 : 0U);
 }
 
 void search_plan_text(struct search_job *job, struct decoding *decoding) {
@@ -34,20 +40,24 @@ void search_plan_text(struct search_job *job, struct decoding *decoding) {
     decoding->continued = options->of[OPT_CURSOR].given;
     job->wanted_warnings = warnings_wanted(&job->request->body, decoding, is_base64) &
                            ~needless_for_lists(&job->lists) & ~needless_for_form(job);
-    /* The type of a text answer depends on that one, whatever the patterns. */
-    bool needs_type = job->kind->answers_text && !job->is_json_form && !decoding->continued;
-    job->input.sniffer.wanted = job->wanted_warnings | (needs_type ? WARN_NOT_UTF8 : 0U);
+    job->input.sniffer.wanted = signs_to_sniff(job);
     text_advice_plan(&job->advice, &job->lists, job->format.type != NULL);
 }
 
 void search_begin_looking(struct search_job *job) {
-    job->input.sniffer = (struct sniffer){.wanted = job->input.sniffer.wanted};
+    job->input.sniffer = (struct sniffer){.wanted = signs_to_sniff(job)};
     text_advice_begin(&job->advice);
 }
 
+/* Only the intake knows whether a route unpacked this text by default. */
+static unsigned signs_so_far(const struct search_job *job, bool has_ended) {
+    unsigned signs = sniffer_warnings(&job->input.sniffer, has_ended) & job->wanted_warnings;
+    return (signs & WARN_COMPRESSED) && job->request->body.intake.unpacks ? WARN_PACKED_TWICE
+                                                                          : signs;
+}
+
 unsigned search_signs_of_text(const struct search_job *job) {
-    return sniffer_warnings(&job->input.sniffer, !search_option(job, OPT_MORE)->number) &
-           job->wanted_warnings;
+    return signs_so_far(job, !search_option(job, OPT_MORE)->number);
 }
 
 unsigned search_signs_of_encoding(const struct search_job *job) {
@@ -61,12 +71,11 @@ unsigned search_signs_of_encoding(const struct search_job *job) {
 /* A strict answer that is live ends before the doubtful text goes out. More text could still take
  * back the other warnings, so those wait for its end. */
 static bool may_go_out(struct search_job *job) {
-    enum { CERTAIN = WARN_PACKAGED | WARN_UNDECODED_MARK | WARN_NOT_UTF8 };
+    enum { CERTAIN = WARN_PACKAGED | WARN_PACKED_TWICE | WARN_UNDECODED_MARK | WARN_NOT_UTF8 };
     struct scope *scope = search_scope(job);
     return !scope->is_strict || !job->request->reply.is_live ||
            warn_of(scope, &scope->warnings,
-                   (sniffer_warnings(&job->input.sniffer, false) & job->wanted_warnings & CERTAIN) |
-                       search_signs_of_encoding(job));
+                   (signs_so_far(job, false) & CERTAIN) | search_signs_of_encoding(job));
 }
 
 /* ---- Feeding ---- */

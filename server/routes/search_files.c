@@ -74,8 +74,11 @@ bool search_end_alone(struct search_job *job) {
 /* ---- Files ---- */
 
 static bool begin_file(void *self, const struct text_head *head) {
-    search_begin_looking(self);
-    search_begin_alone(self, &(struct text_label){.name = head->name});
+    struct search_job *job = self;
+    search_begin_looking(job);
+    if (head->depth) /* input/readable.c warns of a member of an archive, by its name */
+        job->input.sniffer.wanted &= WARN_NOT_UTF8;
+    search_begin_alone(job, &(struct text_label){.name = head->name});
     return true;
 }
 

@@ -113,3 +113,21 @@ def test_patch_is_not_told_to_send_plain_text(kmpd):
     kmpd.put_set("patched", "a").ok(201)
     detail = kmpd.request("PATCH", "/sets/patched", "word", {"Content-Type": "text/plain"}).ok(400)["detail"]
     assert '{"add":' in detail and "text/plain" not in detail
+
+
+@pytest.mark.parametrize("name", ["7z", "PDF", "packed PDF", "xz twice", "English utf-16-le"])
+def test_an_unreadable_text_that_is_no_archive(kmpd, name):
+    body, word = UNREADABLE[name]
+    path = "/match?pattern=secret&format=archive"
+    word = word.replace("twice", "still compressed")
+    after_an_archive = multipart(part(tar_of({"a": b"text"})), part(body))
+    for form, headers in [(body, {}), (bytewise(body), {}), (after_an_archive, MULTIPART)]:
+        warning, = kmpd.post(path, form, headers).ok()["results"][-1]["warnings"]
+        assert word in warning
+        kmpd.post(path + "&strict&matching_only", form, headers).problem(422, "doubtful_input", word)
+
+
+@pytest.mark.parametrize("path", ["/match?pattern=a&format=ndjson", "/grep?pattern_base64=YQ"])
+def test_what_was_unpacked_by_default_is_not_told_to_unpack(kmpd, path):
+    twice = gzip.compress(gzip.compress(b"{}", mtime=0))
+    kmpd.post(path + "&strict", twice).problem(422, "doubtful_input", "still compressed")
