@@ -48,6 +48,7 @@ static bool open_detour(struct archive_fork *fork, const struct stage_type *memb
                            "Extract it, and send it by itself.",
                            MAX_DEPTH);
     fork->way = ARCHIVE;
+    fork->link.intake->open_archives++;
     return (fork->detour_length ||
             (extend_detour(fork, &archive_stage) && extend_detour(fork, &unpack_stage))) &&
            extend_detour(fork, members);
@@ -109,6 +110,7 @@ static bool end(void *self) {
     if (fork->way == ARCHIVE) {
         stage_remove(&fork->detour);
         fork->detour_length--;
+        fork->link.intake->open_archives--;
     }
     return true;
 }

@@ -9,7 +9,7 @@ struct transfer {
     struct bytes in; /* the codec takes off what it has read */
     uint8_t *out;
     size_t room, produced;
-    const char *fault; /* why the data is not valid; other failures go to the scope */
+    const char *fault; /* static: why the data is not valid. Other failures go to the scope. */
     bool has_ended;    /* a member, frame or stream has; another may follow */
 };
 

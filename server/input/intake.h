@@ -18,6 +18,7 @@ struct text_intake {
     struct decoder decoder; /* of the present text. Its name is empty if that is not decoded. */
     /* Of the present member of an archive. They are there at its `end`, and dropped after it. */
     struct warning *warnings;
+    unsigned open_archives; /* one inside the other */
 
     /* For the request as a whole, so that nesting and many parts multiply no limit. */
     uint64_t received, unpacked; /* bytes */

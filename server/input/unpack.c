@@ -25,7 +25,7 @@ struct unpacker {
     struct text_head head; /* as it goes on */
     uint64_t taken;
     bool is_packed, has_coding, is_in_member, awaits_signature;
-    bool is_given_up; /* a damaged member of an archive, whose rest is dropped */
+    const char *fault; /* of a damaged member of an archive, whose rest is dropped */
     uint8_t start[LONGEST_SIGNATURE];
     size_t start_size;
 };
@@ -53,9 +53,13 @@ static bool use_codec(struct unpacker *unpacker, const struct codec *codec) {
     return true;
 }
 
-/* One damaged file does not fail the search of an archive. */
-static bool give_up(struct unpacker *unpacker, const char *fault) {
-    unpacker->is_given_up = true;
+/* One damaged file does not fail the search of an archive, unless it is an archive itself: that has
+ * no result to carry a warning. Which it is shows only once all its output has gone on. */
+static bool report_damaged_member(struct unpacker *unpacker, const char *fault) {
+    if (unpacker->link.intake->open_archives > unpacker->head.depth)
+        return refuse(unpacker->link.scope, PROBLEM_REQUEST,
+                      "An archive in %s is cut short or corrupt (%s). Pack it again.",
+                      unpacker->codec->name, fault);
     return intake_warn(unpacker->link.intake, unpacker->head.name,
                        "is not valid %s (%s), and was not searched to its end.",
                        unpacker->codec->name, fault);
@@ -77,9 +81,9 @@ static bool run_codec(struct unpacker *unpacker, struct transfer *transfer) {
     unpacker->is_in_member = !transfer->has_ended;
     if (!transfer->fault)
         return ran;
-    if (unpacker->head.depth)
-        return give_up(unpacker, transfer->fault);
-    return refuse(unpacker->link.scope, PROBLEM_REQUEST,
+    unpacker->fault = transfer->fault;
+    return unpacker->head.depth ||
+           refuse(unpacker->link.scope, PROBLEM_REQUEST,
                   "The body is not valid %s (%s). Compress it again, or %s if it is plain.",
                   codec->name, transfer->fault,
                   unpacker->has_coding ? "drop Content-Encoding" : "pass unpack=false");
@@ -87,7 +91,7 @@ static bool run_codec(struct unpacker *unpacker, struct transfer *transfer) {
 
 static NEVER_INLINE bool unpack(struct unpacker *unpacker, struct bytes packed) {
     uint8_t out[OUTPUT_SIZE];
-    for (bool has_more = packed.size > 0; has_more && !unpacker->is_given_up;) {
+    for (bool has_more = packed.size > 0; has_more && !unpacker->fault;) {
         size_t offered = min_u64(packed.size, SLICE_SIZE);
         struct transfer transfer = {{packed.data, offered}, out, .room = sizeof out};
         if (!run_codec(unpacker, &transfer))
@@ -146,7 +150,8 @@ static bool begin(struct unpacker *unpacker, const struct text_head *head, bool 
     unpacker->head.coding = (struct bytes){0};
     unpacker->has_coding = head->coding.size && !bytes_equal_any_case(head->coding, "identity");
     unpacker->awaits_signature = detects && !unpacker->has_coding;
-    unpacker->is_packed = unpacker->is_in_member = unpacker->is_given_up = false;
+    unpacker->is_packed = unpacker->is_in_member = false;
+    unpacker->fault = NULL;
     unpacker->taken = unpacker->start_size = 0;
     return (!unpacker->has_coding || obey_coding(unpacker, head->coding)) &&
            stage_begin(unpacker->link.next, &unpacker->head);
@@ -164,13 +169,13 @@ static bool end(void *self) {
     struct unpacker *unpacker = self;
     if (unpacker->awaits_signature && !read_signature(unpacker))
         return false;
-    bool is_cut = unpacker->is_packed && !unpacker->is_given_up &&
-                  (!unpacker->taken || unpacker->is_in_member);
+    bool is_cut = unpacker->is_packed && (!unpacker->taken || unpacker->is_in_member);
     if (is_cut && !unpacker->head.depth)
         return refuse(unpacker->link.scope, PROBLEM_REQUEST,
                       "The %s body is cut short after %lu bytes. Send the whole of it.",
                       unpacker->codec->name, unpacker->taken);
-    return (!is_cut || give_up(unpacker, "it is cut short")) && stage_end(unpacker->link.next);
+    const char *fault = is_cut && !unpacker->fault ? "it is cut short" : unpacker->fault;
+    return (!fault || report_damaged_member(unpacker, fault)) && stage_end(unpacker->link.next);
 }
 
 const struct stage_type coding_stage = {sizeof(struct unpacker), begin_coded, push, end,

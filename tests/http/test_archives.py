@@ -264,6 +264,16 @@ def test_corrupt_archives(kmpd):
         kmpd.post(FIND, zip_of({"in": body})).problem(400, "invalid_request", "corrupt", "member is `in`")
 
 
+def test_a_damaged_compressed_archive_inside_another(kmpd):
+    packed = gzip.compress(tar_of(SMALL), 0)
+    for damaged in [packed.replace(b"needle", b"noodle"), packed[:-3], packed + packed[:12],
+                    gzip.compress(zip_of(SMALL))[:-3], lzma.compress(tar_of(SMALL))[:-3]]:
+        body = tar_of({"first.tgz": packed, "in": damaged})
+        for form in [body, pieces(body, 1)]:
+            kmpd.post(FIND, form).problem(400, "invalid_request", "corrupt", "member is `in`")
+    assert list(warnings(kmpd, tar_of({"in": packed, "cut.gz": gzip.compress(b"text")[:-3]}))) == ["cut.gz"]
+
+
 def sparse_tar(size):
     info = tarfile.TarInfo("hole")
     info.pax_headers = {"GNU.sparse.size": str(size), "GNU.sparse.numblocks": "1",
