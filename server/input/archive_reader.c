@@ -119,6 +119,9 @@ static bool read_data(struct archive_reader *reader, struct archive_entry *entry
                          ? ARCHIVE_EOF
                          : archive_read_data_block(reader->archive, &bytes, &size, &offset);
         if (status == ARCHIVE_EOF) {
+            /* The library checks nothing of a file whose compressed size is 0. */
+            if (reader->is_zip && done == 0 && archive_entry_size(entry) > 0)
+                return refuse_archive(reader->scope, true, "a file's data is missing");
             uint64_t whole = reader->is_zip ? 0 : (uint64_t)archive_entry_size(entry);
             return tell(reader,
                         (struct archive_event){FILE_ENDS, .hole = minus_or_zero(whole, done)});
@@ -127,8 +130,10 @@ static bool read_data(struct archive_reader *reader, struct archive_entry *entry
             return fail(reader);
         if (size == 0)
             continue;
-        struct archive_event event = {
-            FILE_GOES_ON, {bytes, size}, .hole = minus_or_zero((uint64_t)offset, done)};
+        struct archive_event event = {FILE_GOES_ON,
+                                      {bytes, size},
+                                      .hole = minus_or_zero((uint64_t)offset, done),
+                                      .is_unchecked = method->stops_at_size};
         done += event.hole + size;
         uint64_t memory = method->most_memory <= BZIP2_BYTES ? method->most_memory
                                                              : min_u64(done, method->most_memory);
@@ -142,7 +147,8 @@ static bool read_entry(struct archive_reader *reader, struct archive_entry *entr
     if (archive_entry_filetype(entry) != AE_IFREG || is_link)
         return tell(reader, (struct archive_event){.kind = OTHER_ENTRY});
     const char *path = archive_entry_pathname(entry);
-    if (!tell(reader, (struct archive_event){FILE_BEGINS, .bytes = bytes_of(path ? path : "?")}))
+    if (!tell(reader, (struct archive_event){FILE_BEGINS, .bytes = bytes_of(path ? path : "?"),
+                                             .offset = position(reader)}))
         return false;
     const struct method *method = method_of(reader, entry);
     const char *obstacle = archive_entry_is_encrypted(entry) ? "is encrypted"

@@ -18,6 +18,8 @@ struct archive_event {
     } kind;
     struct bytes bytes;
     uint64_t hole;        /* in a sparse file: so many zeros come first */
+    uint64_t offset;      /* at the beginning of a file: where its data is in the archive */
+    bool is_unchecked;    /* these bytes: the library will not compare them with a zip's checksum */
     const char *obstacle; /* at the end of a file that could not be read: "is encrypted" */
 };
 

@@ -1,4 +1,6 @@
 /* Splits a text that is a tar or a zip into its regular files. archive.c finds out which it is. */
+#include <lzma.h>
+
 #include "input/archive_reader.h"
 #include "input/stages.h"
 #include "input/zip_end.h"
@@ -11,6 +13,11 @@ struct members {
     unsigned depth;
     uint64_t entries;
     struct zip_end zip_end;
+    /* Of a zip's present file, for as long as the library has checked none of it. */
+    struct {
+        bool is_due;
+        uint32_t stated, found;
+    } checksum;
     size_t prefix_size, name_size;
     uint8_t name[MAX_TEXT_NAME + 1];
 };
@@ -74,13 +81,32 @@ static bool end_file(struct members *members, const char *obstacle) {
     return ended;
 }
 
+static void begin_checksum(struct members *members, uint64_t offset) {
+    members->checksum.found = 0;
+    members->checksum.is_due =
+        members->is_zip && zip_end_checksum(&members->zip_end, offset, &members->checksum.stated);
+}
+
+static bool check_data(struct members *members, const struct archive_event *event) {
+    if (event->kind == FILE_ENDS)
+        return !members->checksum.is_due || event->obstacle ||
+               members->checksum.found == members->checksum.stated ||
+               refuse_archive(members->link.scope, true, "a wrong checksum");
+    members->checksum.is_due &= event->is_unchecked;
+    if (members->checksum.is_due)
+        members->checksum.found =
+            lzma_crc32(event->bytes.data, event->bytes.size, members->checksum.found);
+    return true;
+}
+
 static bool handle(struct members *members, const struct archive_event *event) {
     switch (event->kind) {
     case FILE_BEGINS:
+        begin_checksum(members, event->offset);
         return begin_file(members, event->bytes);
     case FILE_GOES_ON:
     case FILE_ENDS:
-        return (pass_data(members, event) &&
+        return (check_data(members, event) && pass_data(members, event) &&
                 (event->kind == FILE_GOES_ON || end_file(members, event->obstacle))) ||
                intake_blame(members->link.intake, "member", name_of(members));
     case OTHER_ENTRY:

@@ -3,6 +3,9 @@
 /* Sizes and offsets from PKWARE's APPNOTE, 4.3.14 to 4.3.16. */
 enum { RECORD = 22, ENTRIES_AT = 10, DIRECTORY_SIZE_AT = 12, DIRECTORY_AT = 16, COMMENT_AT = 20 };
 enum { LOCATOR = 20, RECORD64_AT = 8, RECORD64 = 56, RECORD64_ENTRIES_AT = 32 };
+/* A file's own header, from 4.3.7. */
+enum { HEADER = 30, FLAGS_AT = 6, CHECKSUM_AT = 14, NAME_SIZE_AT = 26, EXTRA_SIZE_AT = 28 };
+enum { CHECKSUM_FOLLOWS_DATA = 8 };
 /* Room for those records, the longest comment, and padding to a tape's block. */
 enum { TAIL_SIZE = 96 * 1024 };
 
@@ -41,4 +44,17 @@ const char *zip_end_fault(const struct zip_end *end, uint64_t entries) {
         return listed <= entries ? NULL : "its directory lists files that were not found";
     }
     return "it does not end with its directory";
+}
+
+bool zip_end_checksum(const struct zip_end *end, uint64_t offset, uint32_t *checksum) {
+    size_t data_at = minus_or_zero(offset, end->size - end->tail.size);
+    for (size_t size = HEADER; size <= data_at; size++) {
+        const uint8_t *header = end->tail.data + data_at - size;
+        if (memcmp(header, "PK\3\4", 4) == 0 &&
+            HEADER + get_le(header + NAME_SIZE_AT, 2) + get_le(header + EXTRA_SIZE_AT, 2) == size) {
+            *checksum = (uint32_t)get_le(header + CHECKSUM_AT, 4);
+            return !(header[FLAGS_AT] & CHECKSUM_FOLLOWS_DATA);
+        }
+    }
+    return false;
 }

@@ -14,5 +14,8 @@ struct zip_end {
 bool zip_end_push(struct zip_end *end, struct scope *scope, struct bytes piece);
 /* What is wrong with an archive in which so many entries were found, or NULL. */
 const char *zip_end_fault(const struct zip_end *end, uint64_t entries);
+/* The CRC-32 in the header that was just pushed, and that ends at `offset`. False if it has none.
+ */
+bool zip_end_checksum(const struct zip_end *end, uint64_t offset, uint32_t *checksum);
 
 #endif

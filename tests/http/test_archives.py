@@ -264,6 +264,18 @@ def test_corrupt_archives(kmpd):
         kmpd.post(FIND, zip_of({"in": body})).problem(400, "invalid_request", "corrupt", "member is `in`")
 
 
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2,
+                                    zipfile.ZIP_LZMA])
+def test_a_damaged_file_in_a_zip_gives_no_short_answer(kmpd, method):
+    whole = zip_of({"a": b"a needle", "b": b"needle"}, method)
+    # The first header has the checksum at 14, the compressed size at 18, and the size at 22.
+    for at, patch in [(14, b"1234"), (14, bytes(8)), (18, bytes(4)), (18, bytes(8)), (22, b"\2"), (22, b"\0"),
+                      (22, b"\77"), (42 if method == zipfile.ZIP_LZMA else 33, b"\xff")]:
+        body = whole[:at] + patch + whole[at + len(patch):]
+        for form in [body, [bytes([byte]) for byte in body]]:
+            kmpd.post(FIND, form).problem(400, "invalid_request", "corrupt")
+
+
 def test_a_damaged_compressed_archive_inside_another(kmpd):
     packed = gzip.compress(tar_of(SMALL), 0)
     for damaged in [packed.replace(b"needle", b"noodle"), packed[:-3], packed + packed[:12],
