@@ -14,6 +14,7 @@ struct decoding {
     struct bytes option;  /* `encoding`; its data is NULL if it is not given */
     struct bytes charset; /* from Content-Type */
     bool binary_by_default;
+    bool is_any_file;              /* by the caller's word, so it is never refused as unreadable */
     bool has_cursors;              /* part of a longer stream, which cannot be decoded */
     bool continued;                /* not the start of that stream, so it has no mark */
     bool names_lines;              /* in errors, for a body that people edit by line */

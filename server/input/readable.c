@@ -17,9 +17,8 @@ static bool begin(void *self, const struct text_head *head) {
     struct readable *readable = self;
     const struct text_intake *intake = readable->link.intake;
     bool is_member_checked = !intake->warnings && !decoding_is_binary(&intake->decoding);
-    unsigned wanted = !head->depth        ? intake->refused_signs
-                      : is_member_checked ? WARN_UNREADABLE
-                                          : 0;
+    unsigned refused = intake->decoding.is_any_file ? 0 : intake->refused_signs;
+    unsigned wanted = !head->depth ? refused : is_member_checked ? WARN_UNREADABLE : 0;
     readable->head = *head;
     readable->is_holding = wanted && !head->depth;
     readable->passed = 0;

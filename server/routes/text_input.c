@@ -31,6 +31,8 @@ bool text_input_choose(struct options *options, const struct text_input *input,
     *decoding = (struct decoding){.binary_by_default = true};
     if (is_mode || *chosen == OPT_TEXT_BASE64 || !input->encoding_was_in_query)
         decoding->option = name;
+    decoding->is_any_file =
+        *chosen == OPT_TEXT_BASE64 && !name.data && !options->of[OPT_UNPACK].given;
     return *chosen == OPT_TEXT_BASE64 || is_mode || !decoding->option.data ||
            refuse(options->scope, PROBLEM_REQUEST,
                   "`%s` is Unicode already, so `encoding` cannot apply to it. Send the bytes as "

@@ -34,7 +34,17 @@ def test_a_text_that_cannot_be_read_is_refused(kmpd, body, word):
         for form, headers in [(body, {}), (bytewise(body), {}), (multipart(part(body)), MULTIPART)]:
             kmpd.post(route, form, headers).problem(415, "unsupported_media_type", word, "encoding=binary")
     as_json = {"pattern": "secret", "mask": "*", "text_base64": base64.b64encode(body).decode()}
-    kmpd.post("/replace", as_json).problem(415, "unsupported_media_type", word)
+    for asks_for_text in [{"unpack": True}, {"encoding": "auto"}]:
+        kmpd.post("/replace", {**as_json, **asks_for_text}).problem(415, "unsupported_media_type", word)
+
+
+@pytest.mark.parametrize("body, word", [*UNREADABLE.values(), (tar_of({"a": b"secret"}), "format=archive")],
+                         ids=[*UNREADABLE, "tar"])
+def test_base64_is_binary_and_gets_only_a_warning(kmpd, body, word):
+    as_json = {"pattern": "secret", "text_base64": base64.b64encode(body).decode()}
+    for route, more in [("/replace", {"mask": "*"}), ("/grep", {})]:
+        warning, = kmpd.post(route, {**as_json, **more}).ok()["warnings"]
+        assert word.replace("twice", "still compressed") in warning
 
 
 @pytest.mark.parametrize("name", ["zip", "7z", "PDF", "xz twice", "English utf-16-le", "Russian utf-16-be",
