@@ -57,9 +57,9 @@ static bool take_pattern(struct json_list *list, struct bytes pattern) {
     struct entry_place place = place_of(list);
     if (!file->format.allows_binary && !utf8_is_valid(pattern.data, pattern.size))
         return refuse(list->scope, PROBLEM_REQUEST,
-                      "The pattern %s %lu is not UTF-8, or has half a surrogate pair. Name the "
-                      "list's encoding, as in ?encoding=windows-1252, or pass encoding=binary.",
-                      place.words, place.number);
+                      "The pattern %s %lu is not UTF-8, or has half a surrogate pair. %s, or pass "
+                      "encoding=binary.",
+                      place.words, place.number, entries_encoding_advice(&file->entries, pattern));
     return entries_add_pattern(&file->entries, pattern, place) &&
            (!file->format.label_column.data || json_labels_add_pattern(&list->labels));
 }
@@ -195,6 +195,7 @@ static bool open_json(void *self, struct list_file *file) {
     struct json_list *list = self;
     list->file = file;
     list->scope = list->labels.scope = list->labels.found.scope = file->scope;
+    list->labels.found.sniffer = file->entries.sniffer;
     list->has_lines = file->format.layout == LIST_IN_NDJSON;
     list->line = 1;
     return buffer_reserve(list->scope, &list->pending, 1, SIZE_MAX) &&

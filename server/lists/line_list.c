@@ -71,11 +71,10 @@ static bool open_lines(void *self, struct list_file *file) {
 
 /* ---- Lines and rows ---- */
 
-static bool refuse_encoding(struct lines *reader) {
-    return refuse(reader->scope, PROBLEM_REQUEST,
-                  "The list is not UTF-8 in line %zu. Name its encoding, as in "
-                  "?encoding=windows-1252%s.",
-                  reader->count, reader->format->allows_binary ? "" : ", or pass encoding=binary");
+static bool refuse_encoding(struct lines *reader, struct bytes line) {
+    return refuse(reader->scope, PROBLEM_REQUEST, "The list is not UTF-8 in line %zu. %s%s.",
+                  reader->count, entries_encoding_advice(&reader->file->entries, line),
+                  reader->format->allows_binary ? "" : ", or pass encoding=binary");
 }
 
 static struct entry_place place_of(const struct lines *reader) {
@@ -146,7 +145,7 @@ static bool read_line(struct lines *reader, struct bytes line, struct bytes line
     if (!reader->row.is_open && starts_with(ignores_indent ? trim(line) : line, format->comment))
         return true;
     if (!format->allows_binary && !utf8_is_valid(line.data, line.size))
-        return refuse_encoding(reader);
+        return refuse_encoding(reader, line);
     if (!is_table(reader))
         return read_plain_line(reader, line);
     return (is_first && declared_separator(line).size) || read_table_line(reader, line, line_end);

@@ -9,6 +9,7 @@
 struct list_file {
     struct scope *scope;
     struct list_format format;
+    struct sniffer sniffer; /* for its encoding */
     struct entries entries;
     struct advice advice;
     struct bytes separator; /* of a table that has one */

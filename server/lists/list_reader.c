@@ -112,11 +112,13 @@ bool list_reader_open(struct list_reader *reader, struct scope *scope,
                                                     [LIST_IN_FASTA] = &fasta_list,
                                                     [LIST_IN_JSON] = &json_list,
                                                     [LIST_IN_NDJSON] = &json_list};
-    *reader = (struct list_reader){
-        .file = {.scope = scope,
-                 .format = *format,
-                 .entries = {.scope = scope, .allows_binary = format->allows_binary}},
-        .is_holding = !format->column.data};
+    *reader = (struct list_reader){.file = {.scope = scope,
+                                            .format = *format,
+                                            .sniffer = {.wanted = WARN_NOT_UTF8 | WARN_WIDE_TEXT},
+                                            .entries = {.scope = scope,
+                                                        .sniffer = &reader->file.sniffer,
+                                                        .allows_binary = format->allows_binary}},
+                                   .is_holding = !format->column.data};
     return check_options(scope, format) && begin_as(reader, kinds[format->layout]);
 }
 
@@ -128,6 +130,7 @@ static bool release_held(struct list_reader *reader) {
 }
 
 static bool take_piece(struct list_reader *reader, struct bytes piece) {
+    sniffer_push(&reader->file.sniffer, piece.data, piece.size);
     if (!reader->is_holding)
         return reader->kind->push(reader->state, piece.data, piece.size);
     if (!buffer_append(reader->file.scope, &reader->held, piece.data, piece.size, SIZE_MAX))

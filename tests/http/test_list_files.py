@@ -307,3 +307,19 @@ def test_the_advised_query_adds_to_the_options_given(kmpd):
 def test_json_that_is_no_request_is_told_of_the_formats(kmpd, body):
     reply = kmpd.put_set("list", body, {"Content-Type": "application/json"})
     assert "format=ndjson" in reply.ok(400)["detail"]
+
+
+CHINESE = "敏感词\n测试\n赌博\n色情\n"
+
+
+@pytest.mark.parametrize("text, encoding, options, advised", [
+    (CHINESE * 50, "gbk", {}, "GBK"), ("赌\n" + CHINESE, "gbk", {"column": 1}, "GBK"),
+    ("word\n" * 20000 + CHINESE, "gbk", {}, "GBK"), ('["敏感词","测试"]', "gbk", {"format": "json"}, "GBK"),
+    ('{"t":"a","k":"敏感词"}', "gbk", {"format": "ndjson", "label_column": "k"}, "GBK"),
+    (">敏感词\nACGT\n", "gbk", {"format": "fasta"}, "GBK"), ("测试\n赌博", "utf-16-le", {}, "utf-16le"),
+    ("测试\n赌博", "utf-16-be", {"column": 1}, "utf-16be"),
+    (CHINESE, "utf-16", {"encoding": "utf-8"}, "encoding=auto"),
+    ("Größe\ncafé\n", "cp1252", {}, "windows-1252")], ids=range(10))
+def test_the_encoding_that_a_list_is_told(kmpd, text, encoding, options, advised):
+    detail = put(kmpd, text.encode(encoding), **options).ok(400)["detail"]
+    assert advised in detail and ("1252" in detail) == ("1252" in advised)
