@@ -40,11 +40,11 @@ def test_a_text_that_cannot_be_read_is_refused(kmpd, body, word):
 
 @pytest.mark.parametrize("body, word", [*UNREADABLE.values(), (tar_of({"a": b"secret"}), "format=archive")],
                          ids=[*UNREADABLE, "tar"])
-def test_base64_is_binary_and_gets_only_a_warning(kmpd, body, word):
+def test_base64_is_binary_and_is_not_refused(kmpd, body, word):
     as_json = {"pattern": "secret", "text_base64": base64.b64encode(body).decode()}
     for route, more in [("/replace", {"mask": "*"}), ("/grep", {})]:
-        warning, = kmpd.post(route, {**as_json, **more}).ok()["warnings"]
-        assert word.replace("twice", "still compressed") in warning
+        said = " ".join(kmpd.post(route, {**as_json, **more}).ok().get("warnings", []))
+        assert said == "" if "utf-16" in word else word.replace("twice", "still compressed") in said
 
 
 @pytest.mark.parametrize("name", ["zip", "7z", "PDF", "xz twice", "English utf-16-le", "Russian utf-16-be",
