@@ -21,7 +21,7 @@ static void advise_on_fasta(struct bytes start, struct advice *advice) {
     while (start.size) {
         struct bytes line = trim(take_line(&start));
         line = bytes_after(line, utf8_mark_size(line.data, line.size));
-        if (line.size == 0 || (has_header && line.data[0] == ';'))
+        if (line.size == 0 || line.data[0] == ';')
             continue;
         has_header |= line.data[0] == '>';
         if (line.data[0] == '>')

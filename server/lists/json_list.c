@@ -24,6 +24,7 @@ struct json_list {
     struct buffer value; /* the present string so far, unescaped */
     enum { PASSED_OVER, PATTERN, LABEL } role;
     uint64_t tokens, numbers;
+    bool has_selected_label;
     bool is_array;
 };
 
@@ -71,6 +72,7 @@ static bool take_value(struct json_list *list, const struct json_token *token) {
         list->role = is_label(list) ? LABEL : is_selected && is_string ? PATTERN : PASSED_OVER;
         list->numbers += list->role == PASSED_OVER && is_selected && token->kind == JSON_NUMBER &&
                          stands_for_a_pattern(list);
+        list->has_selected_label |= list->role == LABEL && is_selected && is_string;
         if (is_string && list->role != LABEL)
             path_guess_see(&list->guess, &list->reader, list->has_lines);
         value->size = 0;
@@ -211,6 +213,11 @@ static bool refuse_empty(const struct json_list *list) {
         return refuse(list->scope, PROBLEM_REQUEST,
                       "The list is empty: where `path` points it has numbers, and only strings are "
                       "patterns. Put them in quotes.");
+    if (list->has_selected_label)
+        return refuse(list->scope, PROBLEM_REQUEST,
+                      "The list is empty: `path` selects only `%s`, which `label_column` makes a "
+                      "label and no pattern. Drop `label_column`, or name another member.",
+                      show(list->file->format.label_column).text);
     if (list->guess.rank && list->guess.path[0])
         return refuse(
             list->scope, PROBLEM_REQUEST,

@@ -323,3 +323,15 @@ CHINESE = "敏感词\n测试\n赌博\n色情\n"
 def test_the_encoding_that_a_list_is_told(kmpd, text, encoding, options, advised):
     detail = put(kmpd, text.encode(encoding), **options).ok(400)["detail"]
     assert advised in detail and ("1252" in detail) == ("1252" in advised)
+
+
+def test_fasta_that_starts_with_a_comment(kmpd):
+    warning, = put(kmpd, ";primers\n>one\nACGT\n>two\nGGCC\n").json["warnings"]
+    assert warning.endswith("?format=fasta")
+    reply = put(kmpd, ";primers\n>one\nACGT\n", format="fasta")
+    assert contents(kmpd, reply) == [("ACGT", "one")]
+
+
+def test_a_path_that_selects_only_the_label(kmpd):
+    put(kmpd, '[{"t":"a","k":"b"}]', format="json", path="/*/t", label_column="t").problem(
+        400, "invalid_request", "only `t`", "`label_column`")
