@@ -114,6 +114,38 @@ bool reads_well_as_utf16(struct bytes start) {
     return false;
 }
 
+static uint32_t utf32_at(const uint8_t *unit, bool is_big) {
+    uint32_t code = (uint32_t)get_le(unit, 4);
+    return is_big ? __builtin_bswap32(code) : code;
+}
+
+/* Whether each whole unit is a character that a text may have. */
+static bool fits_utf32(struct bytes start, bool is_big) {
+    for (size_t at = 0; at + 4 <= start.size; at += 4) {
+        uint32_t code = utf32_at(start.data + at, is_big);
+        if (code < ' ' ? !is_blank((uint8_t)code) && code != '\033' : code > 0x10FFFF)
+            return false;
+    }
+    return true;
+}
+
+/* An array of small numbers fits as well, so the most common characters must show. */
+static bool has_common_utf32(struct bytes start, bool is_big) {
+    for (size_t at = 0; at + 4 <= start.size; at += 4) {
+        uint32_t code = utf32_at(start.data + at, is_big);
+        if (code <= 'z' || is_within(code, 0x3041, 0x9FFF))
+            return true;
+    }
+    return false;
+}
+
+bool starts_like_utf32(struct bytes start) {
+    enum { FEWEST_BYTES = 16 };
+    return start.size >= FEWEST_BYTES &&
+           ((fits_utf32(start, false) && has_common_utf32(start, false)) ||
+            (fits_utf32(start, true) && has_common_utf32(start, true)));
+}
+
 void pair_look_push(struct pair_look *look, struct bytes text) {
     enum { ENOUGH_PAIRS = 64 };
     for (size_t at = 0; at < text.size && look->both_high + look->one_high < ENOUGH_PAIRS; at++) {
@@ -139,6 +171,8 @@ bool may_be_wide_text(struct bytes start) {
         return true;
     if (marked_encoding(start))
         return !utf8_mark_size(start.data, start.size);
+    if (memchr(start.data, 0, start.size) && (fits_utf32(start, false) || fits_utf32(start, true)))
+        return true;
     bool is_whole_line = start.data[start.size - 1] == '\n' && !memchr(start.data, 0, start.size);
     bool is_odd = is_high_half(start.data[0]) || is_high_half(start.data[1]) ||
                   (!is_whole_line && !starts_as_utf8(start));

@@ -14,6 +14,8 @@ static inline bool is_high_half(uint8_t byte) {
 bool starts_like_utf16(struct bytes start);
 /* For a start that has some sign of UTF-16: whether all of it fits that, and not UTF-8. */
 bool reads_well_as_utf16(struct bytes start);
+/* By its characters, of which one must be ASCII, Chinese or Japanese. */
+bool starts_like_utf32(struct bytes start);
 /* Whether more bytes could show these to be UTF-16 or UTF-32. */
 bool may_be_wide_text(struct bytes start);
 

@@ -75,6 +75,8 @@ static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
         return WARN_TAR;
     if (!mark && marked_encoding(first))
         return WARN_UNDECODED_MARK;
+    if (starts_like_utf32(first))
+        return WARN_UNMARKED_UTF32;
     if (looks_like_utf16(sniffer))
         return WARN_UNMARKED_UTF16;
     if (looks_like_form(&sniffer->form) &&
@@ -89,7 +91,7 @@ static unsigned diagnose(const struct sniffer *sniffer, bool ended) {
 }
 
 unsigned sniff_form(struct bytes body) {
-    struct sniffer sniffer = {.wanted = WARN_COMPRESSED | WARN_UNMARKED_UTF16};
+    struct sniffer sniffer = {.wanted = WARN_COMPRESSED | WARN_UNMARKED};
     sniffer_push(&sniffer, body.data, body.size);
     return sniffer_warnings(&sniffer, true);
 }

@@ -32,7 +32,7 @@ static inline struct bytes sniffer_sample(const struct sniffer *sniffer) {
     return (struct bytes){sniffer->sample, min_u64(sniffer->seen, SAMPLE_SIZE)};
 }
 
-/* Whether a whole body is compressed or UTF-16 without saying so. */
+/* Whether a whole body is compressed, UTF-16 or UTF-32 without saying so. */
 unsigned sniff_form(struct bytes body);
 
 #endif

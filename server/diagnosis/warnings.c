@@ -63,6 +63,8 @@ static const struct {
     {WARN_NDJSON_AS_TEXT,
      "The application/x-ndjson body was read as plain text, with its names and escapes. To search "
      "its values, pass format=ndjson."},
+    {WARN_UNMARKED_UTF32, "The text looks like UTF-32 with no byte-order mark. Pass "
+                          "encoding=utf-32le or encoding=utf-32be."},
 };
 
 const char *warning_text(unsigned warnings) {
@@ -95,6 +97,9 @@ struct obstacle obstacle_of(unsigned sign, bool was_unpacked) {
         return (struct obstacle){"a PDF", "Convert it first, as with pdftotext."};
     case WARN_UNDECODED_MARK:
         return (struct obstacle){"UTF-16 or UTF-32", "Pass encoding=auto."};
+    case WARN_UNMARKED_UTF32:
+        return (struct obstacle){"UTF-32 with no byte-order mark",
+                                 "Pass encoding=utf-32le or encoding=utf-32be."};
     default:
         return (struct obstacle){"UTF-16 with no byte-order mark",
                                  "Pass encoding=utf-16le or encoding=utf-16be."};

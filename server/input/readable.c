@@ -1,6 +1,7 @@
 /* Finds texts that plainly cannot be searched: zip, 7z, PDF, what is still compressed, and UTF-16
- * that is not decoded. A member of an archive gets a warning. Any other text is refused, if the
- * intake asks for that, and its first bytes are held back for as long as they leave it in doubt. */
+ * or UTF-32 that is not decoded. A member of an archive gets a warning. Any other text is refused,
+ * if the intake asks for that, and its first bytes are held back for as long as they leave it in
+ * doubt. */
 #include "diagnosis/scripts.h"
 #include "diagnosis/warnings.h"
 #include "input/stages.h"

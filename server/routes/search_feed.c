@@ -7,12 +7,12 @@
 
 /* A warning is needless only if it is so for every list. */
 static unsigned needless_for_lists(const struct search_lists *lists) {
-    unsigned needless = WARN_NOT_UTF8 | WARN_UNMARKED_UTF16;
+    unsigned needless = WARN_NOT_UTF8 | WARN_UNMARKED;
     for (const struct search_list *list = lists->of; list < lists->of + lists->count; list++) {
         if (!list_figure(list, KMP_MATCHER_IS_ASCII) || list_options_need_utf8(&list->recipe.list))
             needless &= ~(unsigned)WARN_NOT_UTF8;
         if (!list_figure(list, KMP_MATCHER_HAS_NUL))
-            needless &= ~(unsigned)WARN_UNMARKED_UTF16;
+            needless &= ~(unsigned)WARN_UNMARKED;
     }
     return needless;
 }

@@ -21,6 +21,8 @@ UNREADABLE = {"zip": (zip_of({"a": b"secret"}), "format=archive"), "7z": (b"7z\x
                  pack in PACKERS.items()},
               **{f"{name} {order}": (text.encode(order), "encoding=utf-16le")
                  for name, text in WIDE.items() for order in ["utf-16-le", "utf-16-be"]},
+              **{f"{name} {order}": (WIDE[name].encode(order), "encoding=utf-32le")
+                 for name in ["English", "Russian", "Chinese"] for order in ["utf-32-le", "utf-32-be"]},
               "long UTF-16": (("a secret\n" * 9000).encode("utf-16-le"), "encoding=utf-16le")}
 
 
@@ -44,11 +46,12 @@ def test_base64_is_binary_and_is_not_refused(kmpd, body, word):
     as_json = {"pattern": "secret", "text_base64": base64.b64encode(body).decode()}
     for route, more in [("/replace", {"mask": "*"}), ("/grep", {})]:
         said = " ".join(kmpd.post(route, {**as_json, **more}).ok().get("warnings", []))
-        assert said == "" if "utf-16" in word else word.replace("twice", "still compressed") in said
+        assert said == "" if "utf-" in word else word.replace("twice", "still compressed") in said
 
 
 @pytest.mark.parametrize("name", ["zip", "7z", "PDF", "xz twice", "English utf-16-le", "Russian utf-16-be",
-                                  "Chinese utf-16-le", "Korean utf-16-be", "long UTF-16"])
+                                  "Chinese utf-16-le", "Korean utf-16-be", "long UTF-16",
+                                  "English utf-32-le", "English utf-32-be"])
 def test_a_live_answer_has_at_most_its_first_letter(kmpd, name):
     body, word = UNREADABLE[name]
     with kmpd.begin_upload(ROUTES[0] + "&live") as client:
@@ -57,7 +60,7 @@ def test_a_live_answer_has_at_most_its_first_letter(kmpd, name):
                        + b"0\r\n\r\n")
         answer = client.makefile("rb").read()
     head, rest = answer.split(b"\r\n\r\n", 1)
-    first_letter = b"1\r\n%s\r\n" % body[:1] if "-16" in name and body[:1].isascii() else b""
+    first_letter = b"1\r\n%s\r\n" % body[:1] if "utf-" in word and body[:1].isascii() else b""
     assert head.startswith(b"HTTP/1.1 200") and rest in (b"", first_letter), rest
 
 
