@@ -127,10 +127,10 @@ static bool xz_run(void *state, struct scope *scope, struct transfer *transfer) 
         return refuse(
             scope, PROBLEM_TOO_LARGE,
             "The xz body needs a dictionary of over 128 MiB. Compress it with -9 or less.");
+    note_progress(transfer, stream->avail_in, stream->avail_out);
     if (result != LZMA_OK && result != LZMA_STREAM_END && result != LZMA_BUF_ERROR)
         return fault(transfer,
                      result == LZMA_FORMAT_ERROR ? "no stream begins here" : "corrupt data");
-    note_progress(transfer, stream->avail_in, stream->avail_out);
     transfer->has_ended = result == LZMA_STREAM_END;
     return true;
 }
@@ -189,10 +189,10 @@ static bool bzip2_run(void *state, struct scope *scope, struct transfer *transfe
     int result = BZ2_bzDecompress(stream);
     if (result == BZ_MEM_ERROR)
         return refuse_out_of_memory(scope);
+    note_progress(transfer, stream->avail_in, stream->avail_out);
     if (result != BZ_OK && result != BZ_STREAM_END)
         return fault(transfer,
                      result == BZ_DATA_ERROR_MAGIC ? "no stream begins here" : "corrupt data");
-    note_progress(transfer, stream->avail_in, stream->avail_out);
     transfer->has_ended = result == BZ_STREAM_END;
     return true;
 }

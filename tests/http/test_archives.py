@@ -279,7 +279,8 @@ def test_a_damaged_file_in_a_zip_gives_no_short_answer(kmpd, method):
 def test_a_damaged_compressed_archive_inside_another(kmpd):
     packed = gzip.compress(tar_of(SMALL), 0)
     for damaged in [packed.replace(b"needle", b"noodle"), packed[:-3], packed + packed[:12],
-                    gzip.compress(zip_of(SMALL))[:-3], lzma.compress(tar_of(SMALL))[:-3]]:
+                    gzip.compress(zip_of(SMALL))[:-3], lzma.compress(tar_of(SMALL))[:-3],
+                    flipped(lzma.compress(tar_of(SMALL)), -5), flipped(bz2.compress(tar_of(SMALL)), -3)]:
         body = tar_of({"first.tgz": packed, "in": damaged})
         for form in [body, pieces(body, 1)]:
             kmpd.post(FIND, form).problem(400, "invalid_request", "corrupt", "member is `in`")
