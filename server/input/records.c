@@ -5,7 +5,7 @@
 #include "work/pace.h"
 
 /* What the next byte belongs to. */
-enum place { BETWEEN, NAME, DESCRIPTION, SEQUENCE, SEPARATOR, QUALITY };
+enum place { BETWEEN, NAME, DESCRIPTION, SEQUENCE, SEPARATOR, QUALITY, EARLY_COMMENT };
 
 struct progress {
     enum place place;
@@ -112,6 +112,10 @@ static bool read_between(struct records *records, struct bytes *in) {
     }
     if (is_blank(byte) && !at->mark_bytes)
         return true;
+    if (byte == ';' && !records->is_fastq && !at->mark_bytes) {
+        at->place = EARLY_COMMENT;
+        return true;
+    }
     if (byte == (records->is_fastq ? '>' : '@'))
         return refuse_line(records, at->line,
                            records->is_fastq ? "a header begins with `>`. Pass format=fasta."
@@ -246,6 +250,8 @@ static bool end_line(struct records *records) {
         at->place = DESCRIPTION;
     at->line++;
     at->is_in_line = false;
+    if (at->place == EARLY_COMMENT)
+        at->place = BETWEEN;
     if (at->place == DESCRIPTION || at->place == SEPARATOR)
         at->place++;
     return at->place != QUALITY || at->qualities < at->bases || end_record(records);

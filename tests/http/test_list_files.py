@@ -330,6 +330,7 @@ def test_fasta_that_starts_with_a_comment(kmpd):
     assert warning.endswith("?format=fasta")
     reply = put(kmpd, ";primers\n>one\nACGT\n", format="fasta")
     assert contents(kmpd, reply) == [("ACGT", "one")]
+    put(kmpd, ";no line end", format="fasta").problem(400, "invalid_request", "no FASTA record")
 
 
 def test_a_path_that_selects_only_the_label(kmpd):
