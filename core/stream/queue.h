@@ -44,20 +44,28 @@ static inline size_t queue_memory(const struct queue *queue) {
     return queue->capacity * sizeof *queue->items;
 }
 
+/* Moves the items from `*first` to `*end` to the front, with room for `count` more. As much again
+ * stays free, so that this costs O(1) for each. NULL if out of memory. */
+static inline void *move_down(void *items, size_t *first, size_t *end, size_t *capacity,
+                              size_t count, size_t item_size) {
+    size_t kept = *end - *first;
+    char *grown = array_grow(items, capacity, 2 * kept + count, item_size);
+    if (!grown)
+        return NULL;
+    memmove(grown, grown + *first * item_size, kept * item_size);
+    *first = 0;
+    *end = kept;
+    return grown;
+}
+
 /* Makes room for `count` more. False if out of memory. */
 static inline bool queue_reserve(struct queue *queue, size_t count) {
     if (queue->items && queue->end + count <= queue->capacity)
         return true;
-    size_t waiting = queue_size(queue);
-    /* As much again stays free, so that moving the waiting ones down costs O(1) for each. */
-    kmp_match *grown =
-        array_grow(queue->items, &queue->capacity, 2 * waiting + count, sizeof *grown);
-    if (!grown)
-        return false;
-    queue->items = memmove(grown, grown + queue->first, waiting * sizeof *grown);
-    queue->first = 0;
-    queue->end = waiting;
-    return true;
+    kmp_match *items =
+        move_down(queue->items, &queue->first, &queue->end, &queue->capacity, count, sizeof *items);
+    queue->items = items ? items : queue->items;
+    return items != NULL;
 }
 
 static inline void queue_push(struct queue *queue, kmp_match match) {

@@ -1,5 +1,6 @@
 #include "stream/undo.h"
 
+#include "stream/queue.h"
 #include "text/escapes.h"
 
 void undoer_init(struct undoer *undoer, const struct window *lower, const kmp_matcher *matcher) {
@@ -36,15 +37,10 @@ static bool is_left_as_is(const struct undone *escape) {
 static bool reserve_escapes(struct undoer *undoer, size_t count) {
     if (undoer->end + count <= undoer->capacity)
         return true;
-    size_t kept = undoer->end - undoer->first;
-    struct undone *grown =
-        array_grow(undoer->escapes, &undoer->capacity, 2 * kept + count, sizeof *grown);
-    if (!grown)
-        return false;
-    undoer->escapes = memmove(grown, grown + undoer->first, kept * sizeof *grown);
-    undoer->first = 0;
-    undoer->end = kept;
-    return true;
+    struct undone *escapes = move_down(undoer->escapes, &undoer->first, &undoer->end,
+                                       &undoer->capacity, count, sizeof *escapes);
+    undoer->escapes = escapes ? escapes : undoer->escapes;
+    return escapes != NULL;
 }
 
 /* The last escape that starts at or before `offset`. */
