@@ -38,6 +38,13 @@ static void allow_a_phrase(kmp_stream *stream, unsigned flags, bool unescapes) {
     kmp_list_free(list);
 }
 
+static const kmp_list *masks(void) {
+    static kmp_list *list;
+    if (!list)
+        CHECK((list = kmp_list_new()) && kmp_list_add(list, "\xC3\xA9", 2) == KMP_OK);
+    return list;
+}
+
 /* Choices that do not go together are refused, and the stream goes without them. */
 static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOICES]) {
     static const unsigned readings[] = {0, KMP_NFKC, KMP_IGNORE_ACCENTS | KMP_COLLAPSE_SPACES,
@@ -61,7 +68,7 @@ static kmp_stream *open_stream(const kmp_list *list, const uint8_t choices[CHOIC
     if (choice & 64)
         kmp_stream_set(stream, KMP_CONTEXT, 3);
     if (choice & 128)
-        kmp_stream_replace(stream, list, true, read_text);
+        CHECK(kmp_stream_replace(stream, masks(), true, read_text) == KMP_OK);
     return stream;
 }
 
