@@ -65,14 +65,14 @@ static uint64_t first_scanned_from(const struct offset_map *map, uint64_t offset
     return low;
 }
 
-struct restart inlet_restart_from(struct inlet *inlet, const struct window *window,
-                                  uint64_t offset) {
+struct restart inlet_restart_from(struct inlet *inlet, const struct window *window, uint64_t offset,
+                                  uint64_t needed) {
     struct reader *reader = inlet->reader;
     offset = inlet_is_used(inlet) ? window_next_boundary(window, offset) : offset;
     if (!reader)
         return (struct restart){.offset = offset};
     uint64_t scanned = first_scanned_from(&reader->map, offset);
-    inlet_forget(inlet, scanned);
+    inlet_forget(inlet, min_u64(scanned, needed));
     return (struct restart){inlet_start_of(inlet, scanned),
                             reader_was_after_space(reader, scanned)};
 }

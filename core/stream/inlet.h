@@ -64,9 +64,9 @@ static inline void inlet_forget(struct inlet *inlet, uint64_t scanned) {
 
 /* Moves a scanned offset back to the first one of its character, and says how to restart there. */
 struct restart inlet_restart_at(const struct inlet *inlet, uint64_t *scanned);
-/* Forgets the text before `offset`, and says how to restart at the first character from there on.
- */
-struct restart inlet_restart_from(struct inlet *inlet, const struct window *window,
-                                  uint64_t offset);
+/* Says how to restart at the first character from `offset` on, and forgets what lies before both
+ * that and the scanned offset `needed`. */
+struct restart inlet_restart_from(struct inlet *inlet, const struct window *window, uint64_t offset,
+                                  uint64_t needed);
 
 #endif

@@ -2,7 +2,8 @@
 
 #include "list.h"
 
-static void write_out(struct replacer *replacer, kmp_edit edit, const void *bytes, size_t size) {
+ALWAYS_INLINE void write_out(struct replacer *replacer, kmp_edit edit, const void *bytes,
+                             size_t size) {
     if (size == 0 || replacer->status != KMP_OK)
         return;
     if (replacer->on_edit ? !replacer->on_edit(replacer->user, edit, bytes, size)
@@ -14,8 +15,14 @@ static void write_out(struct replacer *replacer, kmp_edit edit, const void *byte
 static void write_masks(struct replacer *replacer, const uint8_t *bytes, size_t size) {
     struct replacement *open = &replacer->open;
     struct position position = {.recent = open->recent};
-    position_advance(&position, &(struct counting){replacer->kernels, KMP_UNIT_CHAR, false}, bytes,
-                     size);
+    /* Most matches are a few letters of ASCII, which are not worth a call. */
+    size_t plain = 0;
+    for (; plain < min_u64(size, CHUNK) && bytes[plain] < 0x80; plain++)
+        position.recent = position.recent << 8 | bytes[plain];
+    position.units = plain;
+    if (plain < size)
+        position_advance(&position, &(struct counting){replacer->kernels, KMP_UNIT_CHAR, false},
+                         bytes + plain, size - plain);
     open->recent = position.recent;
     for (uint64_t i = 0; i < position.units; i++)
         write_out(replacer, KMP_PUT_BEFORE, open->tail, open->tail_size);
@@ -23,7 +30,7 @@ static void write_masks(struct replacer *replacer, const uint8_t *bytes, size_t 
 }
 
 /* With FILL_CLOSED, the text lies between matches. */
-static void fill_to(struct replacer *replacer, enum filling filling, uint64_t end) {
+ALWAYS_INLINE void fill_to(struct replacer *replacer, enum filling filling, uint64_t end) {
     static const kmp_edit edits[] = {
         [FILL_CLOSED] = KMP_KEEP, [FILL_NOTHING] = KMP_DROP, [FILL_TEXT] = KMP_KEEP_MATCHED};
     while (replacer->written < end) {

@@ -4,11 +4,14 @@ enum { MOST_UNMERGED = 1 << 21 }; /* occurrences in one track, as while a phrase
 
 /* ---- Offsets as sent ---- */
 
-static uint64_t sent_start(const struct track *track, uint64_t scanned) {
-    uint64_t offset = inlet_start_of(&track->row.inlet, scanned);
-    for (const struct round *round = track->round; round->lower; round = round->lower)
+static uint64_t start_before_undoing(const struct round *round, uint64_t offset) {
+    for (; round->lower; round = round->lower)
         offset = undoer_start_of(&round->undoer, offset);
     return offset;
+}
+
+static uint64_t sent_start(const struct track *track, uint64_t scanned) {
+    return start_before_undoing(track->round, inlet_start_of(&track->row.inlet, scanned));
 }
 
 static uint64_t sent_end(const struct track *track, uint64_t scanned) {
@@ -261,6 +264,9 @@ uint64_t search_allowed_from(struct list_search *search, uint64_t end) {
 
 uint64_t search_looks_back_to(struct list_search *search, uint64_t earliest) {
     uint64_t needed = min_u64(earliest, search_phrases_earliest(search));
+    /* After a cursor, tracks may begin beyond an escape that is still cut short. */
+    const struct round *top = &search->rounds[search->awake - 1];
+    needed = min_u64(needed, start_before_undoing(top, top->window->end));
     for (size_t i = 0; i < search->awake; i++)
         for (size_t k = 1; k < search->track_count; k++) {
             struct cover *cover = &search->rounds[i].tracks[k].cover;
@@ -276,7 +282,8 @@ static void note_restarts(struct round *round) {
     for (size_t i = 0; i < round->search->track_count; i++) {
         struct track *track = &round->tracks[i];
         if (track->has_begun && track->restart.offset < round->needed)
-            track->restart = inlet_restart_from(&track->row.inlet, round->window, round->needed);
+            track->restart = inlet_restart_from(&track->row.inlet, round->window, round->needed,
+                                                judge_earliest(&track->judge));
     }
 }
 
