@@ -73,8 +73,10 @@ def post(server, path, block, times=1, chunk=0, method="POST"):
 
 
 def medians(*measures, rounds=ROUNDS):
-    """Takes the measures in turn, round after round."""
-    results = [[measure() for measure in measures] for _ in range(rounds)]
+    """Takes the measures in turn, forwards and backwards. In one order alone, each would always get the
+    same of the daemon's threads, and one may share its core with the client."""
+    turns = [1 if number % 2 else -1 for number in range(rounds)]
+    results = [[measure() for measure in measures[::turn]][::turn] for turn in turns]
     return [statistics.median(column) for column in zip(*results)]
 
 
